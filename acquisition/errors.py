@@ -1,0 +1,15 @@
+"""The one exception that acquisition raises for a file that it cannot use."""
+
+from pathlib import Path
+
+
+class InputError(Exception):
+    """A file cannot be used. The message is one line: the file, then the cause."""
+
+    def __init__(self, path: Path, cause: str) -> None:
+        super().__init__(path, cause)
+        self.path = path
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.cause}"
