@@ -1,0 +1,27 @@
+"""Records out: a local store, its outbox, and delivery over MQTT that a collector confirms."""
+
+from sync.broker import Broker
+from sync.collector import Collector
+from sync.embedded import embedded_broker
+from sync.errors import StoreError, SyncError
+from sync.records import NAME_PATTERN, Kind, Parked, Record, Stored
+from sync.store import Store, Transaction
+from sync.uplink import DrainResult, Uplink, drain
+
+__all__ = [
+    "NAME_PATTERN",
+    "Broker",
+    "Collector",
+    "DrainResult",
+    "Kind",
+    "Parked",
+    "Record",
+    "Store",
+    "StoreError",
+    "Stored",
+    "SyncError",
+    "Transaction",
+    "Uplink",
+    "drain",
+    "embedded_broker",
+]

@@ -1,0 +1,45 @@
+"""What can go wrong, each in one line that names the store or broker and the cause."""
+
+import logging
+
+from pydantic import ValidationError
+
+log = logging.getLogger("sync")
+
+
+class SyncError(Exception):
+    """The root of this package's errors."""
+
+
+class StoreError(SyncError):
+    """A store is missing, unwritable, damaged, or from a newer release."""
+
+
+def describe(error: Exception) -> str:
+    """The cause of an error in one line."""
+    if isinstance(error, ValidationError):
+        first = error.errors()[0]
+        field = ".".join(map(str, first["loc"]))
+        cause = f"{field}: {first['msg']}" if field else first["msg"]
+    elif isinstance(error, OSError) and error.strerror:
+        cause = error.strerror
+    else:
+        cause = str(error) or type(error).__name__
+    return " ".join(cause.split())
+
+
+class Trouble:
+    """A problem that can last for days, and so is logged when it changes and not each time it is met."""
+
+    def __init__(self) -> None:
+        self.current: str | None = None
+
+    def report(self, problem: str) -> None:
+        if problem != self.current:
+            log.warning("%s", problem)
+        self.current = problem
+
+    def clear(self) -> None:
+        if self.current is not None:
+            log.info("resolved: %s", self.current)
+        self.current = None

@@ -1,0 +1,59 @@
+"""The records that no collector has confirmed yet."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sync.database import Database
+from sync.records import Parked
+from sync.wire import Receipt
+
+
+class Pending(NamedTuple):
+    """The latest revision of a waiting record, with its JSON."""
+
+    kind: str
+    id: str
+    origin: str
+    revision: int
+    body: str
+
+
+class Outbox:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def head(self, limit: int) -> list[Pending]:
+        """The records to send next: by priority, then oldest first."""
+        rows = self._database.query(
+            """SELECT kind, id, origin, revision, body FROM outbox JOIN records USING (seq)
+            WHERE rejection IS NULL ORDER BY priority, outbox.seq LIMIT ?""",
+            limit,
+        )
+        return [Pending(*row) for row in rows]
+
+    def settle(self, device: str, receipts: Iterable[Receipt]) -> list[Receipt]:
+        """Remove accepted records and park rejected ones. Returns the receipts that did either.
+
+        A receipt counts only for the revision it names, so a record that changed meanwhile keeps waiting.
+        """
+        named = """rejection IS NULL AND seq = (SELECT seq FROM records
+            WHERE device = :device AND kind = :kind AND id = :id AND origin = :origin AND revision = :revision)"""
+        remove = f"DELETE FROM outbox WHERE {named}"
+        park = f"UPDATE outbox SET rejection = :rejection WHERE {named}"
+        settled = []
+        with self._database.transaction() as sql:
+            for receipt in receipts:
+                statement = remove if receipt.rejection is None else park
+                if sql.execute(statement, {"device": device, **receipt.model_dump()}).rowcount:
+                    settled.append(receipt)
+        return settled
+
+    def waiting(self) -> int:
+        [(count,)] = self._database.query("SELECT count(*) FROM outbox WHERE rejection IS NULL")
+        return int(count)
+
+    def parked(self) -> list[Parked]:
+        rows = self._database.query(
+            "SELECT kind, id, rejection FROM outbox JOIN records USING (seq) WHERE rejection IS NOT NULL ORDER BY seq"
+        )
+        return [Parked(*row) for row in rows]

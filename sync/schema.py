@@ -1,0 +1,44 @@
+"""The store's format. Version N is what the first N migrations make; a released migration never changes."""
+
+import sqlite3
+
+# In the SQLite header, to tell a store from any other database: "PVSC".
+APPLICATION_ID = 0x50565343
+
+_VERSION_1 = (
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    """CREATE TABLE identity (
+        device TEXT NOT NULL,
+        origin TEXT NOT NULL  -- random, to tell this store from one that the device had before
+    )""",
+    """CREATE TABLE records (
+        seq INTEGER PRIMARY KEY,
+        device TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        id TEXT NOT NULL,
+        origin TEXT NOT NULL,  -- the store that counted the revision
+        revision INTEGER NOT NULL,
+        body TEXT NOT NULL,  -- JSON
+        UNIQUE (device, kind, id)
+    )""",
+    "CREATE INDEX records_by_kind ON records (kind, seq)",
+    """CREATE TABLE outbox (
+        seq INTEGER PRIMARY KEY REFERENCES records,
+        priority INTEGER NOT NULL,
+        rejection TEXT  -- why the record is parked; NULL while it waits for a receipt
+    )""",
+    "CREATE INDEX outbox_in_order ON outbox (priority, seq) WHERE rejection IS NULL",
+    "CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
+)
+
+MIGRATIONS = (_VERSION_1,)
+VERSION = len(MIGRATIONS)
+
+
+def migrate(sql: sqlite3.Connection) -> None:
+    """Bring the format up to date, within the caller's transaction."""
+    (found,) = sql.execute("PRAGMA user_version").fetchone()
+    for version, statements in enumerate(MIGRATIONS[found:], start=found + 1):
+        for statement in statements:
+            sql.execute(statement)
+        sql.execute(f"PRAGMA user_version = {version}")

@@ -1,0 +1,77 @@
+"""Version 1 of the protocol: its topics and payloads."""
+
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from sync.records import Name, RecordId
+
+PREFIX = "pvscout/v1"
+ANY_DEVICE = "+"
+MAX_PAYLOAD = 256 * 1024  # bytes
+MAX_REJECTION = 200  # characters
+
+
+class Message(NamedTuple):
+    topic: str
+    payload: bytes
+
+
+def records_topic(device: str) -> str:
+    return f"{PREFIX}/{device}/records"
+
+
+def receipts_topic(device: str) -> str:
+    return f"{PREFIX}/{device}/receipts"
+
+
+class Payload(BaseModel):
+    """The JSON of a message. Unknown fields are ignored, so that version 1 can grow."""
+
+    model_config = ConfigDict(frozen=True)
+
+    def encode(self) -> bytes:
+        return self.model_dump_json().encode()
+
+    @classmethod
+    def decode(cls, payload: bytes) -> Self:
+        """Raises ValueError for anything else."""
+        check_size(payload)
+        return cls.model_validate_json(payload)
+
+
+def check_size(payload: bytes) -> None:
+    if len(payload) > MAX_PAYLOAD:
+        raise ValueError(f"larger than the {MAX_PAYLOAD // 1024} KiB that a message may be")
+
+
+class Revision(Payload):
+    """Names one revision of one record. Revisions can be compared only within an `origin`, the store that made them."""
+
+    kind: Name
+    id: RecordId
+    origin: Name
+    revision: Annotated[int, Field(ge=1, lt=2**53)]
+
+    def receipt(self, rejection: str | None = None) -> "Receipt":
+        reason = rejection and rejection[:MAX_REJECTION]
+        return Receipt(kind=self.kind, id=self.id, origin=self.origin, revision=self.revision, rejection=reason)
+
+
+class Envelope(Revision):
+    """A record on its way to the collector."""
+
+    device: Name
+    record: dict[str, Any]
+
+
+class Receipt(Revision):
+    """The collector's word that it has committed a revision, or else why it will not."""
+
+    rejection: Annotated[str, Field(max_length=MAX_REJECTION)] | None = None
+
+
+class Receipts(Payload):
+    """The answers to one device from one commit."""
+
+    receipts: list[Receipt]
