@@ -1,0 +1,8 @@
+"""Recorded irradiance, inverter and weather logs, read as they were saved."""
+
+from acquisition.logs.dates import DateOrder
+from acquisition.logs.irradiance import IrradianceLog, read_irradiance_log
+from acquisition.logs.plant import PlantLog, read_logs
+from acquisition.logs.series import Series
+
+__all__ = ["DateOrder", "IrradianceLog", "PlantLog", "Series", "read_irradiance_log", "read_logs"]

@@ -1,0 +1,80 @@
+"""Calendar dates as they are written, and which of their fields is the day."""
+
+import re
+from collections.abc import Collection
+from datetime import date
+from itertools import pairwise
+from statistics import median
+from typing import Literal, NamedTuple
+
+DateOrder = Literal["dmy", "mdy"]
+_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy")
+
+_ENGLISH = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTHS = {name: number for number, name in enumerate(_ENGLISH, 1)} | {"ene": 1, "abr": 4, "ago": 8, "dic": 12}
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_SPELLINGS = [
+    re.compile(_WEEKDAY + spelling)
+    for spelling in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+        rf"(?P<day>\d\d?)[-/.](?P<month_or_day>\d\d?)[-/.]{_YEAR}",
+        rf"(?P<day>\d\d?)[-/. ]*(?P<month>[a-z]{{3}})[a-z]*[-/., ]*{_YEAR}",
+        rf"(?P<month>[a-z]{{3}})[a-z]*[-. ]+(?P<day>\d\d?)[-, ]+{_YEAR}",
+    )
+]
+
+
+class WrittenDate(NamedTuple):
+    """A date read day first. If `swappable`, its writer may have meant the month first."""
+
+    year: int
+    month: int
+    day: int
+    swappable: bool = False
+
+    def read(self, order: DateOrder) -> date | None:
+        month, day = (self.day, self.month) if self.swappable and order == "mdy" else (self.month, self.day)
+        try:
+            return date(self.year, month, day)
+        except ValueError:
+            return None
+
+
+def split_date(text: str) -> tuple[WrittenDate | None, str]:
+    """The date that lower-case `text` starts with, if any, and the rest."""
+    match = next(filter(None, (spelling.match(text) for spelling in _SPELLINGS)), None)
+    if match is None:
+        return None, text
+    fields = match.groupdict()
+    month = fields.get("month") or fields["month_or_day"]
+    written = WrittenDate(
+        year=int(fields["year"]) + (2000 if len(fields["year"]) == 2 else 0),
+        month=int(month) if month.isdecimal() else _MONTHS.get(month, 0),
+        day=int(fields["day"]),
+        swappable="month_or_day" in fields,
+    )
+    return written, text[match.end() :]
+
+
+def proven_order(dates: Collection[WrittenDate]) -> DateOrder | None:
+    """The only order in which all the dates exist. Where the order changes nothing, either one."""
+    if all(written.read("dmy") == written.read("mdy") for written in dates):
+        return "dmy"
+    real = [written for written in dates if written.read("dmy") or written.read("mdy")]
+    return _only([order for order in _ORDERS if all(written.read(order) for written in real)])
+
+
+def contiguous_order(dates: Collection[WrittenDate]) -> DateOrder | None:
+    """The only order in which the days follow one another, as a logger's do."""
+    return _only([order for order in _ORDERS if _are_contiguous([written.read(order) for written in dates])])
+
+
+def _are_contiguous(dates: list[date | None]) -> bool:
+    steps = [(later - earlier).days for earlier, later in pairwise(sorted(set(filter(None, dates))))]
+    return all(dates) and bool(steps) and median(steps) <= 2
+
+
+def _only(orders: list[DateOrder]) -> DateOrder | None:
+    return orders[0] if len(orders) == 1 else None

@@ -1,0 +1,55 @@
+"""The irradiance logged during a survey, to look up at the moment of each frame."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, tzinfo
+from pathlib import Path
+
+import numpy as np
+
+from acquisition.errors import InputError
+from acquisition.logs.dates import DateOrder
+from acquisition.logs.series import Array, interpolate, longest_bridge, merge
+from acquisition.logs.sheet import read_sheet
+from acquisition.logs.stamps import seconds_since_midnight
+
+
+@dataclass(frozen=True)
+class IrradianceLog:
+    time: Array  # Unix seconds; for a log with no dates, seconds since midnight in `clock_zone`
+    irradiance: Array
+    bridge: float  # the longest gap that is interpolated, in seconds
+    clock_zone: tzinfo | None
+    notes: tuple[str, ...]  # one-line warnings for the user
+
+    def at(self, moment: datetime) -> float | None:
+        """W/m² at an aware `moment`; None outside the log or in a long gap. A log with no dates fits any day."""
+        if moment.tzinfo is None:
+            raise ValueError("the moment needs a time zone")
+        when = seconds_since_midnight(moment.astimezone(self.clock_zone)) if self.clock_zone else moment.timestamp()
+        (value,) = interpolate(self.time, self.irradiance, np.array([when]), self.bridge)
+        return None if np.isnan(value) else float(value)
+
+
+def read_irradiance_log(path: Path, timezone: tzinfo, date_order: DateOrder | None = None) -> IrradianceLog:
+    """Read a table with an irradiance column and either full timestamps or times of day."""
+    sheet = read_sheet(path)
+    if "irradiance" not in sheet.columns:
+        raise InputError(path, "has no irradiance column")
+    if sheet.stamps.dates:
+        times, clock_zone = sheet.unix_times(timezone, date_order), None
+    elif any(stamp and stamp.offset is not None for stamp in sheet.stamps.distinct):
+        raise InputError(path, "its times have an offset but no date; add a date column")
+    else:
+        times, clock_zone = sheet.stamps.times_of_day(), UTC if sheet.utc else timezone
+        if skipped := np.isnan(times).sum():
+            sheet.notes.append(f"rows skipped for an unreadable time: {skipped}")
+
+    timed = ~np.isnan(times)
+    series, contradictions = merge([(times[timed], {"irradiance": sheet.columns["irradiance"][timed]})])
+    if contradictions:
+        sheet.notes.append(f"times left out because their rows disagree: {contradictions}")
+    time, irradiance = series.known("irradiance")
+    if not time.size:
+        raise InputError(path, "has no usable irradiance value")
+    notes = tuple(f"{path}: {note}" for note in sheet.notes)
+    return IrradianceLog(time, irradiance, longest_bridge(time), clock_zone, notes)

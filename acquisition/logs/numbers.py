@@ -1,0 +1,52 @@
+"""Cells to numbers, with a decimal point or comma and with or without thousands marks."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+_MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none"}
+_TYPOGRAPHY = str.maketrans({"−": "-"} | dict.fromkeys(" '’\u00a0\u2009\u202f"))
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 is a thousand times 1,234
+_LAST_MARK = re.compile(r"[-+]?[\d.,]*([.,])\d+(?:[eE][-+]?\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+
+
+class AmbiguousNumberError(ValueError):
+    """Nothing tells whether a number's mark is a decimal or a thousands mark."""
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark, from the first cell that can be read only one way."""
+    for cell in cells:
+        match = _LAST_MARK.fullmatch(cell)
+        if match and cell.count(match[1]) == 1 and not _EITHER_WAY.fullmatch(cell):
+            return match[1]
+    return None
+
+
+def parse_numbers(cells: list[str], mark: str | None) -> tuple[NDArray[np.float64], list[str]]:
+    """The values, NaN where there is none, and the cells that are neither numbers nor left blank."""
+    values = np.fromiter((_number(cell, mark) for cell in cells), np.float64, len(cells))
+    unknown = (cells[index] for index in np.flatnonzero(np.isnan(values)))
+    return values, [cell for cell in unknown if cell.casefold() not in _MISSING]
+
+
+def _number(cell: str, mark: str | None) -> float:
+    if mark == ".":
+        try:
+            return float(cell)
+        except ValueError:
+            pass
+    cell = cell.translate(_TYPOGRAPHY)
+    if mark is None and _EITHER_WAY.fullmatch(cell):
+        raise AmbiguousNumberError(cell)
+    grouped = _GROUPED.fullmatch(cell)
+    if grouped and not (grouped[1] == mark and _EITHER_WAY.fullmatch(cell)):
+        cell = cell.replace(grouped[1], "")
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        return math.nan
