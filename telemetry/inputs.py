@@ -1,0 +1,40 @@
+"""What a diagnosis is given."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One unit's samples. A quantity is None if it is not measured, and NaN where a sample is unknown."""
+
+    time: Array  # Unix seconds, sorted and unique
+    irradiance: Array | None = None  # W/m², in the module plane
+    module_temp: Array | None = None  # °C
+    air_temp: Array | None = None  # °C
+    ac_power: Array | None = None  # W
+    dc_voltage: Array | None = None  # V
+    dc_current: Array | None = None  # A
+    rain: Array | None = None  # mm since the sample before
+
+
+@dataclass(frozen=True)
+class Unit:
+    """An inverter, or one of its inputs."""
+
+    id: str
+    peak_power: float | None = None  # W, the modules' nameplate
+
+
+@dataclass(frozen=True)
+class Limits:
+    min_pr: float = 0.8
+    ewma_weight: float = 0.1
+    ewma_limit: float = 0.0498  # on the power residual; widened where healthy data demands
+    min_irradiance: float = 350.0  # W/m², for a sample to be charted
+    max_irradiance_change: float = 0.1  # as a fraction, in a minute, for a sample to be charted

@@ -1,0 +1,23 @@
+"""What sunlight and heat do to a module."""
+
+from telemetry.inputs import Array
+
+STC_IRRADIANCE = 1000.0  # W/m²
+STC_TEMPERATURE = 25.0  # °C
+POWER_COEFFICIENT = -0.004  # 1/K, usual for crystalline silicon
+HEATING = (45 - 20) / 800  # K per W/m², from a nominal operating cell temperature of 45 °C
+
+
+def performance_ratio(energy: float, insolation: float, peak_power: float) -> float:
+    """Final yield over reference yield (IEC 61724), from Wh, Wh/m² and W."""
+    return (energy / peak_power) / (insolation / STC_IRRADIANCE)
+
+
+def module_temperature(air_temp: Array | float, irradiance: Array) -> Array:
+    """°C of an open-rack module, from the air's °C and W/m² (Ross's model)."""
+    return air_temp + HEATING * irradiance
+
+
+def relative_power(irradiance: Array, temperature: Array) -> Array:
+    """Power as a fraction of the nameplate, from W/m² and the module's °C."""
+    return irradiance / STC_IRRADIANCE * (1 + POWER_COEFFICIENT * (temperature - STC_TEMPERATURE))
