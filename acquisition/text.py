@@ -52,7 +52,12 @@ def _decode(raw: bytes) -> str:
     try:
         return raw.decode("utf-8")
     except UnicodeDecodeError:
-        return raw.decode("cp1252")
+        pass
+    # One damaged byte must not turn the accents of a UTF-8 file into Windows-1252 pairs.
+    text = raw.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    accented = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    return text if accented > damaged else raw.decode("cp1252")
 
 
 def _marked_encoding(raw: bytes) -> str | None:

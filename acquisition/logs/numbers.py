@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 _MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none"}
-_TYPOGRAPHY = str.maketrans({"−": "-"} | dict.fromkeys(" '’\u00a0\u2009\u202f"))
-_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 is a thousand times 1,234
+_TYPOGRAPHY = str.maketrans({"−": "-", "\uff0e": "."} | dict.fromkeys(" '’\u00a0\u2009\u202f"))
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a little over one, or over a thousand
+_ACCOUNTANTS_MINUS = re.compile(r"^\(([\d.,]+)\)$|^([\d.,]+)-$")  # (1.5) and 1.5-
 _LAST_MARK = re.compile(r"[-+]?[\d.,]*([.,])\d+(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
@@ -41,6 +42,7 @@ def _number(cell: str, mark: str | None) -> float:
         except ValueError:
             pass
     cell = cell.translate(_TYPOGRAPHY)
+    cell = _ACCOUNTANTS_MINUS.sub(r"-\1\2", cell)
     if mark is None and _EITHER_WAY.fullmatch(cell):
         raise AmbiguousNumberError(cell)
     grouped = _GROUPED.fullmatch(cell)

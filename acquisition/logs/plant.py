@@ -51,7 +51,9 @@ def read_logs(paths: Sequence[Path], timezone: tzinfo, date_order: DateOrder | N
         if contradictions:
             rows_of = f"rows of {unit}" if unit else "rows with no unit"
             notes.append(f"times left out because {rows_of} disagree: {contradictions}")
-    return PlantLog(join_weather(logged), tuple(errors), tuple(notes))
+    units = join_weather(logged)
+    notes += (f"{unit} has no electrical values: read as weather only" for unit in logged if unit and unit not in units)
+    return PlantLog(units, tuple(errors), tuple(notes))
 
 
 def _read_sheets(paths: Sequence[Path]) -> tuple[list[Sheet], list[InputError]]:

@@ -33,7 +33,7 @@ WEATHER = (
     Quantity("rain", ("rainfall",), {"mm": Scale(), "cm": Scale(10), "in": Scale(25.4)}, 0, 1000),
 )
 ELECTRICAL = (
-    Quantity("ac_power", (), _POWER, -900, 1e10),
+    Quantity("ac_power", (), _POWER, -900, 1e10),  # admits standby draw at night, but not -999
     Quantity("dc_voltage", (), {"V": Scale(), "kV": Scale(1e3), "mV": Scale(1e-3)}, -50, 2000),
     Quantity("dc_current", (), {"A": Scale(), "kA": Scale(1e3), "mA": Scale(1e-3)}, -50, 5e4),
 )

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from typing import NamedTuple
@@ -67,7 +68,7 @@ class Stamps:
 
 
 def parse_stamp(cell: str) -> Stamp | None:
-    text = " ".join(cell.casefold().split()).lstrip("'")
+    text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).lstrip("'")
     if re.fullmatch(r"\d{10}([.,]\d+)?|\d{13}", text):
         seconds = int(text) / 1000 if len(text) == 13 and text.isdecimal() else float(text.replace(",", "."))
         return _stamp_of(_UNIX_EPOCH + timedelta(seconds=seconds), offset=0)

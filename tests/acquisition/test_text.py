@@ -14,6 +14,12 @@ def test_encodings_and_line_ends_give_the_same_text(tmp_path, encoding, line_end
     assert read_text(path) == TEXT
 
 
+def test_a_damaged_byte_does_not_spoil_the_rest_of_a_utf8_file(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_bytes(TEXT.encode() + b"\xff")
+    assert read_text(path).startswith(TEXT)
+
+
 def test_zeros_left_by_a_power_cut_are_dropped(tmp_path):
     path = tmp_path / "log.csv"
     path.write_bytes(TEXT.encode() + bytes(512))

@@ -61,6 +61,11 @@ def test_spellings_of_a_time(read, stamp):
     assert_array_equal(read(f"time;ac_power\n{stamp};1\n").units[""].time, [NOON])
 
 
+@pytest.mark.parametrize("cell", ["-1,5", "−1.5", "(1.5)", "1,5-", "-1,5E0"])
+def test_spellings_of_a_negative_number(read, cell):
+    assert_array_equal(read(f"time;air_temp\n2026-06-21 12:00;{cell}\n").units[""].columns["air_temp"], [-1.5])
+
+
 def test_fahrenheit_and_inches_are_converted(read):
     columns = read("time,air_temp (°F),rain_in\n2026-06-21 12:00,68,0.5\n").units[""].columns
     assert_allclose([columns["air_temp"], columns["rain"]], [[20], [12.7]])
@@ -144,6 +149,12 @@ def test_weather_is_joined_onto_each_unit(read):
     assert_allclose(log.units["a"].columns["irradiance"], [890, np.nan])
     assert_allclose(log.units["a"].columns["rain"], [3, 4])
     assert_allclose(log.units["b"].columns["irradiance"], [700])
+
+
+def test_a_named_weather_station_is_no_unit(read):
+    log = read("time,unit,ac_power,irradiance\n2026-06-21 12:00,a,1,\n2026-06-21 12:00,mast,,700\n")
+    assert {unit: series.columns["irradiance"][0] for unit, series in log.units.items()} == {"a": 700}
+    assert "mast" in log.notes[0]
 
 
 def test_a_folder_with_no_logs_is_an_error(tmp_path):
