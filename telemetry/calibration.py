@@ -13,9 +13,12 @@ from telemetry.samples import Samples
 
 MIN_SAMPLES = 12
 _MARGIN = 1.5  # between healthy wandering and the limit
-_MAX_STEP_CHANGE = 0.25  # of irradiance: in a slow log, a whole cloud passes between two samples
+_SIGMAS = 4.5  # the limit, against what sample-to-sample scatter alone does to the average
+_MAX_STEP_CHANGE = 0.15  # of irradiance: in a slow log, a whole cloud passes between two samples
 _BEST_LEVEL = 0.85  # the quantile of output taken as healthy when no period is known to be
 _SMOOTHING = 9  # samples
+_MIN_PROFILE_DAYS = 5
+_DAY = 86_400  # s
 
 
 @dataclass(frozen=True)
@@ -37,8 +40,9 @@ def chartable(samples: Samples, limits: Limits) -> Mask:
 def calibrate_on(samples: Samples, healthy: Mask, limits: Limits) -> Calibration:
     """From samples known to be healthy: the limit clears all that the chart does on them."""
     expected = _expected(samples, healthy)
+    expected *= _daily_profile(samples, expected, healthy)
     wander = np.abs(_averages(samples, expected, healthy, limits.ewma_weight)[healthy])
-    return Calibration(expected, _widen(samples, limits, float(np.quantile(wander, 0.995))))
+    return Calibration(expected, _limit(samples, expected, healthy, limits, float(np.quantile(wander, 0.995))))
 
 
 def calibrate_blind(samples: Samples, charted: Mask, limits: Limits) -> Calibration:
@@ -52,19 +56,35 @@ def calibrate_blind(samples: Samples, charted: Mask, limits: Limits) -> Calibrat
         expected = _expected(samples, healthy)
         level = _running_median(samples.power[charted] / expected[charted])
 
+    healthy_days = [day for day in samples.days.values() if healthy[day].sum() > charted[day].sum() / 2]
+    for day in healthy_days:
+        healthy[day] = charted[day]
+    expected *= _daily_profile(samples, expected, healthy)
+
     # Two kinds of wandering cannot be a new fault: upwards, and a dip that healthy days usually have.
     averages = _averages(samples, expected, charted, limits.ewma_weight)
     rise = np.quantile(averages[charted], 0.99)
-    healthy_days = [day for day in samples.days.values() if healthy[day].sum() > charted[day].sum() / 2]
     dips = [-np.nanmin(averages[day]) for day in healthy_days]
     usual_dip = np.median(dips) if len(dips) >= 3 else 0.0
-    return Calibration(expected, _widen(samples, limits, float(max(rise, usual_dip))))
+    return Calibration(expected, _limit(samples, expected, charted, limits, float(max(rise, usual_dip))))
 
 
 def _expected(samples: Samples, healthy: Mask) -> Array:
     model = PowerModel.fit(samples.irradiance[healthy], samples.temperature[healthy], samples.power[healthy])
     ceiling = samples.power[samples.clipped].max() if samples.clipped.any() else np.inf
     return np.minimum(model.power(samples.irradiance, samples.temperature), ceiling)
+
+
+def _daily_profile(samples: Samples, expected: Array, healthy: Mask) -> Array:
+    """A factor for what repeats by time of day: shade, or a pyranometer that is not quite in the module plane."""
+    ratios = samples.power[healthy] / expected[healthy]
+    days, seconds = np.divmod(samples.time[healthy], _DAY)
+    hours = [seconds // 3600 == hour for hour in range(24)]
+    hours = [hour for hour in hours if np.unique(days[hour]).size >= _MIN_PROFILE_DAYS]
+    if not hours:
+        return np.ones(expected.size)
+    centres, factors = [seconds[hour].mean() for hour in hours], [np.median(ratios[hour]) for hour in hours]
+    return np.asarray(np.interp(samples.time, centres, factors, period=_DAY))
 
 
 def _averages(samples: Samples, expected: Array, among: Mask, weight: float) -> Array:
@@ -75,10 +95,14 @@ def _averages(samples: Samples, expected: Array, among: Mask, weight: float) -> 
     return averages
 
 
-def _widen(samples: Samples, limits: Limits, wander: float) -> float:
+def _limit(samples: Samples, expected: Array, among: Mask, limits: Limits, wander: float) -> float:
+    # Scatter is taken between neighbours, which a lasting fault hardly changes.
+    steps = np.diff(samples.power[among] / expected[among])
+    scatter = np.minimum(np.abs(steps), np.quantile(np.abs(steps), 0.98, method="lower"))
+    sigma = float(np.sqrt(np.mean(scatter**2) / 2 * limits.ewma_weight / (2 - limits.ewma_weight)))
     # With no thermometer, a hot spell looks like a loss.
     floor = limits.ewma_limit * (_MARGIN if samples.temperature_assumed else 1)
-    return max(floor, _MARGIN * wander)
+    return max(floor, _SIGMAS * sigma, _MARGIN * wander)
 
 
 def _running_median(values: Array) -> Array:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 _MAX_PULL = 3  # in limits: no single wild sample may carry the average over the line
-_MIN_LOW_SAMPLES = 6
-_MIN_LOW_HOURS = 0.5
+_MIN_LOW_SAMPLES = 8
+_MIN_LOW_HOURS = 1.0
 
 
 @dataclass

@@ -13,7 +13,7 @@ from telemetry.physics import relative_power
 from telemetry.results import Day, Diagnosis, Fault
 from telemetry.samples import Samples, prepare
 from telemetry.underperformance import find_underperformance
-from telemetry.yields import daily_energy, daily_pr, find_low_pr
+from telemetry.yields import daily_energy, daily_pr, find_low_pr, is_mis_scaled
 
 Period = tuple[date, date]  # both days included
 
@@ -46,6 +46,8 @@ def _days(units: Sequence[Samples]) -> Iterator[Day]:
 def _check(samples: Samples, limits: Limits, baseline: Period | None) -> tuple[list[Fault], list[str]]:
     if not np.isfinite(samples.power + samples.irradiance).any():
         return [], ["not checked: no sample has both ac_power and irradiance"]
+    if is_mis_scaled(samples):
+        return [], ["not checked: the PR is implausible; check the nameplate and the units of ac_power and irradiance"]
     faults = list(find_low_pr(samples, limits.min_pr))
     charted = chartable(samples, limits)
     calibration, notes = _calibrate(samples, charted, limits, baseline)

@@ -15,6 +15,7 @@ from telemetry.samples import Samples
 _MIN_INSOLATION = 1000.0  # Wh/m²
 _MIN_DAYLIGHT = 3.0  # hours
 _DAYLIGHT = 50.0  # W/m²
+_PLAUSIBLE_PR = (0.005, 2.0)
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,16 @@ def daily_energy(samples: Samples, day: slice) -> float | None:
 
 def daily_pr(samples: Samples, day: slice) -> float | None:
     return _totals(samples, day).pr(samples.unit.peak_power) if samples.unit.peak_power else None
+
+
+def is_mis_scaled(samples: Samples) -> bool:
+    """Power follows the sun, but at a level that no fault explains: kW were taken for W, or the nameplate is wrong."""
+    pr = daily_pr(samples, slice(None))
+    if pr is None or _PLAUSIBLE_PR[0] <= pr <= _PLAUSIBLE_PR[1]:
+        return False
+    paired = np.isfinite(samples.power + samples.irradiance)
+    power, irradiance = samples.power[paired], samples.irradiance[paired]
+    return bool(np.ptp(power) and np.ptp(irradiance) and np.corrcoef(power, irradiance)[0, 1] > 0.9)
 
 
 def find_low_pr(samples: Samples, min_pr: float) -> Iterator[Fault]:
