@@ -1,0 +1,29 @@
+"""The world in: image files, logs and the capture gate."""
+
+from acquisition.errors import InputError
+from acquisition.frame import Frame, Orientation, Position, Scale
+from acquisition.gate import Gate, Refusal, Verdict, view_angle
+from acquisition.images import ANNOTATED_SUFFIX, ImageReader, find_images
+from acquisition.logs import IrradianceLog, PlantLog, Series, read_irradiance_log, read_logs
+from acquisition.text import read_text
+
+__all__ = [
+    "ANNOTATED_SUFFIX",
+    "Frame",
+    "Gate",
+    "ImageReader",
+    "InputError",
+    "IrradianceLog",
+    "Orientation",
+    "PlantLog",
+    "Position",
+    "Refusal",
+    "Scale",
+    "Series",
+    "Verdict",
+    "find_images",
+    "read_irradiance_log",
+    "read_logs",
+    "read_text",
+    "view_angle",
+]

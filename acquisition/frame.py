@@ -1,0 +1,48 @@
+"""A thermal frame, with what is known of the moment at which it was taken."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+ZERO_CELSIUS = 273.15
+
+
+class Scale(StrEnum):
+    CELSIUS = "celsius"
+    RELATIVE = "relative"
+
+
+@dataclass(frozen=True)
+class Position:
+    latitude: float
+    longitude: float
+    height: float | None = None  # Metres above take-off, not above the modules.
+
+
+@dataclass(frozen=True)
+class Orientation:
+    """Where the camera points, in degrees. Pitch is 0 level and −90 straight down; yaw is 0 north and 90 east."""
+
+    pitch: float
+    yaw: float | None = None
+    roll: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """`pixels` holds °C as float32 (NaN where missing), raw counts as uint16, or a picture as 8-bit grey or BGR."""
+
+    source: str
+    pixels: NDArray[Any]
+    time: datetime | None = None
+    position: Position | None = None
+    orientation: Orientation | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def scale(self) -> Scale:
+        return Scale.CELSIUS if self.pixels.dtype == np.float32 else Scale.RELATIVE

@@ -1,0 +1,15 @@
+"""How large an image file may be. Sizes are checked before any pixel is allocated."""
+
+MAX_FILE_BYTES = 256 * 2**20
+MAX_PIXELS = 25_000_000  # The largest thermal sensors have 1.3 million.
+
+
+class FormatError(Exception):
+    """The bytes are not what their format demands. The reader adds the file's name."""
+
+
+def check_size(width: int, height: int) -> None:
+    if width * height > MAX_PIXELS:
+        raise FormatError(f"{width} × {height} pixels is past the limit of {MAX_PIXELS:,}")
+    if width <= 0 or height <= 0:
+        raise FormatError("the image has no pixels")
