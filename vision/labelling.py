@@ -1,0 +1,86 @@
+"""Connected regions of a mask, 8-connected. Runs of pixels are labelled, not the pixels themselves."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vision.jit import kernel
+
+# The columns of a table of runs. STOP is one past the last pixel.
+ROW, START, STOP, LABEL = range(4)
+
+
+@kernel
+def label_runs(mask: NDArray[np.uint8]) -> tuple[NDArray[np.int32], int]:
+    """The runs of a mask of 0 and 1, and the number of regions. Labels count from 0 in reading order."""
+    runs = _find_runs(mask)
+    parents = np.arange(len(runs))
+    above = 0
+    for run in range(len(runs)):
+        row, start, stop = runs[run, ROW], runs[run, START], runs[run, STOP]
+        while runs[above, ROW] < row - 1 or (runs[above, ROW] == row - 1 and runs[above, STOP] < start):
+            above += 1
+        touching = above
+        while runs[touching, ROW] == row - 1 and runs[touching, START] <= stop:
+            first, second = _root(parents, touching), _root(parents, run)
+            parents[max(first, second)] = min(first, second)
+            touching += 1
+    count = 0
+    for run in range(len(runs)):
+        if parents[run] == run:
+            runs[run, LABEL] = count
+            count += 1
+        else:
+            runs[run, LABEL] = runs[parents[run], LABEL]
+    return runs, count
+
+
+@kernel
+def bounding_boxes(runs: NDArray[np.int32], count: int) -> NDArray[np.int32]:
+    """A row of x, y, width and height for each region."""
+    boxes = np.zeros((count, 4), np.int32)
+    left, top, right, bottom = boxes[:, 0], boxes[:, 1], boxes[:, 2], boxes[:, 3]
+    for run in range(len(runs)):
+        label = runs[run, LABEL]
+        if bottom[label] == 0:
+            left[label], top[label] = runs[run, START], runs[run, ROW]
+        left[label] = min(left[label], runs[run, START])
+        right[label] = max(right[label], runs[run, STOP])
+        bottom[label] = runs[run, ROW] + 1
+    for label in range(count):
+        right[label] -= left[label]
+        bottom[label] -= top[label]
+    return boxes
+
+
+@kernel
+def _find_runs(mask: NDArray[np.uint8]) -> NDArray[np.int32]:
+    height, width = mask.shape
+    runs = np.empty((height * ((width + 1) // 2), 4), np.int32)
+    edges = np.zeros(width // 8 * 8 + 8, np.uint8)
+    words, inner_edges = edges.view(np.uint64), edges[1:]
+    places = np.empty(edges.size + 1, np.int32)
+    count = 0
+    for y in range(height if width else 0):
+        row, shifted = mask[y], mask[y, 1:]
+        edges[0], edges[width] = row[0] != 0, row[width - 1] != 0
+        for x in range(width - 1):
+            inner_edges[x] = (row[x] != 0) != (shifted[x] != 0)
+        # Edges are rare, so eight pixels are passed over at a time.
+        found = np.uint64(0)
+        for word in range(words.size):
+            if words[word]:
+                for byte in range(8):
+                    places[found] = 8 * word + byte
+                    found += edges[np.uint64(8 * word + byte)]
+        for pair in range(int(found) // 2):
+            runs[count, ROW], runs[count, START], runs[count, STOP] = y, places[2 * pair], places[2 * pair + 1]
+            count += 1
+    return runs[:count]
+
+
+@kernel
+def _root(parents: NDArray[np.int64], run: int) -> int:
+    while parents[run] != run:
+        parents[run] = parents[parents[run]]
+        run = parents[run]
+    return run
