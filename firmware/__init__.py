@@ -1,0 +1,1 @@
+"""The wiring: config, pipeline, service and command line."""

@@ -1,0 +1,47 @@
+"""`pvscout demo`."""
+
+from __future__ import annotations
+
+import tempfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from firmware.cli.options import AsJson
+from firmware.cli.output import INCOMPLETE, print_json, print_table, say, warn
+
+if TYPE_CHECKING:
+    from firmware.demo import DemoResult
+
+
+def demo(
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the recordings, pictures and stores.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Do the whole job on a simulated plant with known faults.
+
+    Example: pvscout demo --out demo-output/
+    """
+    from firmware.demo import run_demo
+
+    with tempfile.TemporaryDirectory() as scratch:
+        result = run_demo(out or Path(scratch), warn)
+    if as_json:
+        print_json(asdict(result))
+    else:
+        _print(result)
+    if out:
+        warn(f"The annotated pictures are in {out / 'pictures'}. Try: pvscout tasks --store {out / 'office'}")
+    raise typer.Exit(0 if result.delivered == result.stored else INCOMPLETE)
+
+
+def _print(result: DemoResult) -> None:
+    print_table("Faults", ("Planted", "Found"), ((fault.planted, fault.found or "MISSED") for fault in result.faults))
+    print_table("Refused frames", ("File", "Reason"), result.refused.items())
+    print_table("False alarms", ("Finding",), ((summary,) for summary in result.false_alarms))
+    found = sum(fault.found is not None for fault in result.faults)
+    say(f"Planted {len(result.faults)} faults and found {found}.")
+    say(f"Refused {len(result.refused)} of {result.frames} frames.")
+    say(f"Delivered {result.delivered} of {result.stored} findings and tasks to the collector.")

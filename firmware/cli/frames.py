@@ -1,0 +1,78 @@
+"""A frame's result as a JSON line and as a row of a table."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from acquisition import InputError, Scale
+from firmware.cli.output import rounded
+from firmware.thermal import FrameResult, GradedSpot, Status
+
+HEADINGS = ("File", "Status", "W/m²", "Angle", "Result")
+
+_UNKNOWN_FRAME: dict[str, Any] = {
+    **dict.fromkeys(("irradiance", "view_angle", "scale", "min", "max", "time", "latitude", "longitude")),
+    **dict.fromkeys(("gimbal_pitch", "gimbal_yaw", "panel_counts")),
+    **dict.fromkeys(("unverified", "warnings", "modules", "hotspots"), ()),
+}
+
+
+def frame_line(result: FrameResult | InputError) -> dict[str, Any]:
+    if isinstance(result, InputError):
+        known = {"file": str(result.path), "status": Status.UNREADABLE, "reasons": ["unreadable"]}
+        return known | {"detail": result.cause} | _UNKNOWN_FRAME
+    frame, verdict = result.frame, result.verdict
+    return {
+        "file": frame.source,
+        "status": result.status,
+        "reasons": [refusal.code for refusal in verdict.refusals],
+        "detail": verdict.explanation or None,
+        "unverified": verdict.unverified,
+        "warnings": result.warnings,
+        "irradiance": rounded(verdict.irradiance, 2),
+        "view_angle": rounded(verdict.view_angle, 2),
+        "scale": frame.scale,
+        "min": rounded(np.nanmin(frame.pixels), 2),
+        "max": rounded(np.nanmax(frame.pixels), 2),
+        "time": frame.time,
+        "latitude": rounded(frame.position.latitude, 8) if frame.position else None,
+        "longitude": rounded(frame.position.longitude, 8) if frame.position else None,
+        "gimbal_pitch": rounded(frame.orientation.pitch, 2) if frame.orientation else None,
+        "gimbal_yaw": rounded(frame.orientation.yaw, 2) if frame.orientation else None,
+        "modules": [{"polygon": module.polygon, "pattern": module.pattern} for module in result.modules],
+        "hotspots": [_spot_fields(graded) for graded in result.hotspots],
+        "panel_counts": result.panel_counts,
+    }
+
+
+def frame_row(result: FrameResult | InputError) -> tuple[str, ...]:
+    if isinstance(result, InputError):
+        return str(result.path), Status.UNREADABLE, "-", "-", result.cause
+    verdict = result.verdict
+    measured = ("unverified" if value is None else f"{value:.0f}" for value in (verdict.irradiance, verdict.view_angle))
+    return result.frame.source, result.status, *measured, verdict.explanation or _summary(result)
+
+
+def _spot_fields(graded: GradedSpot) -> dict[str, Any]:
+    return {
+        "box": graded.spot.box,
+        "pattern": graded.spot.pattern,
+        "delta_t": rounded(graded.spot.delta_t, 2),
+        "delta_t_1000": rounded(graded.severity.delta_t_1000, 2),
+        "iec_class": graded.severity.iec_class,
+    }
+
+
+def _summary(result: FrameResult) -> str:
+    patterns = Counter(graded.spot.pattern for graded in result.hotspots)
+    parts = [", ".join(f"{count} × {pattern}" for pattern, count in patterns.most_common()) or "no hot spots"]
+    if rises := [graded.spot.delta_t for graded in result.hotspots if graded.spot.delta_t is not None]:
+        parts.append(f"up to +{max(rises):.1f} K")
+    if classes := [graded.severity.iec_class for graded in result.hotspots if graded.severity.iec_class]:
+        parts.append(f"class {max(classes)}")
+    if result.panel_counts:
+        parts.append("by panel " + " / ".join(" ".join(map(str, row)) for row in result.panel_counts))
+    if result.frame.scale is Scale.RELATIVE:
+        parts.append("no temperatures")
+    return "; ".join(parts)

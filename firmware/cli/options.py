@@ -1,0 +1,50 @@
+"""The options that commands share, and what they open."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from firmware.config import Config
+    from sync import Broker, Store
+
+ConfigFile = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="A TOML config.")]
+StoreFolder = Annotated[Path | None, typer.Option("--store", metavar="DIR", help="The folder that keeps the records.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON Lines.")]
+BrokerUrl = Annotated[str | None, typer.Option("--broker", metavar="URL", help="mqtt://host:port or mqtts://host:port")]
+
+_DEFAULT_STORE = Path("pvscout-store")
+
+
+def open_store(config: Config, *, create: bool = True) -> Store:
+    from sync import Store
+
+    return Store(config.store.path or _DEFAULT_STORE, device_id=config.store.device, create=create)
+
+
+def required_broker(config: Config) -> Broker:
+    from firmware.config import ConfigError
+    from sync import Broker
+
+    if config.mqtt.broker is None:
+        raise ConfigError("no broker: give --broker mqtt://host:port, or set broker in [mqtt]")
+    return Broker.parse(config.mqtt.broker)
+
+
+@contextmanager
+def stop_signal() -> Iterator[threading.Event]:
+    """Set by Ctrl-C or SIGTERM, so that the work in hand is finished and stored first."""
+    stop = threading.Event()
+    previous = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield stop
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

@@ -1,0 +1,170 @@
+"""The config's tables and keys. Every table is optional."""
+
+from datetime import date, tzinfo
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from tzlocal import get_localzone
+
+from sync import NAME_PATTERN, Broker
+
+
+def _beside_config(path: Path, info: ValidationInfo) -> Path:
+    return Path(info.context or "", path.expanduser())
+
+
+def _broker_url(url: str) -> str:
+    Broker.parse(url)
+    return url
+
+
+ConfigPath = Annotated[Path, AfterValidator(_beside_config)]
+Positive = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(gt=0)]
+Angle = Annotated[float, Field(ge=0, le=90)]
+
+
+class Method(StrEnum):
+    AUTO = "auto"
+    HSV = "hsv"
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class Site(Table):
+    name: str | None = None
+    latitude: float | None = Field(None, ge=-90, le=90)
+    longitude: float | None = Field(None, ge=-180, le=180)
+    timezone: ZoneInfo | None = None
+
+    @property
+    def zone(self) -> tzinfo:
+        return self.timezone or get_localzone()
+
+
+class Array(Table):
+    tilt: Angle | None = None
+    azimuth: float | None = Field(None, ge=-360, le=360)
+
+
+class Gate(Table):
+    min_irradiance: float = Field(350, ge=0)
+    min_view_angle: Angle = 60
+
+
+class Camera(Table):
+    source: ConfigPath | None = None
+    view_angle: float | None = Field(None, ge=-90, le=90)
+    kelvin_per_count: Positive | None = None
+
+
+class Irradiance(Table):
+    log: ConfigPath | None = None
+    fixed: float | None = Field(None, ge=0)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if self.log and self.fixed is not None:
+            raise ValueError("give either log or fixed, not both")
+        return self
+
+
+class Detection(Table):
+    method: Method = Method.AUTO
+    grid: tuple[Annotated[int, Field(gt=0, le=100)], Annotated[int, Field(gt=0, le=100)]] | None = None
+
+    @field_validator("grid", mode="before")
+    @classmethod
+    def _rows_by_columns(cls, grid: object) -> object:
+        if not isinstance(grid, str):
+            return grid
+        parts = [part.strip() for part in grid.lower().replace("×", "x").split("x")]
+        if len(parts) != 2 or not all(part.isdecimal() for part in parts):
+            raise ValueError(f"expected rows by columns, such as 2x2, not {grid!r}")
+        return parts
+
+
+class Classes(Table):
+    cell: Positive = 10
+    wide: Positive = 2
+    junction_box: Positive = 3
+    safety: Positive = 40
+
+
+class Module(Table):
+    v_mp: Positive
+    i_mp: Positive
+    v_oc: Positive | None = None
+    i_sc: Positive | None = None
+    cells: Count | None = None
+    temp_coeff_isc: float | None = None
+    temp_coeff_voc: float | None = None
+
+
+class Unit(Table):
+    id: str
+    modules_in_series: Count | None = None
+    strings: Count = 1
+    peak_kw: Positive | None = None
+
+
+class Baseline(Table):
+    start: date
+    end: date
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end < self.start:
+            raise ValueError("end is before start")
+        return self
+
+
+class Logs(Table):
+    paths: tuple[ConfigPath, ...] = ()
+    date_order: Literal["dmy", "mdy"] | None = None
+    min_pr: float = Field(0.8, ge=0, le=1)
+
+
+class Inverter(Table):
+    id: str
+    address: str
+    device_id: int = Field(1, ge=0, le=255)
+
+
+class Store(Table):
+    path: ConfigPath | None = None
+    device: str | None = Field(None, pattern=NAME_PATTERN)
+
+
+class Mqtt(Table):
+    broker: Annotated[str, AfterValidator(_broker_url)] | None = None
+
+
+class Config(Table):
+    site: Site = Site()
+    array: Array = Array()
+    gate: Gate = Gate()
+    camera: Camera = Camera()
+    irradiance: Irradiance = Irradiance()
+    detection: Detection = Detection()
+    classes: Classes = Classes()
+    module: Module | None = None
+    unit: tuple[Unit, ...] = ()
+    baseline: Baseline | None = None
+    logs: Logs = Logs()
+    inverter: tuple[Inverter, ...] = ()
+    store: Store = Store()
+    mqtt: Mqtt = Mqtt()
+
+    @field_validator("unit")
+    @classmethod
+    def _distinct_ids(cls, units: tuple[Unit, ...]) -> tuple[Unit, ...]:
+        ids = [unit.id for unit in units]
+        if repeated := next((name for name in ids if ids.count(name) > 1), None):
+            raise ValueError(f"the id {repeated!r} is given twice")
+        return units

@@ -1,0 +1,74 @@
+"""The demo's job: record, inspect with no link, then bring a broker up and deliver."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from acquisition import ANNOTATED_SUFFIX
+from firmware.config import ConfigError, load_config
+from firmware.demo.scenario import SHOTS, write_recordings
+from firmware.demo.scoring import PlantedFault, score
+from firmware.maintenance import FINDINGS, KINDS
+from firmware.report import annotate, save_picture
+from firmware.service import Service
+from firmware.thermal import FrameResult
+from sync import Collector, Store, drain, embedded_broker
+
+_LINK_TIMEOUT = 30
+_FOLDERS = ("recordings", "pictures", "device", "office")
+_MARKER = ".pvscout-demo"
+
+
+@dataclass(frozen=True)
+class DemoResult:
+    faults: list[PlantedFault]
+    false_alarms: list[str]
+    frames: int
+    refused: dict[str, str]
+    stored: int
+    delivered: int
+
+
+def run_demo(folder: Path, progress: Callable[[str], None]) -> DemoResult:
+    _clear(folder)
+    progress("Simulating a survey and ten days of inverter readings")
+    config = load_config(write_recordings(folder / "recordings"))
+
+    with Store(folder / "device", device_id="demo-drone") as device, Store(folder / "office") as office:
+        progress("Inspecting with no link (the first run also compiles the kernels)")
+        refused = _inspect(Service(config, device, partial(datetime.now, config.site.zone)), folder / "pictures")
+        stored = device.backlog()
+
+        progress(f"The link is back: sending {stored} records through a broker on loopback")
+        with embedded_broker() as broker, Collector(office, broker, KINDS) as collector:
+            collector.wait_ready(_LINK_TIMEOUT)
+            if problem := drain(device, broker, _LINK_TIMEOUT).problem:
+                progress(problem)
+        faults, false_alarms = score([stored.record for stored in office.records(FINDINGS)])
+    return DemoResult(faults, false_alarms, len(SHOTS), refused, stored, collector.received)
+
+
+def _clear(folder: Path) -> None:
+    """Remove an earlier demo's output, and never anything else."""
+    existing = [folder / name for name in _FOLDERS if (folder / name).exists()]
+    if existing and not (folder / _MARKER).exists():
+        raise ConfigError(f"{existing[0]}: exists and is not the demo's; give --out an empty folder")
+    for path in existing:
+        shutil.rmtree(path)
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / _MARKER).touch()
+
+
+def _inspect(service: Service, pictures: Path) -> dict[str, str]:
+    """Returns the refused frames with their reasons."""
+    refused = {}
+    while outcome := service.step():
+        if isinstance(outcome, FrameResult):
+            name = Path(outcome.frame.source).name
+            save_picture(annotate(outcome), pictures / f"{name}{ANNOTATED_SUFFIX}")
+            if not outcome.verdict.passed:
+                refused[name] = outcome.verdict.explanation
+    return refused

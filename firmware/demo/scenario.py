@@ -1,0 +1,80 @@
+"""The demo's plant, its faults, and the recordings of one survey."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from acquisition import Position
+from firmware.simulator import (
+    InverterFault,
+    Plant,
+    Shot,
+    ThermalFault,
+    render,
+    write_frame,
+    write_inverter_log,
+    write_irradiance_log,
+)
+from vision import Pattern
+
+_ZONE = ZoneInfo("Europe/Madrid")
+_ORIGIN = Position(38.9, -3.9)
+_FIRST_DAY = datetime(2026, 6, 1, tzinfo=_ZONE)
+_DAYS = 10
+_TAKE_OFF = _FIRST_DAY + timedelta(days=_DAYS - 1, hours=11)
+_BETWEEN_SHOTS = timedelta(seconds=30)
+_PEAK_KW = {"inv1": 36.0, "inv2": 36.0, "inv3": 36.0}
+
+PLANT = Plant(
+    rows=2,
+    columns=108,
+    faults=(
+        ThermalFault(Pattern.CELL, row=0, tier=1, column=21, delta_t=18),
+        ThermalFault(Pattern.CELL, row=1, tier=0, column=48, delta_t=60, cell=(4, 6)),
+        ThermalFault(Pattern.CELL, row=1, tier=1, column=88, delta_t=25, cell=(2, 1)),
+    ),
+)
+INVERTER_FAULTS = (
+    InverterFault("inv2", _FIRST_DAY + timedelta(days=6, hours=10), _FIRST_DAY + timedelta(days=6, hours=14), loss=1),
+    InverterFault("inv3", _FIRST_DAY + timedelta(days=8), _FIRST_DAY + timedelta(days=_DAYS), loss=1 / 9),
+)
+
+_PASS = [Shot(east=7 + 13.5 * step, north=4.5, height=16.5) for step in range(8)]
+# The pilot takes two frames again: one under a cloud, and one with the gimbal still raised.
+_FLIGHT = [*_PASS[:2], replace(_PASS[2], irradiance=240), *_PASS[2:5], replace(_PASS[5], pitch=-35), *_PASS[5:]]
+SHOTS = {f"frame_{number:02}.tiff": shot for number, shot in enumerate(_FLIGHT, 1)}
+
+_CONFIG = f"""\
+[site]
+name = "demo"
+timezone = "{_ZONE}"
+
+[array]
+tilt = {PLANT.tilt}
+azimuth = 180
+
+[camera]
+source = "flight"
+
+[irradiance]
+log = "irradiance.csv"
+
+[logs]
+paths = ["inverters.csv"]
+""" + "".join(f'\n[[unit]]\nid = "{unit}"\npeak_kw = {peak}\n' for unit, peak in _PEAK_KW.items())
+
+
+def write_recordings(folder: Path) -> Path:
+    """Write the frames, the logs and their config. Returns the config's path."""
+    irradiance = {}
+    for number, (name, shot) in enumerate(SHOTS.items()):
+        time = _TAKE_OFF + number * _BETWEEN_SHOTS
+        irradiance[time] = shot.irradiance
+        write_frame(folder / "flight" / name, render(PLANT, shot, seed=number), shot, time, _ORIGIN)
+    write_irradiance_log(folder / "irradiance.csv", irradiance)
+    peak_power = {unit: 1000 * peak for unit, peak in _PEAK_KW.items()}
+    write_inverter_log(folder / "inverters.csv", peak_power, _FIRST_DAY, _DAYS, INVERTER_FAULTS)
+    config = folder / "plant.toml"
+    config.write_text(_CONFIG, encoding="utf-8")
+    return config

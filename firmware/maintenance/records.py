@@ -1,0 +1,73 @@
+"""The records that are stored and sent."""
+
+import hashlib
+from datetime import date
+from enum import StrEnum
+
+from pydantic import AwareDatetime
+
+from sync import Kind, Record
+
+
+def stable_id(prefix: str, *identity: object) -> str:
+    """The same evidence always gets the same id, so inspecting or sending it again adds nothing."""
+    return f"{prefix}-{hashlib.blake2b(repr(identity).encode(), digest_size=6).hexdigest()}"
+
+
+class Finding(Record):
+    """`kind` is a thermal pattern or an electrical fault. The position is the camera's, not the module's."""
+
+    kind: str
+    summary: str
+    site: str | None = None
+    start: AwareDatetime | None = None
+    end: AwareDatetime | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    sightings: int = 1
+
+    file: str | None = None
+    box: tuple[int, int, int, int] | None = None
+    delta_t: float | None = None
+    delta_t_1000: float | None = None
+    iec_class: int | None = None
+    irradiance: float | None = None
+    view_angle: float | None = None
+    unverified: tuple[str, ...] = ()
+
+    unit: str | None = None
+    count: int | None = None
+    energy_lost: float | None = None
+
+    @property
+    def is_safety(self) -> bool:
+        return self.iec_class == 3
+
+
+class TaskStatus(StrEnum):
+    OPEN = "open"
+    ASSIGNED = "assigned"
+    DONE = "done"
+    VERIFIED = "verified"
+
+
+class Urgency(StrEnum):
+    SAFETY = "safety"
+    HIGH = "high"
+    NORMAL = "normal"
+
+
+class Task(Record):
+    status: TaskStatus = TaskStatus.OPEN
+    urgency: Urgency
+    due: date
+    action: str
+    place: str
+    site: str | None = None
+    finding_ids: tuple[str, ...]
+
+
+# Over a link that may last only seconds, safety findings go first, then tasks, then other findings.
+FINDINGS = Kind("finding", Finding, priority=lambda finding: 0 if finding.is_safety else 2)
+TASKS = Kind("task", Task, priority=lambda _: 1)
+KINDS = (FINDINGS, TASKS)

@@ -1,0 +1,5 @@
+"""Results as people see them."""
+
+from firmware.report.pictures import annotate, save_picture
+
+__all__ = ["annotate", "save_picture"]

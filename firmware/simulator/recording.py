@@ -1,0 +1,41 @@
+"""Simulated frames and irradiance, saved as a drone and a logger would save them."""
+
+import math
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from PIL.ExifTags import Base
+
+from acquisition import Position
+from firmware.simulator.camera import Shot
+
+_METRES_PER_DEGREE = 111_320
+
+
+def write_frame(path: Path, celsius: NDArray[np.float32], shot: Shot, time: datetime, origin: Position) -> None:
+    """A float TIFF with the time in EXIF and the pose in DJI's XMP. `origin` is the plant's south-west corner."""
+    east, north, height = shot.position()
+    pose = {
+        "GpsLatitude": origin.latitude + north / _METRES_PER_DEGREE,
+        "GpsLongitude": origin.longitude + east / _METRES_PER_DEGREE / math.cos(math.radians(origin.latitude)),
+        "RelativeAltitude": height,
+        "GimbalPitchDegree": shot.pitch,
+        "GimbalYawDegree": shot.yaw,
+    }
+    attributes = " ".join(f'drone-dji:{name}="{value:.8f}"' for name, value in pose.items())
+    xmp = (
+        '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+        f'<rdf:Description xmlns:drone-dji="http://www.dji.com/drone-dji/1.0/" {attributes}/></rdf:RDF>'
+    )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    tags = {Base.DateTimeOriginal: f"{time:%Y:%m:%d %H:%M:%S}", Base.XMLPacket: xmp.encode()}
+    Image.fromarray(celsius).save(path, tiffinfo=tags)
+
+
+def write_irradiance_log(path: Path, readings: Mapping[datetime, float]) -> None:
+    rows = (f"{time.isoformat()},{irradiance:.0f}\n" for time, irradiance in readings.items())
+    path.write_text("time,irradiance\n" + "".join(rows), encoding="utf-8")

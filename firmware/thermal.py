@@ -1,0 +1,97 @@
+"""The thermal pipeline: a frame passes the gate, is searched for hot spots, and each spot is graded."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+
+import vision
+from acquisition import Frame, Gate, ImageReader, InputError, Verdict, read_irradiance_log, view_angle
+from firmware.config import Config, Method
+
+_CART_GRID = (2, 2)
+
+
+class Status(StrEnum):
+    INSPECTED = "inspected"
+    REFUSED = "refused"
+    UNREADABLE = "unreadable"
+
+
+@dataclass(frozen=True)
+class GradedSpot:
+    spot: vision.Hotspot
+    severity: vision.Severity
+
+
+@dataclass(frozen=True)
+class FrameResult:
+    frame: Frame
+    verdict: Verdict
+    modules: tuple[vision.Module, ...] = ()
+    hotspots: tuple[GradedSpot, ...] = ()
+    panel_counts: list[list[int]] | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> Status:
+        return Status.INSPECTED if self.verdict.passed else Status.REFUSED
+
+
+class Inspector:
+    """Safe to share between threads. Raises InputError if the configured irradiance log cannot be read."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._reader = ImageReader(config.site.zone, config.camera.kelvin_per_count)
+        self._gate = Gate(**config.gate.model_dump())
+        self._limits = vision.ClassLimits(**config.classes.model_dump())
+        log = config.irradiance.log
+        self._irradiance_log = read_irradiance_log(log, config.site.zone, config.logs.date_order) if log else None
+
+    def inspect_file(self, path: Path) -> FrameResult | InputError:
+        """An unreadable file is a result like any other, so that a batch goes on."""
+        try:
+            return self.inspect(self._reader.read(path))
+        except InputError as error:
+            return error
+
+    def inspect(self, frame: Frame) -> FrameResult:
+        verdict = self._gate.judge(self._irradiance(frame), self._view_angle(frame))
+        warnings = frame.warnings + self._why_unverified(frame, verdict)
+        if not verdict.passed:
+            return FrameResult(frame, verdict, warnings=warnings)
+        method, grid = self._config.detection.method, self._config.detection.grid
+        if method is Method.HSV:
+            pale = vision.hsv_hotspots(vision.to_picture(frame.pixels))
+            found, grid = (
+                vision.Inspection(hotspots=tuple(vision.Hotspot(spot.box) for spot in pale)),
+                grid or _CART_GRID,
+            )
+        else:
+            found = vision.inspect(frame.pixels)
+        graded = tuple(GradedSpot(spot, self._limits.grade(spot, verdict.irradiance)) for spot in found.hotspots)
+        counts = (
+            vision.count_by_panel((spot.box for spot in found.hotspots), frame.pixels.shape, grid) if grid else None
+        )
+        return FrameResult(frame, verdict, found.modules, graded, counts, warnings)
+
+    def _irradiance(self, frame: Frame) -> float | None:
+        if self._irradiance_log and frame.time:
+            return self._irradiance_log.at(frame.time)
+        return self._config.irradiance.fixed
+
+    def _view_angle(self, frame: Frame) -> float | None:
+        fixed, array = self._config.camera.view_angle, self._config.array
+        if fixed is not None or frame.orientation is None or array.tilt is None:
+            return fixed
+        return view_angle(frame.orientation, array.tilt, array.azimuth)
+
+    def _why_unverified(self, frame: Frame, verdict: Verdict) -> tuple[str, ...]:
+        """Only where the user gave the data for a check, and would take it to have been made."""
+        reasons = []
+        if self._irradiance_log and verdict.irradiance is None:
+            cause = "is not covered by the log; check timezone in [site]" if frame.time else "is not in the file"
+            reasons.append(f"irradiance is unverified: the frame's time {cause}")
+        if self._config.array.tilt is not None and verdict.view_angle is None:
+            reasons.append("the viewing angle is unverified: the file has no gimbal pose; give --view-angle")
+        return tuple(reasons)
