@@ -3,12 +3,14 @@
 from acquisition.errors import InputError
 from acquisition.frame import Frame, Orientation, Position, Scale
 from acquisition.gate import Gate, Refusal, Verdict, view_angle
-from acquisition.images import ANNOTATED_SUFFIX, ImageReader, find_images
-from acquisition.logs import IrradianceLog, PlantLog, Series, read_irradiance_log, read_logs
+from acquisition.images import ANNOTATED_SUFFIX, Capture, ImageReader, find_images
+from acquisition.logs import DateOrder, IrradianceLog, PlantLog, Series, read_irradiance_log, read_logs
 from acquisition.text import read_text
 
 __all__ = [
     "ANNOTATED_SUFFIX",
+    "Capture",
+    "DateOrder",
     "Frame",
     "Gate",
     "ImageReader",

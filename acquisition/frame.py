@@ -42,6 +42,10 @@ class Frame:
     position: Position | None = None
     orientation: Orientation | None = None
     warnings: tuple[str, ...] = ()
+    index: int | None = None  # In a recording, from 0; None for a still.
+    elapsed: float | None = None  # Seconds from the start of a video.
+    palette: NDArray[np.uint8] | None = None  # The file's own colours, N × 3 BGR from cold to hot.
+    field_of_view: float | None = None  # Degrees across the frame's width.
 
     @property
     def scale(self) -> Scale:

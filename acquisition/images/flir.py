@@ -1,8 +1,9 @@
-"""FLIR's FFF container: the raw counts and the calibration inside a radiometric JPEG."""
+"""FLIR's FFF container: the raw counts and the calibration in a radiometric JPEG or a .seq frame."""
 
 import io
 import struct
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +12,18 @@ from PIL import Image
 from acquisition.frame import ZERO_CELSIUS
 from acquisition.images.jpeg import APP1, Segments
 from acquisition.images.limits import FormatError, check_size
+from acquisition.images.optics import plausible
+from acquisition.images.palettes import Palette, flir_palette
 from acquisition.images.radiometry import Planck, Scene
 
+SIGNATURE = b"FFF\0"
 _CHUNK_PREFIX = b"FLIR\0"
 _CHUNK_HEADER = 8
 _ENTRY_SIZE = 32
 _RAW_IMAGE = 0x01
 _CAMERA_INFO = 0x20
+_PALETTE = 0x22
+_HEADER_SIZE = 64
 _PIXELS_OFFSET = 0x20
 
 
@@ -26,6 +32,9 @@ class FlirImage:
     counts: NDArray[np.uint16]
     planck: Planck
     scene: Scene
+    time: datetime | None  # Naive where the camera was given no zone.
+    field_of_view: float | None
+    palette: Palette | None
 
 
 def embedded_container(segments: Segments) -> bytes:
@@ -41,22 +50,37 @@ def read_container(container: bytes) -> FlirImage | None:
             return None
         if _CAMERA_INFO not in records:
             raise FormatError("the FLIR data has no calibration")
-        return FlirImage(_counts(records[_RAW_IMAGE]), *_calibration(records[_CAMERA_INFO]))
+        info = records[_CAMERA_INFO]
+        field_of_view = plausible(struct.unpack_from(f"{_byte_order(info)}f", info, 0x1B4)[0])
+        counts, palette = _counts(records[_RAW_IMAGE]), read_palette(container)
+        return FlirImage(counts, *_calibration(info), _time(info), field_of_view, palette)
     except struct.error:
         raise FormatError("the FLIR data is cut off") from None
 
 
+def read_palette(container: bytes) -> Palette | None:
+    return flir_palette(bytes(_records(container).get(_PALETTE, b"")))
+
+
+def container_length(head: bytes) -> int:
+    """From the directory alone, so the rest need not have been read."""
+    return max([_HEADER_SIZE, *(offset + length for _, offset, length in _directory(head))])
+
+
 def _records(container: bytes) -> dict[int, memoryview]:
+    entries = reversed(_directory(container))  # The first of a kind wins.
+    return {kind: memoryview(container)[offset : offset + length] for kind, offset, length in entries}
+
+
+def _directory(container: bytes) -> list[tuple[int, ...]]:
+    """The kind, offset and length of each record."""
     # Hand-held cameras write this header big-endian and DJI's little-endian; only the version tells.
     order = next((order for order in "<>" if 100 <= struct.unpack_from(f"{order}I", container, 0x14)[0] < 200), None)
-    if order is None or not container.startswith((b"FFF\0", b"AFF\0")):
+    if order is None or not container.startswith((SIGNATURE, b"AFF\0")):
         raise FormatError("the FLIR data has an unknown header")
     directory, entries = struct.unpack_from(f"{order}II", container, 0x18)
-    records: dict[int, memoryview] = {}
-    for entry in range(entries):
-        kind, offset, length = struct.unpack_from(f"{order}H10xII", container, directory + entry * _ENTRY_SIZE)
-        records.setdefault(kind, memoryview(container)[offset : offset + length])
-    return records
+    slots = (struct.unpack_from(f"{order}H10xII", container, directory + n * _ENTRY_SIZE) for n in range(entries))
+    return [slot for slot in slots if slot[0]]
 
 
 def _byte_order(record: memoryview) -> str:
@@ -71,6 +95,8 @@ def _counts(record: memoryview) -> NDArray[np.uint16]:
     if bytes(body[:4]) == b"\x89PNG":
         return _png_counts(body, width, height)
     if len(body) < 2 * width * height:
+        if bytes(body[:2]) == b"\xff\xd8":
+            raise FormatError("compressed FLIR data (.csq) is not supported; export it as .seq")
         raise FormatError("the FLIR data is cut off")
     return np.frombuffer(body, f"{order}u2", width * height).reshape(height, width).astype(np.uint16)
 
@@ -82,6 +108,17 @@ def _png_counts(body: memoryview, width: int, height: int) -> NDArray[np.uint16]
         counts = np.asarray(png, dtype=np.uint16)
     # Most cameras write the PNG's bytes in the wrong order and none says so: the right order is the smooth one.
     return min(counts, counts.byteswap(), key=lambda reading: int(np.abs(np.diff(reading.astype(np.int32))).sum()))
+
+
+def _time(record: memoryview) -> datetime | None:
+    if len(record) < 0x38E:
+        return None
+    seconds, fraction, minutes_west = struct.unpack_from(f"{_byte_order(record)}IIh", record, 0x384)
+    if not seconds or abs(minutes_west) > 14 * 60:
+        return None
+    time = datetime.fromtimestamp(seconds, UTC) + timedelta(milliseconds=fraction & 0xFFFF)
+    # A camera that was given no zone writes its wall clock as if it were UTC.
+    return time.astimezone(timezone(timedelta(minutes=-minutes_west))) if minutes_west else time.replace(tzinfo=None)
 
 
 def _calibration(record: memoryview) -> tuple[Planck, Scene]:

@@ -7,11 +7,12 @@ from pathlib import Path
 
 # Pictures that pvscout writes end so, and are never taken for frames.
 ANNOTATED_SUFFIX = ".annotated.png"
-_SUFFIXES = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp")
+_STILLS = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".bmp")
+_RECORDINGS = (".seq", ".fff", ".mp4", ".m4v", ".mov", ".avi", ".mkv", ".webm", ".wmv", ".mpg", ".mpeg", ".ts")
 
 
 def find_images(paths: Iterable[Path]) -> list[Path]:
-    """Each file named, and the images at any depth in each folder, in the order of their numbers."""
+    """Each file named, and the images and recordings at any depth in each folder, in the order of their numbers."""
     found: dict[Path, None] = {}
     for path in paths:
         found |= dict.fromkeys(sorted(_walk(path), key=_numeric_order) if path.is_dir() else [path])
@@ -22,7 +23,7 @@ def _walk(root: Path) -> Iterator[Path]:
     for folder, subfolders, names in os.walk(root):
         subfolders[:] = filter(_visible, subfolders)
         for name in filter(_visible, names):
-            if name.lower().endswith(_SUFFIXES) and not name.endswith(ANNOTATED_SUFFIX):
+            if name.lower().endswith(_STILLS + _RECORDINGS) and not name.endswith(ANNOTATED_SUFFIX):
                 yield Path(folder, name)
 
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from acquisition.images.limits import FormatError
 
 SIGNATURE = b"\xff\xd8"
-APP1 = 0xE1
+APP1, APP3, APP4 = 0xE1, 0xE3, 0xE4
 _START_OF_SCAN = 0xDA
 # Searching for the next marker steps over the stray bytes that the XT2 leaves between segments.
 _MARKER_WITH_LENGTH = re.compile(rb"\xff([\xc0-\xcf\xda-\xfe])")

@@ -1,7 +1,11 @@
 """How large an image file may be. Sizes are checked before any pixel is allocated."""
 
+import struct
+
 MAX_FILE_BYTES = 256 * 2**20
 MAX_PIXELS = 25_000_000  # The largest thermal sensors have 1.3 million.
+# What Pillow raises for a damaged file.
+DECODER_ERRORS = (OSError, ValueError, SyntaxError, TypeError, EOFError, KeyError, OverflowError, struct.error)
 
 
 class FormatError(Exception):

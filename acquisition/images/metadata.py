@@ -22,6 +22,7 @@ class Metadata:
     position: Position | None
     orientation: Orientation | None
     kelvin_per_count: float | None
+    exif: Mapping[int, Any]
 
 
 def read_metadata(image: Image.Image, timezone: tzinfo) -> Metadata:
@@ -34,6 +35,7 @@ def read_metadata(image: Image.Image, timezone: tzinfo) -> Metadata:
         position=_position(exif.get_ifd(IFD.GPSInfo), xmp),
         orientation=_orientation(xmp),
         kelvin_per_count=xmp.get("tlineargain") or None,
+        exif=tags,
     )
 
 

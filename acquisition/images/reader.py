@@ -1,79 +1,97 @@
-"""Image files to frames."""
+"""Files to frames. A file's content tells its format; its name does not."""
 
-import io
-import struct
 import warnings
-from dataclasses import dataclass
-from datetime import tzinfo
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO
 
-import numpy as np
-from numpy.typing import NDArray
 from PIL import Image, UnidentifiedImageError
 
 from acquisition.errors import InputError
 from acquisition.frame import Frame
-from acquisition.images import flir, jpeg
-from acquisition.images.limits import MAX_FILE_BYTES, MAX_PIXELS, FormatError, check_size
-from acquisition.images.metadata import read_metadata
-from acquisition.images.radiometry import counts_to_celsius
-from acquisition.images.raster import read_raster
-
-_FORMATS = ["JPEG", "PNG", "TIFF", "BMP"]
-_DECODER_ERRORS = (OSError, ValueError, SyntaxError, TypeError, EOFError, struct.error)
+from acquisition.images import flir, pages, sequence, video
+from acquisition.images.containers import HEAD_BYTES, video_container
+from acquisition.images.decoder import Decoder
+from acquisition.images.limits import DECODER_ERRORS, MAX_FILE_BYTES, MAX_PIXELS, FormatError
 
 # Pillow's remarks on odd tags and large sizes name no file; what matters in them is reported here.
 warnings.filterwarnings("ignore", module=r"PIL\.")
 
 
 @dataclass(frozen=True)
-class ImageReader:
-    """`timezone` is that of the camera's clock. `kelvin_per_count` scales 16-bit images that do not state it."""
+class Capture:
+    """A frame whose decoding is put off where the format allows, so that any thread can do it."""
 
-    timezone: tzinfo
-    kelvin_per_count: float | None = None
+    path: Path
+    index: int | None  # None for a still.
+    decode: Callable[[], Frame]
+
+    def read(self) -> Frame:
+        with _named_errors(self.path, "" if self.index is None else f"frame {self.index}: "):
+            return replace(self.decode(), index=self.index)
+
+
+@dataclass(frozen=True)
+class ImageReader(Decoder):
+    """Of a recording, only the frames whose index is a multiple of `frame_step` are read."""
+
+    frame_step: int = 1
 
     def read(self, path: Path) -> Frame:
-        data = _read_bytes(path)
+        """A still image."""
+        return Capture(path, None, partial(self._read_still, path)).read()
+
+    def captures(self, path: Path, start: int = 0) -> Iterator[Capture | InputError]:
+        """A still, or a recording's frames from `start` on, one at a time. An error is the last item."""
         try:
-            return self._decode(str(path), data)
-        except FormatError as error:
-            cause = str(error)
-        except Image.DecompressionBombError:
-            cause = f"the image is past the limit of {MAX_PIXELS:,} pixels"
-        except UnidentifiedImageError:
-            cause = "not a readable JPEG, PNG, TIFF or BMP image"
-        except _DECODER_ERRORS as error:
-            cause = f"the image is damaged or cut off ({error})"
-        raise InputError(path, cause)
+            with _named_errors(path), _open(path) as file:
+                yield from self._captures(path, file, lambda index: index >= start and index % self.frame_step == 0)
+        except InputError as error:
+            yield error
 
-    def _decode(self, source: str, data: bytes) -> Frame:
-        pixels = self._radiometric(jpeg.read_segments(data)) if data.startswith(jpeg.SIGNATURE) else None
-        notes: tuple[str, ...] = ()
-        with Image.open(io.BytesIO(data), formats=_FORMATS) as image:
-            check_size(*image.size)
-            metadata = read_metadata(image, self.timezone)
-            if pixels is None:
-                pixels, notes = read_raster(image, metadata.kelvin_per_count or self.kelvin_per_count)
-        if pixels.dtype == np.float32 and np.isnan(pixels).all():
-            raise FormatError("no pixel has a valid temperature")
-        return Frame(source, pixels, metadata.time, metadata.position, metadata.orientation, notes)
+    def _captures(self, path: Path, file: BinaryIO, wanted: Callable[[int], bool]) -> Iterator[Capture]:
+        source, head = str(path), file.read(HEAD_BYTES)
+        if head.startswith(flir.SIGNATURE):
+            for index, data in sequence.read_containers(file, wanted):
+                yield Capture(path, index, partial(self.flir_frame, source, data))
+        elif head.startswith(pages.SIGNATURES) and pages.has_many_pages(file):
+            for index, page in pages.read_pages(file, wanted):
+                frame = Capture(path, index, partial(self.raster, source, page)).read()
+                yield Capture(path, index, partial(replace, frame))
+        elif container := video_container(head):
+            for index, seconds, pixels in video.read_pictures(file, container, wanted):
+                yield Capture(path, index, partial(replace, self.uncalibrated(source, pixels), elapsed=seconds))
+        else:
+            yield Capture(path, None, partial(self._read_still, path))
 
-    def _radiometric(self, segments: jpeg.Segments) -> NDArray[Any] | None:
-        container = flir.embedded_container(segments)
-        if container and (raw := flir.read_container(container)):
-            return counts_to_celsius(raw.counts, raw.planck, raw.scene)
-        return None
+    def _read_still(self, path: Path) -> Frame:
+        with _open(path) as file:
+            if path.stat().st_size > MAX_FILE_BYTES:
+                raise FormatError(f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB")
+            return self.still(str(path), file.read())
 
 
-def _read_bytes(path: Path) -> bytes:
+def _open(path: Path) -> BinaryIO:
+    if path.stat().st_size == 0:  # Also a pipe, which would block.
+        raise FormatError("the file is empty")
+    return path.open("rb")
+
+
+@contextmanager
+def _named_errors(path: Path, place: str = "") -> Iterator[None]:
     try:
-        size = path.stat().st_size
-        if size == 0:
-            raise InputError(path, "the file is empty")
-        if size > MAX_FILE_BYTES:
-            raise InputError(path, f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB")
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(path, error.strerror or str(error)) from None
+        yield
+    except FormatError as error:
+        cause = str(error)
+    except Image.DecompressionBombError:
+        cause = f"the image is past the limit of {MAX_PIXELS:,} pixels"
+    except UnidentifiedImageError:
+        cause = "not a readable JPEG, PNG, TIFF or BMP image, FLIR .seq or video"
+    except DECODER_ERRORS as error:
+        cause = getattr(error, "strerror", None) or f"the image is damaged or cut off ({error})"
+    else:
+        return
+    raise InputError(path, place + cause)
