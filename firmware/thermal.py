@@ -1,11 +1,12 @@
 """The thermal pipeline: a frame passes the gate, is searched for hot spots, and each spot is graded."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
 
 import vision
-from acquisition import Frame, Gate, ImageReader, InputError, Verdict, read_irradiance_log, view_angle
+from acquisition import Capture, Frame, Gate, ImageReader, InputError, Verdict, read_irradiance_log, view_angle
 from firmware.config import Config, Method
 
 _CART_GRID = (2, 2)
@@ -42,16 +43,26 @@ class Inspector:
 
     def __init__(self, config: Config) -> None:
         self._config = config
-        self._reader = ImageReader(config.site.zone, config.camera.kelvin_per_count)
+        self._reader = ImageReader(config.site.zone, **config.camera.model_dump(exclude={"source", "view_angle"}))
         self._gate = Gate(**config.gate.model_dump())
         self._limits = vision.ClassLimits(**config.classes.model_dump())
         log = config.irradiance.log
         self._irradiance_log = read_irradiance_log(log, config.site.zone, config.logs.date_order) if log else None
 
-    def inspect_file(self, path: Path) -> FrameResult | InputError:
-        """An unreadable file is a result like any other, so that a batch goes on."""
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was skipped or assumed in the irradiance log."""
+        return self._irradiance_log.notes if self._irradiance_log else ()
+
+    def captures(self, path: Path, start: int = 0) -> Iterator[Capture | InputError]:
+        return self._reader.captures(path, start)
+
+    def inspect_capture(self, capture: Capture | InputError) -> FrameResult | InputError:
+        """An unreadable frame is a result like any other, so that a batch goes on."""
+        if isinstance(capture, InputError):
+            return capture
         try:
-            return self.inspect(self._reader.read(path))
+            return self.inspect(capture.read())
         except InputError as error:
             return error
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from acquisition import InputError, Scale
-from firmware.cli.output import rounded
+from firmware.cli.output import rounded, warn
 from firmware.thermal import FrameResult, GradedSpot, Status
 
 HEADINGS = ("File", "Status", "W/m²", "Angle", "Result")
 
 _UNKNOWN_FRAME: dict[str, Any] = {
     **dict.fromkeys(("irradiance", "view_angle", "scale", "min", "max", "time", "latitude", "longitude")),
-    **dict.fromkeys(("gimbal_pitch", "gimbal_yaw", "panel_counts")),
+    **dict.fromkeys(("frame", "elapsed", "field_of_view", "gimbal_pitch", "gimbal_yaw", "panel_counts")),
     **dict.fromkeys(("unverified", "warnings", "modules", "hotspots"), ()),
 }
 
@@ -25,6 +25,7 @@ def frame_line(result: FrameResult | InputError) -> dict[str, Any]:
     frame, verdict = result.frame, result.verdict
     return {
         "file": frame.source,
+        "frame": frame.index,
         "status": result.status,
         "reasons": [refusal.code for refusal in verdict.refusals],
         "detail": verdict.explanation or None,
@@ -36,6 +37,8 @@ def frame_line(result: FrameResult | InputError) -> dict[str, Any]:
         "min": rounded(np.nanmin(frame.pixels), 2),
         "max": rounded(np.nanmax(frame.pixels), 2),
         "time": frame.time,
+        "elapsed": rounded(frame.elapsed, 3),
+        "field_of_view": rounded(frame.field_of_view, 2),
         "latitude": rounded(frame.position.latitude, 8) if frame.position else None,
         "longitude": rounded(frame.position.longitude, 8) if frame.position else None,
         "gimbal_pitch": rounded(frame.orientation.pitch, 2) if frame.orientation else None,
@@ -51,7 +54,24 @@ def frame_row(result: FrameResult | InputError) -> tuple[str, ...]:
         return str(result.path), Status.UNREADABLE, "-", "-", result.cause
     verdict = result.verdict
     measured = ("unverified" if value is None else f"{value:.0f}" for value in (verdict.irradiance, verdict.view_angle))
-    return result.frame.source, result.status, *measured, verdict.explanation or _summary(result)
+    source, index = result.frame.source, result.frame.index
+    return (
+        source if index is None else f"{source} #{index}",
+        result.status,
+        *measured,
+        verdict.explanation or _summary(result),
+    )
+
+
+def print_problems(result: FrameResult | InputError, warned: set[str]) -> None:
+    """Every error, but a warning only for the first frame that has it."""
+    if isinstance(result, InputError):
+        warn(str(result))
+        return
+    for warning in result.warnings:
+        if warning not in warned:
+            warned.add(warning)
+            warn(f"{result.frame.source}: {warning}")
 
 
 def _spot_fields(graded: GradedSpot) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from firmware.cli.options import AsJson, ConfigFile, StoreFolder, open_store
+from firmware.cli.options import AsJson, ConfigFile, Emissivity, FrameStep, ReflectedTemp, StoreFolder, open_store
 from firmware.cli.output import INCOMPLETE, print_json, print_table, say, warn, with_progress
 
 if TYPE_CHECKING:
@@ -20,15 +20,20 @@ if TYPE_CHECKING:
     from firmware.config import Config
     from firmware.thermal import FrameResult
 
+_ROWS_A_TABLE = 1000  # So that a long video neither fills the memory nor keeps the user waiting.
+
 
 def inspect(
-    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Image files, or folders at any depth.")],
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Images, recordings, or folders of them.")],
     irradiance: Annotated[float | None, typer.Option(metavar="W", help="W/m² in the module plane.")] = None,
     irradiance_log: Annotated[Path | None, typer.Option(metavar="FILE", help="A log of time and irradiance.")] = None,
     view_angle: Annotated[float | None, typer.Option(metavar="DEG", help="To the modules; 90 is face on.")] = None,
     method: Annotated[str | None, typer.Option(metavar="auto|hsv", help="hsv suits only cropped frames.")] = None,
     grid: Annotated[str | None, typer.Option(metavar="RxC", help="Frames are cropped to R by C modules.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write annotated pictures here.")] = None,
+    emissivity: Emissivity = None,
+    reflected_temp: ReflectedTemp = None,
+    frame_step: FrameStep = None,
     config: ConfigFile = None,
     store: StoreFolder = None,
     as_json: AsJson = False,
@@ -37,26 +42,30 @@ def inspect(
 
     Example: pvscout inspect flight/ --irradiance 750 --out pictures/
     """
-    from acquisition import InputError
-    from firmware.cli.frames import HEADINGS, frame_line, frame_row
+    from firmware.cli.frames import HEADINGS, frame_line, frame_row, print_problems
     from firmware.config import load_config
 
     settings = load_config(
         config,
         irradiance={"fixed": irradiance, "log": irradiance_log},
-        camera={"view_angle": view_angle},
+        camera={
+            "view_angle": view_angle,
+            "emissivity": emissivity,
+            "reflected_temp": reflected_temp,
+            "frame_step": frame_step,
+        },
         detection={"method": method, "grid": grid},
         store={"path": store},
     )
-    rows, statuses, warned = [], Counter[str](), set[str]()
+    rows: list[tuple[str, ...]] = []
+    statuses, warned = Counter[str](), set[str]()
     for result in _inspect_and_store(paths, settings, out):
         line = frame_line(result)
         statuses[line["status"]] += 1
-        if isinstance(result, InputError):
-            warn(str(result))
-        for warning in set(line["warnings"]) - warned:
-            warned.add(warning)
-            warn(f"{line['file']}: {warning}")
+        print_problems(result, warned)
+        if len(rows) == _ROWS_A_TABLE:
+            print_table("Frames", HEADINGS, rows)
+            rows.clear()
         if as_json:
             print_json(line)
         else:
@@ -68,25 +77,30 @@ def inspect(
 
 
 def _inspect_and_store(paths: Sequence[Path], config: Config, out: Path | None) -> Iterator[FrameResult | InputError]:
-    from acquisition import ANNOTATED_SUFFIX, InputError, find_images
+    from acquisition import ANNOTATED_SUFFIX, Capture, InputError, find_images
     from firmware.maintenance import record_findings, thermal_findings
     from firmware.parallel import map_in_order
     from firmware.report import annotate, save_picture
     from firmware.thermal import FrameResult, Inspector
 
     inspector, files = Inspector(config), find_images(paths)
+    for note in inspector.notes:
+        warn(note)
     yield from (InputError(path, "the folder holds no images") for path in paths if not find_images([path]))
-    root = os.path.commonpath([file.resolve().parent for file in files]) if out and files else ""
+    root = os.path.commonpath([file.parent.resolve() for file in files]) if out and files else ""
 
-    def work(file: Path) -> FrameResult | InputError:
-        result = inspector.inspect_file(file)
+    def work(capture: Capture | InputError) -> FrameResult | InputError:
+        result = inspector.inspect_capture(capture)
         if out and isinstance(result, FrameResult):
             # Cameras reuse names, so the pictures keep the frames' folders.
-            save_picture(annotate(result), out / f"{file.resolve().relative_to(root)}{ANNOTATED_SUFFIX}")
+            name = (capture.path.parent.resolve() / capture.path.name).relative_to(root)
+            number = "" if result.frame.index is None else f".{result.frame.index:06}"
+            save_picture(annotate(result), out / f"{name}{number}{ANNOTATED_SUFFIX}")
         return result
 
+    captures = (item for file in with_progress(files, len(files), "Inspecting") for item in inspector.captures(file))
     with open_store(config) if config.store.path else nullcontext() as store:
-        for result in with_progress(map_in_order(work, files), len(files), "Inspecting"):
+        for result in map_in_order(work, captures):
             if store and isinstance(result, FrameResult) and (found := thermal_findings(result, config.site.name)):
                 with store.transaction() as transaction:
                     record_findings(transaction, found, datetime.now(config.site.zone).date())

@@ -19,6 +19,9 @@ ConfigFile = Annotated[Path | None, typer.Option("--config", metavar="FILE", hel
 StoreFolder = Annotated[Path | None, typer.Option("--store", metavar="DIR", help="The folder that keeps the records.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON Lines.")]
 BrokerUrl = Annotated[str | None, typer.Option("--broker", metavar="URL", help="mqtt://host:port or mqtts://host:port")]
+Emissivity = Annotated[float | None, typer.Option(metavar="E", help="Replaces a FLIR file's own; 0 to 1.")]
+ReflectedTemp = Annotated[float | None, typer.Option(metavar="C", help="°C; replaces a FLIR file's own.")]
+FrameStep = Annotated[int | None, typer.Option(metavar="N", help="Take every Nth frame of a recording.")]
 
 _DEFAULT_STORE = Path("pvscout-store")
 

@@ -1,6 +1,8 @@
 """Reading the config, and saying in one line what is wrong with it."""
 
 import difflib
+import logging
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +13,11 @@ from pydantic_core import ErrorDetails
 
 from acquisition import InputError, read_text
 from firmware.config.tables import Config, Table
+
+_log = logging.getLogger(__name__)
+
+# Text copied from a web page has no-break spaces. Those inside a value are the user's own.
+_UP_TO_VALUE = re.compile(r"^[^\n\"']*", re.MULTILINE)
 
 
 class ConfigError(Exception):
@@ -40,11 +47,24 @@ def load_config(path: Path | None, **flags: Mapping[str, object]) -> Config:
 
 def _parse(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads("" if path.is_file() and not path.stat().st_size else read_text(path))
+        text = "" if path.is_file() and not path.stat().st_size else read_text(path)
+        _warn_of_guessed_letters(path, text)
+        return tomllib.loads(_UP_TO_VALUE.sub(lambda found: found[0].replace("\xa0", " "), text))
     except InputError as error:
         raise ConfigError(str(error)) from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ConfigError(f"{path}: not valid TOML: {error}") from None
+
+
+def _warn_of_guessed_letters(path: Path, text: str) -> None:
+    """A code page is not marked in the file, and a misread id or path would match nothing."""
+    raw = path.read_bytes()
+    if b"\0" in raw.rstrip(b"\0"):  # UTF-16 or UTF-32.
+        return
+    for number, line in enumerate(text.split("\n"), 1):
+        if not line.isascii() and line.encode() not in raw:
+            _log.warning("%s: not UTF-8, so line %d was read as %r; save the file as UTF-8", path, number, line)
+            return
 
 
 def _validate(tables: Mapping[str, Any], prefix: str, folder: Path | None) -> Config:

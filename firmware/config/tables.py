@@ -3,12 +3,13 @@
 from datetime import date, tzinfo
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 from tzlocal import get_localzone
 
+from acquisition import DateOrder
 from sync import NAME_PATTERN, Broker
 
 
@@ -61,6 +62,10 @@ class Camera(Table):
     source: ConfigPath | None = None
     view_angle: float | None = Field(None, ge=-90, le=90)
     kelvin_per_count: Positive | None = None
+    emissivity: float | None = Field(None, gt=0, le=1)
+    reflected_temp: float | None = Field(None, gt=-273.15, le=2000)
+    field_of_view: float | None = Field(None, ge=1, lt=180)
+    frame_step: Count = 1
 
 
 class Irradiance(Table):
@@ -126,7 +131,7 @@ class Baseline(Table):
 
 class Logs(Table):
     paths: tuple[ConfigPath, ...] = ()
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: DateOrder | None = None
     min_pr: float = Field(0.8, ge=0, le=1)
 
 

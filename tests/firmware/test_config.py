@@ -88,3 +88,14 @@ def test_a_wrong_config_gets_one_line_that_names_the_file_and_the_cause(tmp_path
     assert str(raised.value).startswith(f"{tmp_path / 'plant.toml'}: ")
     assert message in str(raised.value)
     assert "\n" not in str(raised.value)
+
+
+@pytest.mark.parametrize(("encoding", "warned"), [("utf-8-sig", False), ("utf-16", False), ("cp1251", True)])
+def test_a_guessed_code_page_is_warned_of(tmp_path, caplog, encoding, warned):
+    (tmp_path / "a.toml").write_text('[site]\nname = "Юг"\n', encoding=encoding)
+    assert (load_config(tmp_path / "a.toml").site.name != "Юг") == warned == ("line 2" in caplog.text)
+
+
+def test_no_break_spaces_are_spaces_outside_values(tmp_path):
+    (tmp_path / "a.toml").write_text('[site]\nname\xa0=\xa0"a\xa0b"\n', encoding="utf-8")
+    assert load_config(tmp_path / "a.toml").site.name == "a\xa0b"

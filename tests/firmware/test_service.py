@@ -59,3 +59,20 @@ def test_a_growing_log_extends_its_finding(tmp_path, store):
         [outage] = [stored.record for stored in store.records(FINDINGS) if stored.record.kind == "outage"]
         ends.append(outage.end.day)
     assert ends == [7, 8]
+
+
+def test_a_recording_resumes_after_a_restart_and_after_growing_but_not_when_replaced(tmp_path, store, data):
+    path, two_frames = tmp_path / "a.seq", (data / "formats/flir.seq").read_bytes()
+    tables = {"camera": {"source": path}, "irradiance": {"fixed": 0}}
+
+    def indices():
+        return [result.frame.index for result in run_until_idle(service(store, **tables))]
+
+    path.write_bytes(two_frames * 2)
+    assert service(store, **tables).step().frame.index == 0
+    assert indices() == [1, 2, 3]
+    assert indices() == []
+    path.write_bytes(two_frames * 3)
+    assert indices() == [4, 5]
+    path.write_bytes(two_frames)
+    assert indices() == [0, 1]

@@ -64,3 +64,17 @@ def test_the_hsv_method_counts_by_panel(tmp_path):
 def test_wrong_usage_is_one_line_and_exit_2(tmp_path, flags):
     done = pvscout("inspect", tmp_path, *flags)
     assert (done.code, done.out, len(done.err.splitlines())) == (2, "", 1)
+
+
+def test_a_recording_gets_a_line_and_a_picture_a_frame_and_each_warning_once(tmp_path):
+    writer = cv2.VideoWriter(str(tmp_path / "a.avi"), cv2.VideoWriter.fourcc(*"MJPG"), 10, (64, 48))
+    for _ in range(5):
+        writer.write(np.full((48, 64, 3), 90, np.uint8))
+    writer.release()
+    cv2.imwrite(tmp_path / "b.png", np.full((48, 64), 90, np.uint8))
+    (tmp_path / "sun.csv").write_text("time,irradiance\n10:00,500\n10:01,500\n10:02,500\nlater,500\n")
+    flags = ("--frame-step", 2, "--emissivity", 0.9, "--irradiance-log", tmp_path / "sun.csv")
+    done = pvscout("inspect", tmp_path, *flags, "--out", tmp_path / "out", "--json")
+    assert (done.code, [line["frame"] for line in done.lines]) == (0, [0, 2, 4, None])
+    assert (tmp_path / "out/a.avi.000004.annotated.png").exists()
+    assert (done.err.count("apply only to FLIR"), done.err.count("rows skipped")) == (1, 1)
