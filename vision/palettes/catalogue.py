@@ -62,15 +62,17 @@ def colours(palette: Palette) -> NDArray[np.uint8]:
 @cache
 def renderings(palette: Palette) -> tuple[NDArray[np.uint8], ...]:
     """The tables by which cameras draw a palette, the usual one first."""
-    ramp = np.arange(256, dtype=np.uint8)
     if palette in _VIDEO_RANGE_STOPS:
         stops = [_VIDEO_RANGE_STOPS[palette], *(_OTHER_IRON_STOPS if palette == Palette.IRON else ())]
         drawn = [_between_stops(each) for each in stops]
         tables = [full_range(drawn[0]), *drawn]
     elif palette in (Palette.GREY, Palette.BLACK_HOT):
-        tables = [np.repeat((ramp if palette == Palette.GREY else ~ramp)[:, None], 3, axis=1)]
+        tables = [_between_stops("0:000000 255:ffffff" if palette == Palette.GREY else "0:ffffff 255:000000")]
     else:
-        tables = [np.asarray(cv2.applyColorMap(ramp, getattr(cv2, f"COLORMAP_{palette.upper()}"))).reshape(256, 3)]
+        ramp = np.arange(256, dtype=np.uint8)
+        tables = [
+            np.asarray(cv2.applyColorMap(ramp, getattr(cv2, f"COLORMAP_{palette.upper()}")), np.uint8).reshape(256, 3)
+        ]
     for table in tables:
         table.flags.writeable = False
     return tuple(tables)

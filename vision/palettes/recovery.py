@@ -6,9 +6,15 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from vision.overlays import mask_drawings
 from vision.palettes.catalogue import Palette, colours, full_range, renderings, resample
+from vision.palettes.crosshairs import mask_crosshairs
+from vision.palettes.furniture import find_margins, find_scale_bars
+from vision.palettes.ink import find_ink
 from vision.palettes.inversion import to_levels
-from vision.palettes.recognition import fitting_table, is_grey, lies_on_a_curve, recognise, sample_colours
+from vision.palettes.recognition import fitting_table, is_grey, lies_on_a_curve, name_of, recognise, sample_colours
+
+_Choice = tuple[Palette | None, NDArray[np.uint8] | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,35 +39,41 @@ def recover_intensity(picture: NDArray[np.uint8], palette: Palette | NDArray[np.
         raise ValueError(f"expected two or more 8-bit BGR colours, not {palette.dtype} of shape {palette.shape}")
     picture = np.ascontiguousarray(picture)
     luma = np.asarray(cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY), np.uint8) if picture.ndim == 3 else picture.copy()
-    if picture.ndim == 2:
-        name, table = _grey(palette)
-    else:
-        sample = sample_colours(picture)
-        choice = _choose(sample, palette)
-        if choice is None:
-            return Intensity(luma, None, lies_on_a_curve(sample), None)
-        name, table = choice
-    levels = luma if table is colours(Palette.GREY) else to_levels(picture, luma, table)
-    return Intensity(levels, name, True, None)
+    sample = sample_colours(picture) if picture.ndim == 3 else None
+    name, table = _grey(palette) if sample is None or is_grey(sample) else _choose(sample, palette)
+    if sample is not None and table is None and not lies_on_a_curve(sample):
+        return Intensity(luma, None, False, None)
+    levels = luma if table is None or name is Palette.GREY else to_levels(picture, luma, table)
+    # Makers' versions of a palette differ, and a colour that any of them uses is no sign of an overlay.
+    native = np.vstack(renderings(name)) if name else table
+    return Intensity(levels, name, True, _overlay(picture, luma, levels, native))
 
 
-def _choose(
-    sample: NDArray[np.float32], given: Palette | NDArray[np.uint8] | None
-) -> tuple[Palette | None, NDArray[np.uint8]] | None:
+def _overlay(
+    picture: NDArray[np.uint8], luma: NDArray[np.uint8], levels: NDArray[np.uint8], table: NDArray[np.uint8] | None
+) -> NDArray[np.uint8] | None:
+    bars = find_scale_bars(levels)
+    mask = mask_drawings(picture, find_ink(picture, luma, table), luma, annotated=bool(bars))
+    if (crosshairs := mask_crosshairs(luma, annotated=bool(bars) or mask is not None)) is not None:
+        mask = crosshairs if mask is None else mask | crosshairs
+    for x, y, width, height in bars + find_margins(luma, levels):
+        mask = np.zeros_like(luma) if mask is None else mask
+        mask[y : y + height, x : x + width] = 255
+    return mask
+
+
+def _choose(sample: NDArray[np.float32], given: Palette | NDArray[np.uint8] | None) -> _Choice:
     """A name or a table that the picture plainly contradicts is set aside: one setting serves a mixed folder."""
-    if is_grey(sample):
-        return _grey(given)
     if isinstance(given, np.ndarray):
         own = resample(given)
         if (table := fitting_table(sample, [own, full_range(own)])) is not None:
-            known = recognise(sample)
-            return known[0] if known else None, table
+            return name_of(table), table
     elif given and (table := fitting_table(sample, renderings(Palette(given)))) is not None:
         return Palette(given), table
-    return recognise(sample)
+    return recognise(sample) or (None, None)
 
 
-def _grey(given: Palette | NDArray[np.uint8] | None) -> tuple[Palette | None, NDArray[np.uint8]]:
+def _grey(given: Palette | NDArray[np.uint8] | None) -> _Choice:
     """Nothing in a grey picture says which end is hot, so it is white unless we are told otherwise."""
     black_hot = given[0].min() > given[-1].max() if isinstance(given, np.ndarray) else given == Palette.BLACK_HOT
     name = Palette.BLACK_HOT if black_hot else Palette.GREY
