@@ -28,9 +28,10 @@ LABELS = (
 )
 CROP_ROWS, CROP_COLUMNS = 40, 24
 
+_HEALTHY = LABELS.index("No-Anomaly")
 _TYPICAL_GREY = 165  # The training crops' median.
-# The training crops have no temperatures. This puts a cell 10 K hot among their hot cells.
-_GREY_PER_KELVIN = 6.0
+# The training crops have no temperatures. This makes a cell 10 K hot as bright as their median hot cell.
+_GREY_PER_KELVIN = 4.0
 _MIN_COUNTS_PER_KELVIN = 20.0
 _ASSUMED_SPAN = 30.0  # Kelvin from the coldest to the hottest, in a frame of raw counts.
 _SPAN_SAMPLES = 64
@@ -54,7 +55,7 @@ def classify_modules(crops: Sequence[NDArray[np.uint8]]) -> list[Cause]:
         if crop.shape != (CROP_ROWS, CROP_COLUMNS) or crop.dtype != np.uint8:
             raise ValueError(f"a crop must be uint8 of shape {CROP_ROWS, CROP_COLUMNS}, not {crop.dtype} {crop.shape}")
     return [
-        Cause(LABELS[probabilities.argmax()], float(probabilities.max()))
+        _likeliest(probabilities)
         for start in range(0, len(crops), _BATCH)
         for probabilities in _probabilities(crops[start : start + _BATCH])
     ]
@@ -91,6 +92,14 @@ def _probabilities(crops: Sequence[NDArray[np.uint8]]) -> NDArray[np.float32]:
         net = _net()
         net.setInput(grey)
         return np.array(net.forward(), np.float32)
+
+
+def _likeliest(probabilities: NDArray[np.float32]) -> Cause:
+    """Healthy must outweigh all faults together, since doubt about which fault it is does not make a module sound."""
+    scores = probabilities.copy()
+    if scores[_HEALTHY] < 0.5:
+        scores[_HEALTHY] = 0
+    return Cause(LABELS[scores.argmax()], float(scores.max()))
 
 
 def _upright(corners: NDArray[np.float64]) -> NDArray[np.float64]:

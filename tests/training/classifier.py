@@ -107,7 +107,7 @@ def export(net, path):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--epochs", type=int, default=72)
+    parser.add_argument("--epochs", type=int, default=56)
     parser.add_argument("--out", type=Path, default=MODEL)
     options = parser.parse_args()
     # With more threads the order of sums, and so the weights, would depend on the machine's cores.
