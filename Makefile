@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench train-classifier train-segmenter
 
 demo: $(READY)
 	$(BIN)/pvscout demo --out demo-output
@@ -17,6 +17,10 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+train-classifier train-segmenter: train-%: $(READY)
+	$(BIN)/pip install --quiet --editable '.[train]'
+	$(BIN)/python -m tests.training.$*
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pvscout needs Python 3.11 or later: set PYTHON=")'

@@ -1,15 +1,16 @@
 """The thermal pipeline: a frame passes the gate, is searched for hot spots, and each spot is graded."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
 
 import vision
-from acquisition import Capture, Frame, Gate, ImageReader, InputError, Verdict, read_irradiance_log, view_angle
+from acquisition import Capture, Frame, Gate, ImageReader, InputError, Refusal, Verdict, read_irradiance_log, view_angle
 from firmware.config import Config, Method
 
 _CART_GRID = (2, 2)
+_NOT_THERMAL = Refusal("not_thermal", "this is an ordinary colour photo, not a thermal picture")
 
 
 class Status(StrEnum):
@@ -28,7 +29,7 @@ class GradedSpot:
 class FrameResult:
     frame: Frame
     verdict: Verdict
-    modules: tuple[vision.Module, ...] = ()
+    found: vision.Inspection = field(default_factory=vision.Inspection)
     hotspots: tuple[GradedSpot, ...] = ()
     panel_counts: list[list[int]] | None = None
     warnings: tuple[str, ...] = ()
@@ -71,20 +72,26 @@ class Inspector:
         warnings = frame.warnings + self._why_unverified(frame, verdict)
         if not verdict.passed:
             return FrameResult(frame, verdict, warnings=warnings)
-        method, grid = self._config.detection.method, self._config.detection.grid
-        if method is Method.HSV:
+        detection = self._config.detection
+        if detection.method is Method.HSV:
             pale = vision.hsv_hotspots(vision.to_picture(frame.pixels))
-            found, grid = (
-                vision.Inspection(hotspots=tuple(vision.Hotspot(spot.box) for spot in pale)),
-                grid or _CART_GRID,
-            )
+            found = vision.Inspection(hotspots=tuple(vision.Hotspot(spot.box) for spot in pale))
         else:
-            found = vision.inspect(frame.pixels)
+            found = vision.inspect(frame.pixels, grid=detection.grid, palette=detection.palette or frame.palette)
+        if not found.thermal:
+            return FrameResult(frame, replace(verdict, refusals=(_NOT_THERMAL,)))
         graded = tuple(GradedSpot(spot, self._limits.grade(spot, verdict.irradiance)) for spot in found.hotspots)
-        counts = (
-            vision.count_by_panel((spot.box for spot in found.hotspots), frame.pixels.shape, grid) if grid else None
-        )
-        return FrameResult(frame, verdict, found.modules, graded, counts, warnings)
+        grid = detection.grid or (_CART_GRID if detection.method is Method.HSV else None)
+        counts = vision.count_by_panel((s.box for s in found.hotspots), frame.pixels.shape, grid) if grid else None
+        return FrameResult(frame, verdict, found, graded, counts, warnings + self._what_may_be_missed(found))
+
+    def _what_may_be_missed(self, found: vision.Inspection) -> tuple[str, ...]:
+        reasons, needed = [], self._config.detection.min_pixels_per_cell
+        if found.pixels_per_cell and found.pixels_per_cell < needed:
+            reasons.append(f"a cell is under {needed:g} pixels wide, so small faults read too cool or are missed; go closer")
+        if found.glinting_modules:
+            reasons.append("the sun's reflection hides some modules; see them again from another angle")
+        return tuple(reasons)
 
     def _irradiance(self, frame: Frame) -> float | None:
         if self._irradiance_log and frame.time:

@@ -1,19 +1,23 @@
 """Pixels to modules and hot spots."""
 
+from vision.classifier import Cause
 from vision.hsv import PaleSpot, count_by_panel, hsv_hotspots
 from vision.inspection import inspect
+from vision.palettes import Palette
 from vision.rendering import to_picture
 from vision.results import Box, Hotspot, Inspection, Module, Pattern
 from vision.severity import ClassLimits, IecClass, Severity
 
 __all__ = [
     "Box",
+    "Cause",
     "ClassLimits",
     "Hotspot",
     "IecClass",
     "Inspection",
     "Module",
     "PaleSpot",
+    "Palette",
     "Pattern",
     "Severity",
     "count_by_panel",

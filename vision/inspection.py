@@ -1,55 +1,100 @@
-"""The default method: what stands out from a smooth surface around it."""
+"""The default method: find the modules, then what is abnormal on them."""
 
+from dataclasses import replace
 from typing import Any
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.labelling import bounding_boxes, label_runs
-from vision.otsu import histogram, otsu_threshold
-from vision.results import Box, Hotspot, Inspection
+from vision.classifier import classify_modules, crop_module
+from vision.faces import sample_faces
+from vision.heat import Heat, to_heat
+from vision.local_patterns import local_faults
+from vision.outlines import CELLS_ACROSS, Outlines, find_outlines, grid_outlines
+from vision.palettes import Palette
+from vision.results import Box, Hotspot, Inspection, Module, Pattern
+from vision.segmentation import Maps, segment
+from vision.suspects import credible_spots
+from vision.wide_patterns import wide_faults
 
-_MIN_CONTRAST = 4.0  # Kelvin.
-_ASSUMED_SPAN = 30.0  # Kelvin from black to white, in a frame that has no temperatures.
-_MIN_SIZE = 2
-_CONTRAST_OVER_ROUGHNESS = 4.0
-
-
-def inspect(image: NDArray[Any]) -> Inspection:
-    """Find the hot spots in °C as float32, in raw counts as uint16, or in an 8-bit grey or BGR picture."""
-    has_kelvin = image.dtype.kind == "f"
-    heat = np.nan_to_num(image, nan=np.nanmin(image)).astype(np.float32) if has_kelvin else _relative(image)
-    window = min(heat.shape) // 6 | 1
-    contrast = cv2.morphologyEx(cv2.blur(heat, (3, 3)), cv2.MORPH_TOPHAT, np.ones((window, window), np.uint8))
-    spots = (_measure(heat, Box(*box), has_kelvin) for box in _regions(contrast > _MIN_CONTRAST).tolist())
-    return Inspection(hotspots=tuple(spot for spot in spots if spot))
+# 2 K at 1000 W/m² is 1.2 K at 600. Without temperatures the kelvin are a guess, so more is asked.
+_WIDE_FLOOR, _RELATIVE_WIDE_FLOOR = 1.2, 2.0
+_NINE_PLACES = np.array([(u, v) for u in (0.2, 0.5, 0.8) for v in (0.15, 0.5, 0.85)])
+_GLINT_ODDS = -1.0
+_BY_GRAVITY = "string module patchwork substring multi_cell cell point junction_box".split()
 
 
-def _relative(image: NDArray[Any]) -> NDArray[np.float32]:
-    grey = (cv2.cvtColor(image, cv2.COLOR_BGR2GRAY) if image.ndim == 3 else image).astype(np.float32)
-    return np.asarray(grey * (_ASSUMED_SPAN / max(float(np.ptp(grey)), 1)), np.float32)
+def inspect(
+    image: NDArray[Any], *, grid: tuple[int, int] | None = None, palette: Palette | NDArray[np.uint8] | None = None
+) -> Inspection:
+    """Find modules and hot spots in °C as float32, in raw counts as uint16, or in an 8-bit grey or BGR picture.
+
+    `grid` says that the frame is cropped to that many rows and columns of modules. `palette` is a picture's palette,
+    by name or as BGR colours from cold to hot; without it the palette is recognised.
+    """
+    heat = to_heat(image, palette)
+    if heat is None:
+        return Inspection(thermal=False)
+    maps = segment(heat, all_modules=grid is not None)
+    outlines = grid_outlines(heat.values.shape, grid) if grid else find_outlines(maps)
+    glinting = (sample_faces(maps.glint, outlines.corners / maps.stretch, _NINE_PLACES) > _GLINT_ODDS).any(axis=1)
+
+    local = list(local_faults(heat.values, outlines, credible_spots(heat, maps, outlines)))
+    patchworks = [spot.modules[0] for spot in local if spot.pattern is Pattern.PATCHWORK]
+    comparable = np.setdiff1d(np.flatnonzero(outlines.whole & ~glinting & _in_view(heat, outlines)), patchworks)
+    hotspots = sorted(local + _wide_hotspots(heat, outlines, comparable), key=lambda spot: spot.box[1::-1])
+    if not heat.radiometric:
+        hotspots = [replace(spot, delta_t=None, mean_delta_t=None) for spot in hotspots]
+
+    modules, hotspots = _report_modules(heat, outlines, hotspots, label_all=grid is not None)
+    widths = outlines.sizes[outlines.whole, 0]
+    return Inspection(
+        modules,
+        tuple(hotspots),
+        pixels_per_cell=float(np.median(widths)) / CELLS_ACROSS if len(widths) else None,
+        surface=cv2.countNonZero((maps.surface > 0).view(np.uint8)) / maps.surface.size,
+        glinting_modules=int(glinting.sum()),
+        palette=heat.palette,
+    )
 
 
-def _regions(mask: NDArray[np.bool_]) -> NDArray[np.int32]:
-    boxes = bounding_boxes(*label_runs(mask.view(np.uint8)))
-    return np.asarray(boxes[boxes[:, 2:].min(axis=1) >= _MIN_SIZE])
+def _in_view(heat: Heat, outlines: Outlines) -> NDArray[np.bool_]:
+    if heat.hidden is None:
+        return np.ones(len(outlines), bool)
+    return np.asarray(sample_faces(heat.hidden.astype(np.float32), outlines.corners, _NINE_PLACES).mean(axis=1) < 50)
 
 
-def _measure(heat: NDArray[np.float32], box: Box, has_kelvin: bool) -> Hotspot | None:
-    margin = max(3, min(box.width, box.height) // 4)
-    left, top = max(box.x - margin, 0), max(box.y - margin, 0)
-    patch = heat[top : box.y + box.height + margin, left : box.x + box.width + margin]
-    inside = np.zeros(patch.shape, bool)
-    inside[box.y - top : box.y - top + box.height, box.x - left : box.x - left + box.width] = True
-    if inside.all() or max(box.width, box.height) > 3 * min(box.width, box.height):
-        return None
-    # Modules are smooth and ground is not.
-    low, reference, high = np.percentile(patch[~inside], [25, 50, 90])
-    rise = patch[inside] - reference
-    peak = float(rise.max())
-    if peak < max(_MIN_CONTRAST, _CONTRAST_OVER_ROUGHNESS * (high - low)):
-        return None
-    levels = (rise.clip(0) * (255 / peak)).astype(np.uint8)
-    hot = levels >= min(otsu_threshold(histogram(levels)), levels.max())
-    return Hotspot(box, delta_t=peak, mean_delta_t=float(rise[hot].mean())) if has_kelvin else Hotspot(box)
+def _wide_hotspots(heat: Heat, outlines: Outlines, comparable: NDArray[np.int64]) -> list[Hotspot]:
+    modules = Outlines(outlines.corners[comparable], outlines.whole[comparable])
+    height, width = heat.values.shape
+    return [
+        Hotspot(
+            Box.around(fault.outline.clip(0, (width, height)).tolist()),
+            fault.pattern,
+            fault.rise,
+            fault.rise,
+            tuple(comparable[list(fault.modules)].tolist()),
+        )
+        for fault in wide_faults(heat.values, modules, _WIDE_FLOOR if heat.radiometric else _RELATIVE_WIDE_FLOOR)
+    ]
+
+
+def _report_modules(
+    heat: Heat, outlines: Outlines, hotspots: list[Hotspot], *, label_all: bool
+) -> tuple[tuple[Module, ...], list[Hotspot]]:
+    """The modules, and the spots renumbered to them. One that is cut off is left out unless it is suspect or alone."""
+    by_gravity = sorted(hotspots, key=lambda spot: -_BY_GRAVITY.index(spot.pattern))
+    patterns = {module: spot.pattern for spot in by_gravity for module in spot.modules}
+    whole, alone = outlines.whole.tolist(), not outlines.whole.any()
+    shown = [module for module in range(len(outlines)) if whole[module] or alone or module in patterns]
+    suspects = [module for module in shown if whole[module] and (label_all or module in patterns)]
+    crops = [crop_module(heat.levels, outlines.corners[module]) for module in suspects]
+    causes = dict(zip(suspects, classify_modules(crops), strict=True))
+    polygons = outlines.corners.round(1).tolist()
+    modules = tuple(
+        Module(tuple(map(tuple, polygons[module])), patterns.get(module, Pattern.HEALTHY), causes.get(module), whole[module])
+        for module in shown
+    )
+    place = {module: index for index, module in enumerate(shown)}
+    return modules, [replace(spot, modules=tuple(place[module] for module in spot.modules)) for spot in hotspots]

@@ -53,6 +53,18 @@ def bounding_boxes(runs: NDArray[np.int32], count: int) -> NDArray[np.int32]:
 
 
 @kernel
+def label_linked(count: int, firsts: NDArray[np.int64], seconds: NDArray[np.int64]) -> NDArray[np.int64]:
+    """For each of `count` things, the first one that it is linked to by a chain of pairs."""
+    parents = np.arange(count)
+    for pair in range(len(firsts)):
+        first, second = _root(parents, firsts[pair]), _root(parents, seconds[pair])
+        parents[max(first, second)] = min(first, second)
+    for thing in range(count):
+        parents[thing] = parents[parents[thing]]
+    return parents
+
+
+@kernel
 def _find_runs(mask: NDArray[np.uint8]) -> NDArray[np.int32]:
     height, width = mask.shape
     runs = np.empty((height * ((width + 1) // 2), 4), np.int32)

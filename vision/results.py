@@ -1,8 +1,15 @@
 """What vision finds in a frame. Coordinates are pixels, from the top left."""
 
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from vision.classifier import Cause
+    from vision.palettes import Palette
 
 
 class Pattern(StrEnum):
@@ -27,28 +34,53 @@ class Box(NamedTuple):
     def centre(self) -> tuple[float, float]:
         return self.x + self.width / 2, self.y + self.height / 2
 
+    def contains(self, x: float, y: float) -> bool:
+        return self.x <= x <= self.x + self.width and self.y <= y <= self.y + self.height
+
+    @classmethod
+    def around(cls, points: Iterable[Sequence[float]]) -> Box:
+        xs, ys = zip(*((round(x), round(y)) for x, y in points), strict=True)
+        return cls(min(xs), min(ys), max(max(xs) - min(xs), 1), max(max(ys) - min(ys), 1))
+
 
 @dataclass(frozen=True)
 class Hotspot:
     """An abnormal region. The differences are in kelvin, and None where the frame has no temperatures.
 
     `delta_t` is the peak for a cell or a point, since blur lowers a small region's mean, and the mean for wider
-    patterns. `mean_delta_t` is always the mean.
+    patterns. `mean_delta_t` is the mean of its hottest part. `modules` are those it lies on, as places in
+    `Inspection.modules`.
     """
 
     box: Box
     pattern: Pattern = Pattern.CELL
     delta_t: float | None = None
     mean_delta_t: float | None = None
+    modules: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
 class Module:
+    """`polygon` runs clockwise, a short side first. A module that is not `whole` is cut off by the frame's border."""
+
     polygon: tuple[tuple[float, float], ...]
     pattern: Pattern = Pattern.HEALTHY
+    cause: Cause | None = None
+    whole: bool = True
+
+    @property
+    def label(self) -> str | None:
+        return self.cause.label if self.cause else None
 
 
 @dataclass(frozen=True)
 class Inspection:
+    """`surface` is the share of the frame that is PV. `thermal` is False for an ordinary colour photo."""
+
     modules: tuple[Module, ...] = ()
     hotspots: tuple[Hotspot, ...] = ()
+    pixels_per_cell: float | None = None
+    surface: float | None = None
+    glinting_modules: int = 0
+    palette: Palette | None = None
+    thermal: bool = True

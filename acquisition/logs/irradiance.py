@@ -25,6 +25,8 @@ class IrradianceLog:
         """W/m² at an aware `moment`; None outside the log or in a long gap. A log with no dates fits any day."""
         if moment.tzinfo is None:
             raise ValueError("the moment needs a time zone")
+        # Loggers stamp whole seconds, so a finer moment would be compared with rows that are stamped early.
+        moment = moment.replace(microsecond=0)
         when = seconds_since_midnight(moment.astimezone(self.clock_zone)) if self.clock_zone else moment.timestamp()
         (value,) = interpolate(self.time, self.irradiance, np.array([when]), self.bridge)
         return None if np.isnan(value) else float(value)

@@ -8,12 +8,14 @@ import numpy as np
 from acquisition import InputError, Scale
 from firmware.cli.output import rounded, warn
 from firmware.thermal import FrameResult, GradedSpot, Status
+from vision import Module
 
 HEADINGS = ("File", "Status", "W/m²", "Angle", "Result")
 
 _UNKNOWN_FRAME: dict[str, Any] = {
     **dict.fromkeys(("irradiance", "view_angle", "scale", "min", "max", "time", "latitude", "longitude")),
     **dict.fromkeys(("frame", "elapsed", "field_of_view", "gimbal_pitch", "gimbal_yaw", "panel_counts")),
+    **dict.fromkeys(("palette", "pixels_per_cell")),
     **dict.fromkeys(("unverified", "warnings", "modules", "hotspots"), ()),
 }
 
@@ -43,7 +45,9 @@ def frame_line(result: FrameResult | InputError) -> dict[str, Any]:
         "longitude": rounded(frame.position.longitude, 8) if frame.position else None,
         "gimbal_pitch": rounded(frame.orientation.pitch, 2) if frame.orientation else None,
         "gimbal_yaw": rounded(frame.orientation.yaw, 2) if frame.orientation else None,
-        "modules": [{"polygon": module.polygon, "pattern": module.pattern} for module in result.modules],
+        "palette": result.found.palette,
+        "pixels_per_cell": rounded(result.found.pixels_per_cell, 1),
+        "modules": [_module_fields(module) for module in result.found.modules],
         "hotspots": [_spot_fields(graded) for graded in result.hotspots],
         "panel_counts": result.panel_counts,
     }
@@ -74,6 +78,16 @@ def print_problems(result: FrameResult | InputError, warned: set[str]) -> None:
             warn(f"{result.frame.source}: {warning}")
 
 
+def _module_fields(module: Module) -> dict[str, Any]:
+    return {
+        "polygon": module.polygon,
+        "pattern": module.pattern,
+        "label": module.label,
+        "confidence": rounded(module.cause.confidence, 2) if module.cause else None,
+        "whole": module.whole,
+    }
+
+
 def _spot_fields(graded: GradedSpot) -> dict[str, Any]:
     return {
         "box": graded.spot.box,
@@ -81,12 +95,16 @@ def _spot_fields(graded: GradedSpot) -> dict[str, Any]:
         "delta_t": rounded(graded.spot.delta_t, 2),
         "delta_t_1000": rounded(graded.severity.delta_t_1000, 2),
         "iec_class": graded.severity.iec_class,
+        "modules": graded.spot.modules,
     }
 
 
 def _summary(result: FrameResult) -> str:
     patterns = Counter(graded.spot.pattern for graded in result.hotspots)
     parts = [", ".join(f"{count} × {pattern}" for pattern, count in patterns.most_common()) or "no hot spots"]
+    if result.found.surface is not None:
+        count = len(result.found.modules)
+        parts.insert(0, f"{count} module{'s' * (count != 1)}")
     if rises := [graded.spot.delta_t for graded in result.hotspots if graded.spot.delta_t is not None]:
         parts.append(f"up to +{max(rises):.1f} K")
     if classes := [graded.severity.iec_class for graded in result.hotspots if graded.severity.iec_class]:

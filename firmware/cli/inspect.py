@@ -30,6 +30,7 @@ def inspect(
     view_angle: Annotated[float | None, typer.Option(metavar="DEG", help="To the modules; 90 is face on.")] = None,
     method: Annotated[str | None, typer.Option(metavar="auto|hsv", help="hsv suits only cropped frames.")] = None,
     grid: Annotated[str | None, typer.Option(metavar="RxC", help="Frames are cropped to R by C modules.")] = None,
+    palette: Annotated[str | None, typer.Option(metavar="NAME", help="Needed only for black-hot.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write annotated pictures here.")] = None,
     emissivity: Emissivity = None,
     reflected_temp: ReflectedTemp = None,
@@ -54,7 +55,7 @@ def inspect(
             "reflected_temp": reflected_temp,
             "frame_step": frame_step,
         },
-        detection={"method": method, "grid": grid},
+        detection={"method": method, "grid": grid, "palette": palette},
         store={"path": store},
     )
     rows: list[tuple[str, ...]] = []

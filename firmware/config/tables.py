@@ -1,5 +1,6 @@
 """The config's tables and keys. Every table is optional."""
 
+import re
 from datetime import date, tzinfo
 from enum import StrEnum
 from pathlib import Path
@@ -11,6 +12,7 @@ from tzlocal import get_localzone
 
 from acquisition import DateOrder
 from sync import NAME_PATTERN, Broker
+from vision import Palette
 
 
 def _beside_config(path: Path, info: ValidationInfo) -> Path:
@@ -81,7 +83,14 @@ class Irradiance(Table):
 
 class Detection(Table):
     method: Method = Method.AUTO
+    palette: Palette | None = None
+    min_pixels_per_cell: float = Field(5, ge=0)
     grid: tuple[Annotated[int, Field(gt=0, le=100)], Annotated[int, Field(gt=0, le=100)]] | None = None
+
+    @field_validator("palette", mode="before")
+    @classmethod
+    def _as_typed(cls, name: object) -> object:
+        return re.sub("[ -]", "_", name.lower()).replace("gray", "grey") if isinstance(name, str) else name
 
     @field_validator("grid", mode="before")
     @classmethod

@@ -29,6 +29,8 @@ def thermal_findings(result: FrameResult, site: str | None) -> list[Finding]:
             latitude=frame.position.latitude if frame.position else None,
             longitude=frame.position.longitude if frame.position else None,
             file=os.fsencode(frame.source).decode(errors="replace"),
+            frame=frame.index,
+            cause=_cause(result, graded),
             box=graded.spot.box,
             delta_t=_tenths(graded.spot.delta_t),
             delta_t_1000=_tenths(graded.severity.delta_t_1000),
@@ -57,6 +59,10 @@ def electrical_findings(faults: Iterable[Fault], site: str | None) -> list[Findi
         )
         for fault in faults
     ]
+
+
+def _cause(result: FrameResult, graded: GradedSpot) -> str | None:
+    return next((result.found.modules[module].label for module in graded.spot.modules), None)
 
 
 def _summary(graded: GradedSpot) -> str:

@@ -27,6 +27,8 @@ class Finding(Record):
     sightings: int = 1
 
     file: str | None = None
+    frame: int | None = None
+    cause: str | None = None
     box: tuple[int, int, int, int] | None = None
     delta_t: float | None = None
     delta_t_1000: float | None = None

@@ -26,7 +26,7 @@ def annotate(result: FrameResult) -> Picture:
     frame = vision.to_picture(result.frame.pixels)
     zoom = min(math.ceil(_MIN_WIDTH / max(frame.shape)), 16)
     picture = np.asarray(cv2.resize(frame, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC), np.uint8)
-    outlines = [np.rint(np.multiply(module.polygon, zoom)).astype(np.int32) for module in result.modules]
+    outlines = [np.rint(np.multiply(module.polygon, zoom)).astype(np.int32) for module in result.found.modules]
     cv2.polylines(picture, outlines, True, _CYAN, 1, cv2.LINE_AA)
     for graded in result.hotspots:
         _mark(picture, graded, zoom)
@@ -59,8 +59,9 @@ def _caption(result: FrameResult) -> str:
     verdict = result.verdict
     irradiance = "irradiance unverified" if verdict.irradiance is None else f"{verdict.irradiance:.0f} W/m2"
     angle = "angle unverified" if verdict.view_angle is None else f"seen at {verdict.view_angle:.0f} deg"
+    counts = f"modules: {len(result.found.modules)}, spots: {len(result.hotspots)}"
     refused = ", ".join(refusal.code.replace("_", " ") for refusal in verdict.refusals)
-    return " | ".join([f"REFUSED: {refused}" if refused else f"spots: {len(result.hotspots)}", irradiance, angle])
+    return " | ".join([f"REFUSED: {refused}" if refused else counts, irradiance, angle])
 
 
 def _write(picture: Picture, text: str, x: int, y: int, colour: tuple[int, int, int]) -> None:

@@ -1,0 +1,72 @@
+"""Random thermal scenes with their truth. They vary far more than real ones, so that real ones fall among them."""
+
+import cv2
+import numpy as np
+
+from tests.training.segmenter.dice import CANVAS, Dice, blur
+from tests.training.segmenter.ground import ground
+from tests.training.segmenter.layout import Layout
+from tests.training.segmenter.modules import faces, glint, local_faults
+from vision.segmentation import core_margin
+
+SIZE = 224  # As the network sees a scene: at half of the camera's resolution.
+_FRAME = 2 * SIZE
+
+
+def scene(seed):
+    """The frame; its maps of core, fault, surface and glint; and a cell's width in pixels."""
+    dice = Dice(seed)
+    layout, plain = Layout(dice), dice.chance(0.1)
+    around, surface = ground(dice, layout, plain).astype(np.float32), layout.surface()
+    faults, fault_mask = local_faults(dice, layout)
+    shine, glint_mask = glint(dice, layout) if layout.width < 70 and dice.chance(0.22) else (0, 0 * surface)
+    heat = around + surface * (faces(dice, layout, around, plain) + faults + shine - around)
+
+    source, zoom = _view(dice)
+    core = layout.inset(2 * core_margin(layout.width * zoom / 2) / zoom)
+    layers = (heat, core, fault_mask * (1 - glint_mask), surface, glint_mask * surface)
+    heat, *maps = (cv2.remap(layer.astype(np.float32), source, None, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT) for layer in layers)
+    frame, *maps = (cv2.resize(layer, (SIZE, SIZE), interpolation=cv2.INTER_AREA) for layer in (_camera(dice, heat, layout, plain), *maps))
+    return frame, np.stack(maps), layout.x.cell * zoom / 2
+
+
+def _view(dice):
+    """The canvas point that each pixel sees, through perspective and a barrel lens; and the magnification."""
+    near, stretch = 1 - dice.maybe(0.6, 0.03, 0.55), dice.scale(0.72, 1.4) ** dice.chance(0.6)
+    quad = np.array([(-1, -1), (1, -1), (near, 1), (-near, 1)]) * (1, stretch) + dice.normal(0, 0.025, (4, 2))
+    turn = dice.integers(4) * np.pi / 2 + (dice.normal(0, 0.04) if dice.chance(0.55) else dice.uniform(0, np.pi))
+    quad = quad @ np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
+    quad *= min(CANVAS / 2 / np.abs(quad).max(), 1.1 * SIZE)
+    square = np.float32([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    points = np.dstack(np.meshgrid(*[np.linspace(-1, 1, _FRAME, dtype=np.float32)] * 2))
+    points *= 1 + dice.maybe(0.5, 0.01, 0.08) * (points[..., :1] ** 2 + points[..., 1:] ** 2 - 2)
+    source = cv2.perspectiveTransform(points, cv2.getPerspectiveTransform(square, np.float32(quad + CANVAS / 2)))
+    return source, _FRAME / np.sqrt(cv2.contourArea(np.float32(quad)))
+
+
+def _camera(dice, heat, layout, plain):
+    heat = blur(heat, dice.scale(0.4, 1 + min(layout.width / 45, 5))) if not plain or dice.chance(0.5) else heat
+    ramp = np.linspace(-1, 1, _FRAME, dtype=np.float32)
+    heat = heat + dice.sign(0.25) * dice.maybe(0.7, 0.2, 3) * np.add.outer(ramp**2, ramp**2) / 2
+    heat += dice.maybe(0.6, 0.2, 3) * np.add.outer(ramp * dice.uniform(-1, 1), ramp * dice.uniform(-1, 1))
+    heat += dice.scale(0.015, 0.4 if plain else 0.2) * dice.clouds(dice.scale(1, 2), size=_FRAME)
+    heat += dice.maybe(0.3, 0.01, 0.08) * dice.standard_normal(_FRAME, np.float32)
+    return _picture(dice, heat) if dice.chance(0.55) else heat
+
+
+def _picture(dice, heat):
+    """What a camera makes for its screen: sharpened, clipped, partly equalised and compressed."""
+    heat = heat + dice.maybe(0.4, 0.3, 2) * (heat - blur(heat, dice.scale(1, 6)))
+    sample = np.sort(heat[::6, ::6], axis=None)
+    low = sample[int(len(sample) * dice.scale(0.001, 0.1))] - dice.maybe(0.3, 2, 30)
+    high = heat.max() + dice.maybe(0.3, 1, 15) if dice.chance(0.5) else np.quantile(sample, 0.99) + dice.scale(1, 6)
+    levels = ((heat - low) * (255 / (high - low))).clip(0, 255).astype(np.uint8)
+    if dice.chance(0.5):
+        counts = np.bincount(levels[::3, ::3].ravel(), minlength=256)
+        curve = np.cumsum(np.minimum(counts, counts.mean() * dice.scale(0.5, 4)) + counts.mean() * dice.scale(0.1, 1))
+        levels = cv2.LUT(levels, (255 * curve / curve[-1]).astype(np.uint8))
+    quality = [cv2.IMWRITE_JPEG_QUALITY, int(dice.uniform(50, 100))]
+    levels = cv2.imdecode(cv2.imencode(".jpg", levels, quality)[1], cv2.IMREAD_GRAYSCALE).astype(np.float32)
+    # Levels that are recovered from compressed colours err in blocks.
+    blocks = dice.standard_normal((dice.integers(16, 56),) * 2, np.float32) * dice.maybe(0.3, 0.2, 0.9)
+    return levels + cv2.resize(blocks, levels.shape, interpolation=cv2.INTER_NEAREST)

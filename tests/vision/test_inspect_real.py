@@ -1,0 +1,60 @@
+"""What is known of the real frames. The places in the aerial and flight frames are model-labelled."""
+
+import math
+from datetime import UTC
+
+import pytest
+
+import vision
+from acquisition import ImageReader
+from vision import Pattern
+
+
+def inspect(path):
+    return vision.inspect(ImageReader(UTC).read(path).pixels)
+
+
+def spots_near(found, place, reach=10):
+    return [spot for spot in found.hotspots if math.dist(spot.box.centre, place) < reach]
+
+
+@pytest.mark.parametrize(("number", "place"), [(2, (449, 61)), (4, (452, 284))])
+def test_the_one_hot_cell_among_bright_strips_of_ground(data, number, place):
+    found = inspect(data / f"aerial/xt2-india/DJI_000{number}_R.JPG")
+    [spot] = found.hotspots
+    assert spots_near(found, place) == [spot]
+    assert (spot.pattern, spot.delta_t) == (Pattern.CELL, pytest.approx(10, abs=2))
+    assert len(found.modules) > 50
+
+
+def test_the_same_cell_on_the_bottom_edge(data):
+    [spot] = inspect(data / "aerial/xt2-india/DJI_0006_R.JPG").hotspots
+    assert spot.box.centre[1] > 495
+
+
+def test_the_patchwork_among_sixteen_whole_modules(data):
+    found = inspect(data / "aerial/xt2-patchwork/042R_raw.jpg")
+    [spot] = found.hotspots
+    assert (spot.pattern, spot.box.contains(276, 371)) == (Pattern.PATCHWORK, True)
+    assert sum(module.whole for module in found.modules) == 16
+
+
+@pytest.mark.parametrize(("number", "place"), [(30, (118, 455)), (163, (615, 94)), (219, (401, 367))])
+def test_hot_cells_on_the_edge_of_a_row(data, number, place):
+    assert spots_near(inspect(data / f"flight/DJI_{number}_T.JPG"), place)
+
+
+@pytest.mark.parametrize(
+    ("number", "place"), [(42, (527, 100)), (63, (539, 246)), (110, (454, 233)), (156, (389, 441))]
+)
+def test_hot_ground_and_equipment_are_no_faults(data, number, place):
+    assert spots_near(inspect(data / f"flight/DJI_{number}_T.JPG"), place, reach=30) == []
+
+
+@pytest.mark.parametrize("day", ["2018-04-27", "2018-04-28"])
+def test_the_rigs_hot_cell_in_every_frame(data, day):
+    for path in (data / "rig" / day).glob("left/*"):
+        found = inspect(path)
+        hottest = max(found.hotspots, key=lambda spot: spot.delta_t)
+        assert (hottest.pattern, hottest.delta_t) == (Pattern.CELL, pytest.approx(11.5, abs=2.5))
+        assert len(found.modules) == 2

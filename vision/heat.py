@@ -1,0 +1,62 @@
+"""Any frame as one field of heat."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from vision.palettes import Palette, recover_intensity
+
+Field = NDArray[np.float32]
+Mask = NDArray[np.uint8]
+
+# A frame with no temperatures is taken to span this many kelvin, so that one set of floors serves every frame.
+_ASSUMED_SPAN = 30.0
+_MIN_COUNTS_PER_KELVIN = 10.0
+_FILL_SHRINK = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Heat:
+    """`values` are in kelvin over an arbitrary zero, or a guess at that where the frame is not `radiometric`.
+
+    `levels` is the frame's own single channel. `hidden` marks pixels that show no scene; their values are filled in.
+    """
+
+    values: Field
+    levels: NDArray[Any]
+    radiometric: bool = False
+    hidden: Mask | None = None
+    palette: Palette | None = None
+
+
+def to_heat(image: NDArray[Any], palette: Palette | NDArray[np.uint8] | None) -> Heat | None:
+    """None for an ordinary colour photo."""
+    if image.ndim == 3 and image.shape[2] == 1:
+        image = image[..., 0]
+    if image.size and image.dtype == np.uint8 and (image.ndim == 2 or image.shape[2:] == (3,)):
+        picture = recover_intensity(image, palette)
+        values = _filled(picture.levels * np.float32(_ASSUMED_SPAN / 255), picture.overlay)
+        return Heat(values, picture.levels, False, picture.overlay, picture.palette) if picture.thermal else None
+    if image.size and image.ndim == 2 and image.dtype == np.uint16:
+        low, high = np.percentile(image[::8, ::8], [0.5, 99.5])
+        return Heat(image * np.float32(1 / max((high - low) / _ASSUMED_SPAN, _MIN_COUNTS_PER_KELVIN)), image)
+    if image.size and image.ndim == 2 and image.dtype.kind == "f":
+        values = np.require(image, np.float32, "CW")
+        missing = None if (known := np.isfinite(values)).all() else ~known * np.uint8(255)
+        return Heat(_filled(values, missing), image, True, missing)
+    raise ValueError(f"expected °C as floats, uint16 counts, or 8-bit grey or BGR, not {image.dtype} {image.shape}")
+
+
+def _filled(values: Field, hidden: Mask | None) -> Field:
+    """Hidden pixels take the mean of what is seen around them, so that they make no edge."""
+    if hidden is None:
+        return values
+    seen = np.where(hidden, np.float32(0), values), (hidden == 0).astype(np.float32)
+    size = [max(1, side // _FILL_SHRINK) for side in values.shape[::-1]]
+    total, weight = (cv2.blur(cv2.resize(layer, size, interpolation=cv2.INTER_AREA), (3, 3)) for layer in seen)
+    overall = float(total.sum()) / max(float(weight.sum()), 1e-6)
+    around = cv2.resize((total + 1e-3 * overall) / (weight + 1e-3), values.shape[::-1])
+    return np.asarray(np.where(hidden, around, values), np.float32)

@@ -1,0 +1,156 @@
+"""Modules' outlines, from the map of their cores or from a known grid."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vision.heat import Field
+from vision.jit import kernel
+from vision.labelling import LABEL, ROW, START, STOP, bounding_boxes, label_runs
+from vision.quads import Points, fit_quads, meet
+from vision.segmentation import Maps, core_margin
+
+CELLS_ACROSS = 6
+NEIGHBOURS = 8
+
+_CORE_ODDS = 0.4  # A little over even, since a seam that is missed costs two modules.
+_MIN_AREA = 12
+_MIN_MEAN_ODDS = 1.6
+_MAX_ASPECT = 6.0
+_MAX_MISFIT = 0.045  # Of the short side, over a third of a pixel.
+_SIZE_AGAINST_NEIGHBOURS = (0.6, 1.6)
+_MOST_JOINED = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Outlines:
+    """`corners` run clockwise in the frame's pixels, a short side first. A module that is not `whole` is cut off."""
+
+    corners: Points
+    whole: NDArray[np.bool_]
+
+    def __len__(self) -> int:
+        return len(self.corners)
+
+    @cached_property
+    def centres(self) -> Points:
+        return np.asarray(self.corners.mean(axis=1))
+
+    @cached_property
+    def sizes(self) -> Points:
+        """Width and length."""
+        return _sizes(self.corners)
+
+    @cached_property
+    def neighbours(self) -> NDArray[np.int64]:
+        """The nearest modules to each, the nearest first."""
+        return _nearest(self.centres, max(0, min(NEIGHBOURS, len(self) - 1)))
+
+
+def grid_outlines(shape: tuple[int, ...], grid: tuple[int, int]) -> Outlines:
+    rows, columns = grid
+    origins = np.array([(column, row) for row in range(rows) for column in range(columns)])
+    corners = (origins[:, None] + np.array([(0, 0), (1, 0), (1, 1), (0, 1)])) * (shape[1] / columns, shape[0] / rows)
+    return Outlines(_short_side_first(corners), np.ones(len(corners), bool))
+
+
+def find_outlines(maps: Maps) -> Outlines:
+    odds = maps.core - np.float32(_CORE_ODDS)
+    runs, count = label_runs((odds > 0).view(np.uint8))
+    quads, misfits = fit_quads(odds, runs, count)
+    area, total_odds = _region_sums(maps.core, runs, count)
+    x, y, across, down = bounding_boxes(runs, count).T
+    whole = (x > 0) & (y > 0) & (x + across < odds.shape[1]) & (y + down < odds.shape[0])
+    quads = _short_side_first(quads)
+    width, length = _sizes(quads).T
+    sound = (area >= _MIN_AREA) & (total_odds > _MIN_MEAN_ODDS * area) & (misfits < 0.33 + _MAX_MISFIT * width)
+    sound &= (length < _MAX_ASPECT * (width + 1)) & (area > 0.7 * width * length) & (area < 1.2 * width * length)
+    return _like_neighbours(Outlines(_short_side_first(_grown(quads[sound]) * maps.stretch), whole[sound]))
+
+
+def _like_neighbours(found: Outlines) -> Outlines:
+    """Cut apart modules whose seam was missed, and drop what has not the size of the modules around it."""
+    whole = Outlines(found.corners[found.whole], found.whole[found.whole])
+    if len(whole) < 5:
+        return found
+    around = whole.sizes[whole.neighbours]
+    usual = np.sort(around, axis=1)[:, around.shape[1] // 2]
+    low, high = _SIZE_AGAINST_NEIGHBOURS
+    share = whole.sizes.prod(axis=1) / usual.prod(axis=1)
+    parts = [whole.corners[(share > low) & (share < high)]]
+    parts += [_cut_apart(whole.corners[index], usual[index]) for index in np.flatnonzero(share >= high)]
+    corners = np.concatenate([*parts, found.corners[~found.whole]])
+    return Outlines(corners, np.arange(len(corners)) < sum(map(len, parts)))
+
+
+def _cut_apart(corners: Points, usual: Points) -> Points:
+    size = _sizes(corners[None])[0]
+    ratios = min(size / usual, size / usual[::-1], key=lambda ratio: np.abs(ratio - ratio.round().clip(1)).max())
+    across, down = counts = ratios.round().clip(1).astype(int)
+    if np.abs(ratios - counts).max() > 0.25 or across * down > _MOST_JOINED:
+        return np.empty((0, 4, 2))
+    tiles = grid_outlines((down, across), (down, across)).corners / counts
+    u, v = tiles[..., :1], tiles[..., 1:]
+    return _short_side_first((1 - v) * ((1 - u) * corners[0] + u * corners[1]) + v * ((1 - u) * corners[3] + u * corners[2]))
+
+
+def _sizes(corners: Points) -> Points:
+    steps = corners[:, [1, 2, 3, 0]] - corners
+    lengths = np.hypot(steps[..., 0], steps[..., 1])
+    return np.asarray((lengths[:, :2] + lengths[:, 2:]) / 2)
+
+
+def _short_side_first(corners: Points) -> Points:
+    """Also from the end that is up and to the left, so that neighbours' corners correspond."""
+    width, length = _sizes(corners).T
+    corners = np.where((width > length)[:, None, None], corners[:, [1, 2, 3, 0]], corners)
+    backwards = (corners[:, 3] - corners[:, 0]) @ (0.6, 0.8) < 0
+    return np.where(backwards[:, None, None], corners[:, [2, 3, 0, 1]], corners)
+
+
+@kernel
+def _grown(cores: Points) -> Points:
+    corners, lines = cores.copy(), np.empty((4, 4))
+    for quad in corners:
+        width = np.hypot(quad[1, 0] - quad[0, 0], quad[1, 1] - quad[0, 1])
+        margin = core_margin(width + 2 * core_margin(width))
+        for side in range(4):
+            dx, dy = quad[(side + 1) % 4, 0] - quad[side, 0], quad[(side + 1) % 4, 1] - quad[side, 1]
+            length = np.hypot(dx, dy) + 1e-9
+            lines[side, 0], lines[side, 1] = quad[side, 0] + margin * dy / length, quad[side, 1] - margin * dx / length
+            lines[side, 2], lines[side, 3] = dx / length, dy / length
+        meet(lines, quad)
+    return corners
+
+
+@kernel
+def _region_sums(odds: Field, runs: NDArray[np.int32], count: int) -> tuple[Points, Points]:
+    area, total = np.zeros(count), np.zeros(count)
+    for run in runs:
+        area[run[LABEL]] += run[STOP] - run[START]
+        total[run[LABEL]] += odds[run[ROW], run[START] : run[STOP]].sum()
+    return area, total
+
+
+@kernel
+def _nearest(points: Points, count: int) -> NDArray[np.int64]:
+    """A sweep up and down from each point, which stops once no nearer one can follow."""
+    nearest, distances = np.zeros((len(points), count), np.int64), np.empty(count)
+    order = np.argsort(points[:, 1])
+    for rank in range(len(order) if count else 0):
+        own, distances[:] = order[rank], np.inf
+        for step, end in ((-1, -1), (1, len(order))):
+            for other in range(rank + step, end, step):
+                dx, dy = points[order[other], 0] - points[own, 0], points[order[other], 1] - points[own, 1]
+                if dy * dy > distances[-1]:
+                    break
+                place = count
+                while place and distances[place - 1] > dx * dx + dy * dy:
+                    place -= 1
+                    if place + 1 < count:
+                        distances[place + 1], nearest[own, place + 1] = distances[place], nearest[own, place]
+                if place < count:
+                    distances[place], nearest[own, place] = dx * dx + dy * dy, order[other]
+    return nearest

@@ -1,0 +1,49 @@
+"""Where to look for local faults, and which of the regions measured there to believe."""
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from vision.faces import sample_faces
+from vision.heat import Heat
+from vision.outlines import Outlines
+from vision.segmentation import Maps
+from vision.spots import Spot, measure_spots
+
+_LOOK_ODDS = -1.0
+_FLOOR = 2.5  # Kelvin.
+_BLATANT = 8.0  # Kelvin over its module. This is looked at whatever the network says, so that its errors lose no hazard.
+_INNER_PLACES = np.array([(u, v) for u in (0.2, 0.5, 0.8) for v in (0.2, 0.5, 0.8)])
+
+# The evidence for a spot is the network's log-odds, plus a share of its contrast over the roughness around it.
+_WORST_ODDS, _WEIGHT_OF_CONTRAST, _ENOUGH_EVIDENCE = -3.0, 0.2, 2.3
+_MIN_CONTRAST = 3.0
+_NOISE = 0.1  # Kelvin.
+
+# A picture's gain is unknown: beside a far hotter spot, a mild one is most often an ordinary junction box.
+_SHARE_OF_HOTTEST, _NEVER_MILD = 0.65, 7.0
+
+
+def credible_spots(heat: Heat, maps: Maps, outlines: Outlines) -> list[Spot]:
+    suspect = ((maps.fault > _LOOK_ODDS) | _blatant(maps, outlines)) & (maps.glint < 0)
+    suspect = cv2.morphologyEx(suspect.view(np.uint8), cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8)).view(bool)
+    spots = [spot for spot in measure_spots(heat.values, maps, suspect) if _is_credible(spot)]
+    if heat.radiometric or not spots:
+        return spots
+    floor = min(_SHARE_OF_HOTTEST * max(spot.peak for spot in spots), _NEVER_MILD)
+    return [spot for spot in spots if spot.peak >= floor]
+
+
+def _is_credible(spot: Spot) -> bool:
+    contrast = spot.peak / max(spot.roughness, _NOISE)
+    evidence = max(spot.odds, _WORST_ODDS) + _WEIGHT_OF_CONTRAST * contrast
+    return spot.peak > _FLOOR and contrast > _MIN_CONTRAST and evidence > _ENOUGH_EVIDENCE
+
+
+def _blatant(maps: Maps, outlines: Outlines) -> NDArray[np.bool_]:
+    corners = outlines.corners / maps.stretch
+    levels = np.sort(sample_faces(maps.heat, corners, _INNER_PLACES))[:, 4]
+    limit = np.full(maps.heat.shape, np.inf, np.float32)
+    for quad, level in zip(np.rint(corners - 0.5).astype(np.int32), levels.tolist(), strict=True):
+        cv2.fillConvexPoly(limit, quad, level + _BLATANT)
+    return np.asarray((maps.heat > limit) & (maps.core > 1))
