@@ -17,11 +17,11 @@ _INNER_PLACES = np.array([(u, v) for u in (0.2, 0.5, 0.8) for v in (0.2, 0.5, 0.
 
 # The evidence for a spot is the network's log-odds, plus a share of its contrast over the roughness around it.
 _WORST_ODDS, _WEIGHT_OF_CONTRAST, _ENOUGH_EVIDENCE = -3.0, 0.2, 2.3
-_MIN_CONTRAST = 3.0
+_MIN_CONTRAST = 2.0
 _NOISE = 0.1  # Kelvin.
 
 # A picture's gain is unknown: beside a far hotter spot, a mild one is most often an ordinary junction box.
-_SHARE_OF_HOTTEST, _NEVER_MILD = 0.65, 7.0
+_SHARE_OF_HOTTEST, _NEVER_MILD = 0.7, 7.0
 
 
 def credible_spots(heat: Heat, maps: Maps, outlines: Outlines) -> list[Spot]:

@@ -17,7 +17,7 @@ from vision.segmentation import BLOCK, features
 
 BATCH = 8
 STEPS_A_SCENE = 3  # A scene costs as much as a step, so each is seen many times: cropped, turned and mirrored.
-CROPS = ((0.35, 128), (0.72, 160), (1, SIZE))  # Up to which share of the steps each size is used.
+CROPS = ((0.2, 128), (0.7, 160), (1, SIZE))  # Up to which share of the steps each size is used.
 
 
 def example(seed):
@@ -79,14 +79,17 @@ def export(network, path):
     network.train()
 
 
-def train(steps, seed, path):
+def train(steps, seed, path, checkpoint):
     torch.manual_seed(seed)
     random, network = np.random.default_rng(seed), Segmenter().to(memory_format=torch.channels_last)
+    resumed = checkpoint and checkpoint.exists()
+    if resumed:
+        network.load_state_dict(torch.load(checkpoint))
     hidden = [layer.weight for layer in network.modules() if isinstance(layer, torch.nn.Conv2d)][:-1]
     others = [weight for weight in network.parameters() if all(weight is not other for other in hidden)]
-    optimisers = Muon(hidden, lr=0.02, weight_decay=0.02), torch.optim.Adam(others, lr=0.008)
+    optimisers = Muon(hidden, lr=0.012 if resumed else 0.02, weight_decay=0.02), torch.optim.Adam(others, lr=0.005)
     schedules = [LambdaLR(each, lambda step: min(step / 50, 1, (1 - step / steps) / 0.7)) for each in optimisers]
-    pool, recent = [example((seed, 0, index)) for index in range(100)], deque(maxlen=250)
+    pool, recent = [example((seed, 0, index)) for index in range(300)], deque(maxlen=250)
     for step in range(1, steps + 1):
         if step % STEPS_A_SCENE == 0 and step < 0.8 * steps:
             pool.append(example((seed, 1, step)))
@@ -101,14 +104,17 @@ def train(steps, seed, path):
         if step % recent.maxlen == 0 or step == steps:
             print(step, torch.stack(list(recent)).mean(0).numpy().round(3), flush=True)
             export(network, path)
+            if checkpoint:
+                torch.save(network.state_dict(), checkpoint)
 
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--steps", type=int, default=10000)
 parser.add_argument("--seed", type=int, default=0)
 parser.add_argument("--out", type=Path, default=Path("vision/models/segmenter.onnx"))
+parser.add_argument("--checkpoint", type=Path, help="go on from these weights if they exist, and keep the new ones there")
 arguments = parser.parse_args()
 torch.set_num_threads(1)
 torch.set_flush_denormal(True)
 cv2.setNumThreads(1)
-train(arguments.steps, arguments.seed, arguments.out)
+train(arguments.steps, arguments.seed, arguments.out, arguments.checkpoint)

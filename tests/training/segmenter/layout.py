@@ -28,6 +28,11 @@ class Axis:
     def tables(self):
         return _cover(self._past_table < 0)
 
+    def rim(self, pixel):
+        """The nearest pixel that is just inside a table's edge."""
+        rims = np.flatnonzero(np.convolve(self.tables() > 0.99, (1, 3, 1), "same") == 4)
+        return rims[np.abs(rims - pixel).argmin()] if rims.size else pixel
+
     def inset(self, margin):
         return _cover(self._from_edge > margin)
 
@@ -57,7 +62,7 @@ class Layout:
 
     def __init__(self, dice):
         kind = dice.random()
-        self.width = dice.scale(9, 22) if kind < 0.16 else dice.scale(18, 80) if kind < 0.54 else dice.scale(90, 380)
+        self.width = dice.scale(9, 22) if kind < 0.17 else dice.scale(18, 80) if kind < 0.58 else dice.scale(90, 380)
         if kind > 0.93:
             self.width = dice.scale(330, 1100)
         length = self.width * (dice.uniform(1.4, 2.3) if dice.chance(0.85) else dice.uniform(1.1, 3.2))

@@ -17,6 +17,10 @@ def faces(dice, layout, ground, plain):
     gap = ground if dice.chance(0.35) else frame_level * dice.uniform(0.2, 1.2) - dice.maybe(0.6, 0.5, 8)
     face = gap + layout.inset(0) * (frame - gap)
     face += layout.inset(width * dice.scale(0.008, 0.06)) * (glass - face)
+    if not plain and dice.chance(0.35):  # Some seams all but vanish, or show only here and there.
+        face = glass + (face - glass) * (0.7 + 0.4 * dice.clouds(width * dice.scale(0.15, 2))).clip(0.1, 1)
+    if not plain and dice.chance(0.3):
+        face = glass + (face - glass) * (1 - dice.uniform(0.5, 0.9) * x.inset(width / 12))
     if not plain and dice.chance(0.65):
         along, across = (y, x) if dice.chance(0.8) else (x, y)
         offset, size = dice.uniform(0.15, 0.3), width * dice.scale(0.04, 0.12)
@@ -27,8 +31,8 @@ def faces(dice, layout, ground, plain):
 
 def _natural_variation(dice, layout):
     x, y, width = layout.x, layout.y, layout.width
-    field = dice.scale(0.05, 1.2) * dice.clouds(width * dice.scale(1, 8))
-    field += dice.maybe(0.7, 0.03, 0.3) * dice.clouds(max(2, width * dice.scale(0.08, 0.5)))
+    field = dice.scale(0.05, 1.8) * dice.clouds(width * dice.scale(0.8, 8))
+    field += dice.maybe(0.7, 0.03, 0.35) * dice.clouds(max(2, width * dice.scale(0.08, 0.5)))
     for axis, shape in ((x, (1, -1)), (y, (-1, 1))):
         profile = dice.sign() * dice.maybe(0.5, 0.2, 2.5) * (axis.fraction - 0.5)
         profile -= dice.maybe(0.7, 0.2, 3) * axis.near_edge(width * dice.scale(0.02, 0.2))
@@ -48,14 +52,14 @@ def _natural_variation(dice, layout):
 
 
 def _junction_boxes(dice, layout):
-    x, y, size = layout.x, layout.y, layout.width * dice.scale(0.06, 0.17)
+    x, y, size = layout.x, layout.y, layout.width * dice.scale(0.05, 0.17)
     if dice.chance(0.25):
         boxes = np.outer(y.band(0.5, size / 2), sum(x.band(place, size / 1.5) for place in (1 / 6, 0.5, 5 / 6)))
     else:
-        place = dice.uniform(0.03, 0.13)
+        place = dice.uniform(0.02, 0.12)
         turned = (y.module % 2 == 1) & dice.chance(0.4)
         boxes = np.outer(np.where(turned, y.band(1 - place, size), y.band(place, size)), x.band(0.5, size))
-    heat = layout.each_module(dice.uniform(0.7, 1.3, (y.count, x.count))) * dice.maybe(0.75, 0.3, 3.2)
+    heat = layout.each_module(dice.uniform(0.6, 1.4, (y.count, x.count))) * dice.maybe(0.85, 0.6, 5)
     return blur(boxes * heat, size * dice.uniform(0.1, 0.45))
 
 
@@ -75,9 +79,11 @@ def local_faults(dice, layout):
     heat, mask = np.zeros((2, CANVAS, CANVAS), np.float32)
     for _ in range(int(dice.maybe(0.8, 1.3, 6 + x.count * y.count / 25))):
         east, north = dice.near_centre(), dice.near_centre()
+        if dice.chance(0.3):  # Plants shade a table's lowest cells.
+            east, north = (x.rim(east), north) if layout.row_axis else (east, y.rim(north))
         left, top = x.starts[x.module[east]], y.starts[y.module[north]]
         column, row = int(x.fraction[east] * x.cells * 0.999), int(y.fraction[north] * y.cells * 0.999)
-        if dice.chance(0.3):  # Dirt and plants shade the lowest cells.
+        if dice.chance(0.15):  # Dirt gathers along a module's frame.
             column, row = (column, y.cells - 1) if dice.chance(0.5) else (0, row)
         for (u, v, across, down), rise in _cells(dice, column, row, x.cells, y.cells):
             west, south = left + u * x.cell, top + v * y.cell

@@ -32,7 +32,7 @@ def scene(seed):
 
 def _view(dice):
     """The canvas point that each pixel sees, through perspective and a barrel lens; and the magnification."""
-    near, stretch = 1 - dice.maybe(0.6, 0.03, 0.55), dice.scale(0.72, 1.4) ** dice.chance(0.6)
+    near, stretch = 1 - dice.maybe(0.6, 0.03, 0.55), dice.scale(0.62, 1.6) ** dice.chance(0.6)
     quad = np.array([(-1, -1), (1, -1), (near, 1), (-near, 1)]) * (1, stretch) + dice.normal(0, 0.025, (4, 2))
     turn = dice.integers(4) * np.pi / 2 + (dice.normal(0, 0.04) if dice.chance(0.55) else dice.uniform(0, np.pi))
     quad = quad @ np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
@@ -56,10 +56,13 @@ def _camera(dice, heat, layout, plain):
 
 def _picture(dice, heat):
     """What a camera makes for its screen: sharpened, clipped, partly equalised and compressed."""
-    heat = heat + dice.maybe(0.4, 0.3, 2) * (heat - blur(heat, dice.scale(1, 6)))
+    heat = heat + dice.maybe(0.5, 0.3, 2) * (heat - blur(heat, dice.scale(1, 6)))
     sample = np.sort(heat[::6, ::6], axis=None)
     low = sample[int(len(sample) * dice.scale(0.001, 0.1))] - dice.maybe(0.3, 2, 30)
     high = heat.max() + dice.maybe(0.3, 1, 15) if dice.chance(0.5) else np.quantile(sample, 0.99) + dice.scale(1, 6)
+    if dice.chance(0.3):  # Highlights are rolled off, which leaves a hot cell little brighter than its module.
+        knee, room = np.quantile(sample, dice.uniform(0.85, 0.97)), dice.scale(1.5, 6)
+        heat, high = np.minimum(heat, knee + room * np.tanh((heat - knee).clip(0) / room)), knee + 1.2 * room
     levels = ((heat - low) * (255 / (high - low))).clip(0, 255).astype(np.uint8)
     if dice.chance(0.5):
         counts = np.bincount(levels[::3, ::3].ravel(), minlength=256)
