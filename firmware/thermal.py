@@ -88,7 +88,9 @@ class Inspector:
     def _what_may_be_missed(self, found: vision.Inspection) -> tuple[str, ...]:
         reasons, needed = [], self._config.detection.min_pixels_per_cell
         if found.pixels_per_cell and found.pixels_per_cell < needed:
-            reasons.append(f"a cell is under {needed:g} pixels wide, so small faults read too cool or are missed; go closer")
+            reasons.append(
+                f"a cell is under {needed:g} pixels wide, so small faults read too cool or are missed; go closer"
+            )
         if found.glinting_modules:
             reasons.append("the sun's reflection hides some modules; see them again from another angle")
         return tuple(reasons)

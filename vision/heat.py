@@ -44,7 +44,7 @@ def to_heat(image: NDArray[Any], palette: Palette | NDArray[np.uint8] | None) ->
         low, high = np.percentile(image[::8, ::8], [0.5, 99.5])
         return Heat(image * np.float32(1 / max((high - low) / _ASSUMED_SPAN, _MIN_COUNTS_PER_KELVIN)), image)
     if image.size and image.ndim == 2 and image.dtype.kind == "f":
-        values = np.require(image, np.float32, "CW")
+        values = np.require(image, np.float32, ["C", "W"])
         missing = None if (known := np.isfinite(values)).all() else ~known * np.uint8(255)
         return Heat(_filled(values, missing), image, True, missing)
     raise ValueError(f"expected °C as floats, uint16 counts, or 8-bit grey or BGR, not {image.dtype} {image.shape}")

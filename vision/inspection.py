@@ -11,18 +11,18 @@ from vision.classifier import classify_modules, crop_module
 from vision.faces import sample_faces
 from vision.heat import Heat, to_heat
 from vision.local_patterns import local_faults
+from vision.medians import median
 from vision.outlines import CELLS_ACROSS, Outlines, find_outlines, grid_outlines
 from vision.palettes import Palette
 from vision.results import Box, Hotspot, Inspection, Module, Pattern
-from vision.segmentation import Maps, segment
+from vision.segmentation import segment
 from vision.suspects import credible_spots
 from vision.wide_patterns import wide_faults
 
-# 2 K at 1000 W/m² is 1.2 K at 600. Without temperatures the kelvin are a guess, so more is asked.
-_WIDE_FLOOR, _RELATIVE_WIDE_FLOOR = 1.2, 2.0
 _NINE_PLACES = np.array([(u, v) for u in (0.2, 0.5, 0.8) for v in (0.15, 0.5, 0.85)])
 _GLINT_ODDS = -1.0
-_BY_GRAVITY = "string module patchwork substring multi_cell cell point junction_box".split()
+_HOTTER_THAN_PATTERN = 2.0
+_BY_GRAVITY = ["string", "module", "patchwork", "substring", "multi_cell", "cell", "point", "junction_box"]
 
 
 def inspect(
@@ -38,12 +38,13 @@ def inspect(
         return Inspection(thermal=False)
     maps = segment(heat, all_modules=grid is not None)
     outlines = grid_outlines(heat.values.shape, grid) if grid else find_outlines(maps)
-    glinting = (sample_faces(maps.glint, outlines.corners / maps.stretch, _NINE_PLACES) > _GLINT_ODDS).any(axis=1)
+    glinting = sample_faces(maps.glint, outlines.corners / maps.stretch, _NINE_PLACES).max(axis=1) > _GLINT_ODDS
 
-    local = list(local_faults(heat.values, outlines, credible_spots(heat, maps, outlines)))
-    patchworks = [spot.modules[0] for spot in local if spot.pattern is Pattern.PATCHWORK]
-    comparable = np.setdiff1d(np.flatnonzero(outlines.whole & ~glinting & _in_view(heat, outlines)), patchworks)
-    hotspots = sorted(local + _wide_hotspots(heat, outlines, comparable), key=lambda spot: spot.box[1::-1])
+    # The glow around a reflection reaches the next modules.
+    dazzled = glinting | glinting[outlines.neighbours[:, :4]].any(axis=1)
+    wide = _wide_hotspots(heat, outlines, np.flatnonzero(outlines.whole & ~dazzled & _in_view(heat, outlines)))
+    local = local_faults(heat, outlines, credible_spots(heat, maps, outlines))
+    hotspots = sorted(wide + [spot for spot in local if not _is_part_of(spot, wide)], key=lambda spot: spot.box[1::-1])
     if not heat.radiometric:
         hotspots = [replace(spot, delta_t=None, mean_delta_t=None) for spot in hotspots]
 
@@ -52,10 +53,18 @@ def inspect(
     return Inspection(
         modules,
         tuple(hotspots),
-        pixels_per_cell=float(np.median(widths)) / CELLS_ACROSS if len(widths) else None,
+        pixels_per_cell=median(widths) / CELLS_ACROSS if len(widths) else None,
         surface=cv2.countNonZero((maps.surface > 0).view(np.uint8)) / maps.surface.size,
         glinting_modules=int(glinting.sum()),
         palette=heat.palette,
+    )
+
+
+def _is_part_of(spot: Hotspot, wide: list[Hotspot]) -> bool:
+    """A wide fault's own warmth can look like a spot. What is much hotter still is a fault of its own."""
+    return any(
+        fault.box.contains(*spot.box.centre) and (spot.delta_t or 0) < _HOTTER_THAN_PATTERN * (fault.delta_t or 0) + 2
+        for fault in wide
     )
 
 
@@ -76,7 +85,7 @@ def _wide_hotspots(heat: Heat, outlines: Outlines, comparable: NDArray[np.int64]
             fault.rise,
             tuple(comparable[list(fault.modules)].tolist()),
         )
-        for fault in wide_faults(heat.values, modules, _WIDE_FLOOR if heat.radiometric else _RELATIVE_WIDE_FLOOR)
+        for fault in wide_faults(heat, modules)
     ]
 
 
@@ -93,7 +102,12 @@ def _report_modules(
     causes = dict(zip(suspects, classify_modules(crops), strict=True))
     polygons = outlines.corners.round(1).tolist()
     modules = tuple(
-        Module(tuple(map(tuple, polygons[module])), patterns.get(module, Pattern.HEALTHY), causes.get(module), whole[module])
+        Module(
+            tuple(map(tuple, polygons[module])),
+            patterns.get(module, Pattern.HEALTHY),
+            causes.get(module),
+            whole[module],
+        )
         for module in shown
     )
     place = {module: index for index, module in enumerate(shown)}

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
 from vision.heat import Field
 from vision.jit import kernel
 from vision.labelling import LABEL, ROW, START, STOP, bounding_boxes, label_runs
+from vision.lattice import grow_rows
+from vision.medians import median_of_rows
 from vision.quads import Points, fit_quads, meet
 from vision.segmentation import Maps, core_margin
 
@@ -16,12 +19,14 @@ CELLS_ACROSS = 6
 NEIGHBOURS = 8
 
 _CORE_ODDS = 0.4  # A little over even, since a seam that is missed costs two modules.
+_GROOVE_DEPTH = 0.5
 _MIN_AREA = 12
 _MIN_MEAN_ODDS = 1.6
 _MAX_ASPECT = 6.0
 _MAX_MISFIT = 0.045  # Of the short side, over a third of a pixel.
 _SIZE_AGAINST_NEIGHBOURS = (0.6, 1.6)
-_MOST_JOINED = 6
+_ENOUGH_TO_COMPARE = 5
+_CORNER_NOISE, _MAX_DEVIATION = 1.0, 0.08  # In the maps' pixels, and of the short side.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,43 +62,46 @@ def grid_outlines(shape: tuple[int, ...], grid: tuple[int, int]) -> Outlines:
 
 
 def find_outlines(maps: Maps) -> Outlines:
-    odds = maps.core - np.float32(_CORE_ODDS)
+    fitted = _fit_cores(maps.core)
+    seeds, spares = _sort_by_neighbours(Outlines(fitted.corners[fitted.whole], fitted.whole[fitted.whole]))
+    others = np.concatenate([spares, fitted.corners[~fitted.whole]])
+    rows, free = grow_rows(maps.core, seeds, others)
+    whole = np.concatenate([np.ones(len(rows), bool), free < len(spares)])
+    return Outlines(_short_side_first(np.concatenate([rows, others[free]]) * maps.stretch), whole)
+
+
+def _fit_cores(core: Field) -> Outlines:
+    # Between small modules a seam is a groove of one pixel, which may not reach zero all along.
+    grooves = cv2.morphologyEx(core, cv2.MORPH_BLACKHAT, np.ones((3, 3), np.uint8))
+    odds = np.asarray(cv2.addWeighted(core, 1, grooves, -_GROOVE_DEPTH, -_CORE_ODDS), np.float32)
     runs, count = label_runs((odds > 0).view(np.uint8))
     quads, misfits = fit_quads(odds, runs, count)
-    area, total_odds = _region_sums(maps.core, runs, count)
+    area, total_odds = _region_sums(core, runs, count)
     x, y, across, down = bounding_boxes(runs, count).T
     whole = (x > 0) & (y > 0) & (x + across < odds.shape[1]) & (y + down < odds.shape[0])
     quads = _short_side_first(quads)
     width, length = _sizes(quads).T
     sound = (area >= _MIN_AREA) & (total_odds > _MIN_MEAN_ODDS * area) & (misfits < 0.33 + _MAX_MISFIT * width)
     sound &= (length < _MAX_ASPECT * (width + 1)) & (area > 0.7 * width * length) & (area < 1.2 * width * length)
-    return _like_neighbours(Outlines(_short_side_first(_grown(quads[sound]) * maps.stretch), whole[sound]))
+    return Outlines(_short_side_first(_grown(quads[sound])), whole[sound])
 
 
-def _like_neighbours(found: Outlines) -> Outlines:
-    """Cut apart modules whose seam was missed, and drop what has not the size of the modules around it."""
-    whole = Outlines(found.corners[found.whole], found.whole[found.whole])
-    if len(whole) < 5:
-        return found
-    around = whole.sizes[whole.neighbours]
-    usual = np.sort(around, axis=1)[:, around.shape[1] // 2]
+def _sort_by_neighbours(found: Outlines) -> tuple[Points, Points]:
+    """The modules that have the shape of those around, evened out; and those that have only their size."""
+    if len(found) < _ENOUGH_TO_COMPARE:
+        return found.corners, found.corners[:0]
+    shapes = found.corners - found.centres[:, None]
+    usual = median_of_rows(shapes.reshape(-1, 8), found.neighbours).reshape(-1, 4, 2)
+    usual_sizes = _sizes(usual)
+    deviation = np.abs(shapes - usual).max(axis=(1, 2))
+    typical = deviation < _CORNER_NOISE + _MAX_DEVIATION * usual_sizes[:, 0]
+    # What a pixel's noise can explain is evened out, and perspective is kept.
+    evened = found.corners + (usual - shapes) * (_CORNER_NOISE / np.maximum(deviation, _CORNER_NOISE))[:, None, None]
+    share = found.sizes.prod(axis=1) / usual_sizes.prod(axis=1).clip(1)
     low, high = _SIZE_AGAINST_NEIGHBOURS
-    share = whole.sizes.prod(axis=1) / usual.prod(axis=1)
-    parts = [whole.corners[(share > low) & (share < high)]]
-    parts += [_cut_apart(whole.corners[index], usual[index]) for index in np.flatnonzero(share >= high)]
-    corners = np.concatenate([*parts, found.corners[~found.whole]])
-    return Outlines(corners, np.arange(len(corners)) < sum(map(len, parts)))
-
-
-def _cut_apart(corners: Points, usual: Points) -> Points:
-    size = _sizes(corners[None])[0]
-    ratios = min(size / usual, size / usual[::-1], key=lambda ratio: np.abs(ratio - ratio.round().clip(1)).max())
-    across, down = counts = ratios.round().clip(1).astype(int)
-    if np.abs(ratios - counts).max() > 0.25 or across * down > _MOST_JOINED:
-        return np.empty((0, 4, 2))
-    tiles = grid_outlines((down, across), (down, across)).corners / counts
-    u, v = tiles[..., :1], tiles[..., 1:]
-    return _short_side_first((1 - v) * ((1 - u) * corners[0] + u * corners[1]) + v * ((1 - u) * corners[3] + u * corners[2]))
+    # In a steep view no two modules are alike, and size tells nothing.
+    odd = ((share < low) | (share > high)) & (typical[found.neighbours].mean(axis=1) >= 0.5)
+    return evened[typical], found.corners[~typical & ~odd]
 
 
 def _sizes(corners: Points) -> Points:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from vision.heat import Field
 from vision.jit import kernel
-from vision.labelling import LABEL, ROW, START, STOP
+from vision.labelling import LABEL, ROW, START, STOP, bounding_boxes
 
 Points = NDArray[np.float64]
 
@@ -28,25 +28,44 @@ def fit_quads(odds: Field, runs: NDArray[np.int32], count: int) -> tuple[Points,
 
 
 @kernel
+def sides_of(corners: Points) -> tuple[float, float]:
+    """The mean length of the first and third side, and of the other two."""
+    first = second = 0.0
+    for side in range(4):
+        length = math.sqrt(
+            (corners[side, 0] - corners[side - 1, 0]) ** 2 + (corners[side, 1] - corners[side - 1, 1]) ** 2
+        )
+        first, second = (first + length / 2, second) if side % 2 else (first, second + length / 2)
+    return first, second
+
+
+@kernel
 def _edge_points(odds: Field, runs: NDArray[np.int32], count: int) -> tuple[Points, NDArray[np.int64]]:
-    """Where the log-odds cross zero between a pixel and its neighbour, grouped by region."""
+    """Where the log-odds cross zero at the ends of each region's rows and columns. Holes in it do not count."""
     height, width = odds.shape
-    points = np.empty((2 * (len(runs) + (runs[:, STOP] - runs[:, START]).sum()), 2))
-    ends, found = np.zeros(count + 1, np.int64), 0
-    for run in np.argsort(runs[:, LABEL], kind="mergesort"):
-        y, start, stop = runs[run, ROW], runs[run, START], runs[run, STOP]
-        for x, step in ((start + 0, -1), (stop - 1, 1)):
-            beyond = odds[y, x + step] if 0 <= x + step < width else -odds[y, x]
-            points[found, 0], points[found, 1] = x + 0.5 + step * _crossing(odds[y, x], beyond), y + 0.5
-            found += 1
-        for step in (-1, 1):
-            for x in range(start, stop):
-                beyond = odds[y + step, x] if 0 <= y + step < height else -odds[y, x]
-                if beyond <= 0:
-                    points[found, 0], points[found, 1] = x + 0.5, y + 0.5 + step * _crossing(odds[y, x], beyond)
-                    found += 1
-        ends[runs[run, LABEL] + 1] = found
-    return points, ends
+    boxes = bounding_boxes(runs, count)
+    ends = np.zeros(count + 1, np.int64)
+    ends[1:] = np.cumsum(boxes[:, 2] + boxes[:, 3])
+    first, last = np.full(ends[-1], width + height), np.full(ends[-1], -1)
+    for run in range(len(runs)):
+        y, start, stop, region = runs[run, ROW], runs[run, START], runs[run, STOP], runs[run, LABEL]
+        row = ends[region] + boxes[region, 2] + y - boxes[region, 1]
+        first[row], last[row] = min(first[row], start), stop - 1
+        for column in range(ends[region] + start - boxes[region, 0], ends[region] + stop - boxes[region, 0]):
+            first[column], last[column] = min(first[column], y), y
+    points = np.empty((2 * ends[-1], 2))
+    for region in range(count):
+        left, top, across, _ = boxes[region]
+        for line in range(ends[region], ends[region + 1]):
+            place = line - ends[region]
+            for end, step, reach in ((0, -1, first[line]), (1, 1, last[line])):
+                x, y, dx, dy = (
+                    (left + place, reach, 0, step) if place < across else (reach, top + place - across, step, 0)
+                )
+                beyond = odds[y + dy, x + dx] if 0 <= x + dx < width and 0 <= y + dy < height else -odds[y, x]
+                share = _crossing(odds[y, x], beyond)
+                points[2 * line + end, 0], points[2 * line + end, 1] = x + 0.5 + dx * share, y + 0.5 + dy * share
+    return points, 2 * ends
 
 
 @kernel

@@ -40,7 +40,8 @@ def segment(heat: Heat, *, all_modules: bool = False) -> Maps:
     pixels = width * height
     zoom = min(max(math.sqrt(_USUAL_PIXELS / pixels), _MIN_ZOOM), _MAX_ZOOM, math.sqrt(_MOST_PIXELS / pixels))
     size = [max(1, round(side * zoom / _STRIDE)) * _STRIDE for side in (width, height)]
-    small = np.asarray(cv2.resize(heat.values, size, interpolation=cv2.INTER_AREA if zoom < 1 else cv2.INTER_LINEAR))
+    interpolation = cv2.INTER_AREA if zoom < 1 else cv2.INTER_LINEAR
+    small = np.asarray(cv2.resize(heat.values, size, interpolation=interpolation), np.float32)
     network, inputs = _network(), _to_blocks(features(small))
     network.setInput(inputs[None])
     blocks = np.asarray(network.forward()[0], np.float32)

@@ -14,6 +14,8 @@ from vision.segmentation import Maps
 
 _REFERENCE_SAMPLES = 24  # A side.
 _FEWEST_REFERENCES = 6
+_PROMINENCE, _SMALLEST_TOP = 0.06, 0.03  # Of the whole region's peak, and of its area.
+_PEAK, _MEAN, _AREA, _ROUGHNESS, _ODDS = range(4, 9)  # Columns of a table of spots, after the box's.
 
 
 class Spot(NamedTuple):
@@ -56,7 +58,9 @@ def _measure(
     stretch: tuple[float, float],
 ) -> NDArray[np.float64]:
     size = min(region[2], region[3])
-    reference, roughness = _reference(values, suspect, core, surface, _window(region, 3 + size // 2, stretch, values), stretch)
+    reference, roughness = _reference(
+        values, suspect, core, surface, _window(region, 3 + size // 2, stretch, values), stretch
+    )
     left, top, right, bottom = _window(region, 1 + size // 4, stretch, values)
     rise, odds = np.zeros((bottom - top, right - left), np.float32), np.empty((bottom - top, right - left), np.float32)
     inside, peak = np.zeros(rise.shape, np.bool_), np.float32(0)
@@ -64,7 +68,9 @@ def _measure(
         for x in range(left, right):
             row, column = int((y + 0.5) / stretch[1]), int((x + 0.5) / stretch[0])
             at = y - top, x - left
-            inside[at] = suspect[row, column] and 0 <= column - region[0] < region[2] and 0 <= row - region[1] < region[3]
+            inside[at] = (
+                suspect[row, column] and 0 <= column - region[0] < region[2] and 0 <= row - region[1] < region[3]
+            )
             odds[at] = fault[row, column]
             if inside[at] or surface[row, column] > 0:
                 rise[at] = max(values[y, x] - reference, 0)
@@ -72,18 +78,34 @@ def _measure(
                 peak = max(peak, rise[at])
     if not peak > 0:
         return np.empty((0, 9))
-    levels = (np.minimum(rise, peak) * (255 / peak)).astype(np.uint8)
-    # A spot that fills its window leaves Otsu nothing but noise to split.
-    hot = levels > min(otsu_threshold(histogram(levels.ravel())), 160)
-    found = _describe(rise, hot, inside, odds)
+    found = _hot_regions(rise, float(peak), inside, odds)
     found[:, 0] += left
     found[:, 1] += top
-    found[:, 7] = roughness
+    found[:, _ROUGHNESS] = roughness
     return found
 
 
 @kernel
-def _window(region: NDArray[np.int32], margin: int, stretch: tuple[float, float], values: Field) -> tuple[int, int, int, int]:
+def _hot_regions(rise: Field, peak: float, inside: NDArray[np.bool_], odds: Field) -> NDArray[np.float64]:
+    levels = (np.minimum(rise, peak) * (255 / peak)).astype(np.uint8)
+    counts = histogram(levels.ravel())
+    # A spot that fills its window leaves Otsu nothing but noise to split.
+    lower = min(otsu_threshold(counts), 160)
+    regions = _describe(rise, levels > lower, inside, odds)
+    # Hot cells that touch come apart at Otsu's threshold among the hot pixels alone.
+    counts[: lower + 1] = 0
+    upper = otsu_threshold(counts)
+    tops = _describe(rise, levels > upper, inside, odds)
+    distinct = (tops[:, _PEAK] > (upper / 255 + _PROMINENCE) * peak) & (tops[:, _AREA] > _SMALLEST_TOP * counts.sum())
+    if distinct.sum() > len(regions):
+        return np.concatenate((tops[distinct], regions[regions[:, _PEAK] < upper / 255 * peak]))
+    return regions
+
+
+@kernel
+def _window(
+    region: NDArray[np.int32], margin: int, stretch: tuple[float, float], values: Field
+) -> tuple[int, int, int, int]:
     """Left, top, right and bottom in the frame."""
     x, y, width, height = region
     return (
@@ -128,12 +150,12 @@ def _describe(rise: Field, hot: NDArray[np.bool_], inside: NDArray[np.bool_], od
     """A row of `Spot`'s fields for each hot region that reaches into the suspect one."""
     runs, count = label_runs(hot.view(np.uint8))
     found = np.zeros((count, 9))
-    found[:, :4], found[:, 8] = bounding_boxes(runs, count), -np.inf
+    found[:, :4], found[:, _ODDS] = bounding_boxes(runs, count), -np.inf
     for run in runs:
         for x in range(run[START], run[STOP]):
             if inside[run[ROW], x]:
-                found[run[LABEL], 4] = max(found[run[LABEL], 4], rise[run[ROW], x])
-                found[run[LABEL], 8] = max(found[run[LABEL], 8], odds[run[ROW], x])
+                found[run[LABEL], _PEAK] = max(found[run[LABEL], _PEAK], rise[run[ROW], x])
+                found[run[LABEL], _ODDS] = max(found[run[LABEL], _ODDS], odds[run[ROW], x])
     weights = np.zeros(count)
     for run in runs:
         y, spot = run[ROW], found[run[LABEL]]
@@ -141,9 +163,9 @@ def _describe(rise: Field, hot: NDArray[np.bool_], inside: NDArray[np.bool_], od
             # Blur lowers the rim, so it counts for the mean only in a region that has nothing else.
             inner = run[START] < x < run[STOP] - 1 and 0 < y < len(hot) - 1 and hot[y - 1, x] and hot[y + 1, x]
             weight = 1.0 if inner else 1e-4
-            spot[5] += weight * min(rise[y, x], spot[4])
-            spot[6] += 2 * rise[y, x] > spot[4]
+            spot[_MEAN] += weight * min(rise[y, x], spot[_PEAK])
+            spot[_AREA] += 2 * rise[y, x] > spot[_PEAK]
             weights[run[LABEL]] += weight
-    found[:, 5] /= weights
-    reached: NDArray[np.float64] = found[found[:, 4] > 0]
+    found[:, _MEAN] /= weights
+    reached: NDArray[np.float64] = found[found[:, _PEAK] > 0]
     return reached

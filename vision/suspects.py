@@ -4,15 +4,20 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.faces import sample_faces
-from vision.heat import Heat
+from vision.faces import paint_face, sample_faces
+from vision.heat import Field, Heat
+from vision.jit import kernel
+from vision.medians import median_of_last
 from vision.outlines import Outlines
+from vision.quads import Points
 from vision.segmentation import Maps
 from vision.spots import Spot, measure_spots
 
 _LOOK_ODDS = -1.0
 _FLOOR = 2.5  # Kelvin.
-_BLATANT = 8.0  # Kelvin over its module. This is looked at whatever the network says, so that its errors lose no hazard.
+_BLATANT = (
+    8.0  # Kelvin over its module. This is looked at whatever the network says, so that its errors lose no hazard.
+)
 _INNER_PLACES = np.array([(u, v) for u in (0.2, 0.5, 0.8) for v in (0.2, 0.5, 0.8)])
 
 # The evidence for a spot is the network's log-odds, plus a share of its contrast over the roughness around it.
@@ -25,7 +30,8 @@ _SHARE_OF_HOTTEST, _NEVER_MILD = 0.7, 7.0
 
 
 def credible_spots(heat: Heat, maps: Maps, outlines: Outlines) -> list[Spot]:
-    suspect = ((maps.fault > _LOOK_ODDS) | _blatant(maps, outlines)) & (maps.glint < 0)
+    blatant = _blatant(maps.heat, maps.core, outlines.corners / maps.stretch)
+    suspect = ((maps.fault > _LOOK_ODDS) | blatant) & (maps.glint < 0)
     suspect = cv2.morphologyEx(suspect.view(np.uint8), cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8)).view(bool)
     spots = [spot for spot in measure_spots(heat.values, maps, suspect) if _is_credible(spot)]
     if heat.radiometric or not spots:
@@ -40,10 +46,10 @@ def _is_credible(spot: Spot) -> bool:
     return spot.peak > _FLOOR and contrast > _MIN_CONTRAST and evidence > _ENOUGH_EVIDENCE
 
 
-def _blatant(maps: Maps, outlines: Outlines) -> NDArray[np.bool_]:
-    corners = outlines.corners / maps.stretch
-    levels = np.sort(sample_faces(maps.heat, corners, _INNER_PLACES))[:, 4]
-    limit = np.full(maps.heat.shape, np.inf, np.float32)
-    for quad, level in zip(np.rint(corners - 0.5).astype(np.int32), levels.tolist(), strict=True):
-        cv2.fillConvexPoly(limit, quad, level + _BLATANT)
-    return np.asarray((maps.heat > limit) & (maps.core > 1))
+@kernel
+def _blatant(heat: Field, core: Field, modules: Points) -> NDArray[np.bool_]:
+    limit = np.full(heat.shape, np.inf, np.float32)
+    for module, level in enumerate(median_of_last(sample_faces(heat, modules, _INNER_PLACES))):
+        paint_face(limit, modules[module], level + _BLATANT)
+    blatant: NDArray[np.bool_] = (heat > limit) & (core > 1)
+    return blatant

@@ -26,5 +26,7 @@ aerial = ImageReader(UTC).read(SHARED_DATA / "aerial/xt2-india/DJI_0002_R.JPG").
 noise = np.random.default_rng(0).normal(40, 5, aerial.shape).astype(np.float32)
 for name, frame in {"an aerial frame": aerial, "noise": noise, "8-bit noise": (noise * 3).astype(np.uint8)}.items():
     large = np.tile(frame, (2, 2))
-    times = cpu_milliseconds({"small": lambda _, f=frame: vision.inspect(f), "large": lambda _, f=large: vision.inspect(f)}, [0])
+    times = cpu_milliseconds(
+        {"small": lambda _, f=frame: vision.inspect(f), "large": lambda _, f=large: vision.inspect(f)}, [0]
+    )
     report(f"time for four times the pixels, {name}", times["large"] / times["small"], at_most=4)

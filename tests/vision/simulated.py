@@ -31,7 +31,9 @@ class Trial:
         shape = self.plant.rows, self.plant.tiers, self.plant.columns
         outlines = [self.outline(*place) for place in np.ndindex(shape)]
         polygons = [np.float32(module.polygon) for module in self.found.modules]
-        whole = [outline for outline in outlines if (outline > 2).all() and (outline < np.add(self.shot.size, -2)).all()]
+        whole = [
+            outline for outline in outlines if (outline > 2).all() and (outline < np.add(self.shot.size, -2)).all()
+        ]
         return np.array([max((_overlap(outline, polygon) for polygon in polygons), default=0) for outline in whole])
 
     def _on_fault(self, spot):

@@ -112,7 +112,9 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--steps", type=int, default=10000)
 parser.add_argument("--seed", type=int, default=0)
 parser.add_argument("--out", type=Path, default=Path("vision/models/segmenter.onnx"))
-parser.add_argument("--checkpoint", type=Path, help="go on from these weights if they exist, and keep the new ones there")
+parser.add_argument(
+    "--checkpoint", type=Path, help="go on from these weights if they exist, and keep the new ones there"
+)
 arguments = parser.parse_args()
 torch.set_num_threads(1)
 torch.set_flush_denormal(True)

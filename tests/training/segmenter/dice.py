@@ -43,5 +43,7 @@ def blur(field, sigma):
     """A wide blur is done on a smaller copy."""
     if sigma < 3:
         return cv2.GaussianBlur(field, (0, 0), max(sigma, 0.1))
-    small = cv2.resize(field, None, fx=1 / min(sigma / 1.5, 16), fy=1 / min(sigma / 1.5, 16), interpolation=cv2.INTER_AREA)
+    small = cv2.resize(
+        field, None, fx=1 / min(sigma / 1.5, 16), fy=1 / min(sigma / 1.5, 16), interpolation=cv2.INTER_AREA
+    )
     return cv2.resize(cv2.GaussianBlur(small, (0, 0), 1.4), field.shape[::-1])

@@ -20,7 +20,9 @@ class Axis:
         self._from_edge = np.minimum(self._inside, size - self._inside)
         centres = slice(_SAMPLES // 2, None, _SAMPLES)
         self.table = (table - table[0]).astype(int)[centres]
-        numbers, first, self.module = np.unique((table * count + place)[centres], return_index=True, return_inverse=True)
+        numbers, first, self.module = np.unique(
+            (table * count + place)[centres], return_index=True, return_inverse=True
+        )
         self.count = len(numbers)
         self.starts = first + 0.625 - self._inside[centres][first]
         self.fraction = (self._inside[centres] / size).clip(0, 1).astype(np.float32)
@@ -73,7 +75,10 @@ class Layout:
         self.axes = []
         for axis, size in enumerate((self.width, length)):
             if axis == self.row_axis:
-                count, aisle = int(dice.scale(1, 4) if dice.chance(0.2) else dice.scale(3, 40)), self.width * dice.scale(0.08, 4)
+                count, aisle = (
+                    int(dice.scale(1, 4) if dice.chance(0.2) else dice.scale(3, 40)),
+                    self.width * dice.scale(0.08, 4),
+                )
             else:
                 count, aisle = dice.choice([1, 1, 2, 2, 2, 3, 4, 4, 6]), self.width * dice.scale(0.5, 7)
             aimed = dice.uniform(0.25, 0.75) * count * size

@@ -90,11 +90,15 @@ def local_faults(dice, layout):
             _paint(heat, west, south, across * x.cell, down * y.cell, rise)
             if rise * min(1, across * x.cell / 2.5) * min(1, down * y.cell / 2.5) > 1.5:
                 extra = np.maximum(1, 4.5 + x.cell / 8 - np.array([across * x.cell, down * y.cell]))
-                _paint(mask, west - extra[0] / 2, south - extra[1] / 2, *(extra + (across * x.cell, down * y.cell)), 1)
+                _paint(
+                    mask, west - extra[0] / 2, south - extra[1] / 2, *np.add(extra, (across * x.cell, down * y.cell)), 1
+                )
     heat *= 1 + dice.maybe(0.6, 0.05, 0.3) * dice.clouds(max(2, x.cell * 0.7))
     # Glass spreads the heat: a point's glow is far wider than the point.
     sharp = blur(heat, x.cell * dice.scale(0.015, 0.14))
-    heat = sharp * dice.uniform(0.5, 1) + sum(dice.maybe(0.7, 0.15, 1) * blur(heat, x.cell * reach) for reach in (0.2, 0.5))
+    heat = sharp * dice.uniform(0.5, 1) + sum(
+        dice.maybe(0.7, 0.15, 1) * blur(heat, x.cell * reach) for reach in (0.2, 0.5)
+    )
     return heat * layout.inset(layout.width / 80), mask * layout.inset(0)
 
 
@@ -113,7 +117,7 @@ def _cells(dice, column, row, columns, rows):
         down = dice.chance(0.5)
         cells = [(column, row - step) if down else (column + step, row) for step in range(dice.integers(2, 5))]
     else:
-        cells = dice.integers((columns, rows), size=(int(dice.scale(2, 20)), 2))
+        cells = dice.integers((columns, rows), size=(int(dice.scale(3, 40)), 2))
     rise = dice.scale(2.2, 10)
     return [((u, v, 1, 1), rise * dice.uniform(0.6, 1.3)) for u, v in cells if u < columns and v >= 0]
 
@@ -121,7 +125,9 @@ def _cells(dice, column, row, columns, rows):
 def _paint(field, left, top, width, height, value):
     """A rectangle with fractional edges."""
     ramp = np.arange(CANVAS)
-    across, down = ((np.minimum(ramp + 1, a + n) - np.maximum(ramp, a)).clip(0) for a, n in ((left, width), (top, height)))
+    across, down = (
+        (np.minimum(ramp + 1, a + n) - np.maximum(ramp, a)).clip(0) for a, n in ((left, width), (top, height))
+    )
     region = np.ix_(down > 0, across > 0)
     field[region] = np.maximum(field[region], value * np.outer(down[down > 0], across[across > 0]))
 
@@ -134,5 +140,7 @@ def glint(dice, layout):
     wobble = (layout.each_module(dice.normal(0, radius * dice.uniform(0.05, 0.3), (y.count, x.count))) for _ in "xy")
     squared = ((ramp - centre[0] + next(wobble)) ** 2 + (ramp[:, None] - centre[1] + next(wobble)) ** 2) / radius**2
     shape = 0.85 * np.exp(-(np.minimum(squared, 9) ** dice.uniform(1, 2))) + 0.15 * np.exp(-squared / 4)
-    shape *= (1 + dice.uniform(0, 0.25) * dice.clouds(max(2, x.cell), dice.scale(0.3, 3))) * layout.inset(layout.width / 40)
+    shape *= (1 + dice.uniform(0, 0.25) * dice.clouds(max(2, x.cell), dice.scale(0.3, 3))) * layout.inset(
+        layout.width / 40
+    )
     return shape * dice.scale(4, 120), (squared < 1.8) * layout.present

@@ -25,8 +25,14 @@ def scene(seed):
     source, zoom = _view(dice)
     core = layout.inset(2 * core_margin(layout.width * zoom / 2) / zoom)
     layers = (heat, core, fault_mask * (1 - glint_mask), surface, glint_mask * surface)
-    heat, *maps = (cv2.remap(layer.astype(np.float32), source, None, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT) for layer in layers)
-    frame, *maps = (cv2.resize(layer, (SIZE, SIZE), interpolation=cv2.INTER_AREA) for layer in (_camera(dice, heat, layout, plain), *maps))
+    heat, *maps = (
+        cv2.remap(layer.astype(np.float32), source, None, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT)
+        for layer in layers
+    )
+    frame, *maps = (
+        cv2.resize(layer, (SIZE, SIZE), interpolation=cv2.INTER_AREA)
+        for layer in (_camera(dice, heat, layout, plain), *maps)
+    )
     return frame, np.stack(maps), layout.x.cell * zoom / 2
 
 
