@@ -27,6 +27,7 @@ _SPANS = ((0, 4, 1.0), (0, 2, 1.6), (2, 4, 1.6))  # From and to which quarter, a
 _CELLS = np.array([(u, v) for v in np.linspace(0.07, 0.93, 10) for u in np.linspace(0.11, 0.89, 6)])
 _MOTTLED = 2.0  # Times the spread of a usual face.
 _PATCH_EDGES = 6  # Steps between cells, both across the module and along it.
+_BLURRED_WIDTH, _MOST_UNEVEN = 30, 1.4
 _WARMEST_PATCHWORK = 9.0  # Kelvin. Hotter cells are each a fault of their own.
 
 
@@ -63,7 +64,7 @@ def substrings(faces: Faces, floor: float) -> Iterator[WideFault]:
         floor = max(floor, OVER_SCATTER * median(np.abs(np.diff(shapes.mean(axis=1)))))
     uneven = np.ptp(shapes, axis=2) > floor
     for module in np.flatnonzero(uneven[:, :2].all(axis=1) | uneven[:, 2:].all(axis=1)).tolist():
-        for start, stop, floors in _SPANS:
+        for start, stop, floors in _SPANS if faces.has_peers else _SPANS[:1]:
             if fault := _substring(faces, module, shapes[module], slice(start, stop), floors * floor):
                 yield fault
                 break
@@ -103,7 +104,10 @@ def patchworks(faces: Faces, floor: float) -> Iterator[WideFault]:
 def _patchwork(faces: Faces, module: int, floor: float) -> WideFault | None:
     corners = faces.modules.corners[module]
     cells = sample_faces(faces.values, corners[None], _CELLS)[0]
-    cool, hot = np.sort(cells)[[14, 52]].tolist()
+    cool, hot, hottest = np.sort(cells)[[14, 52, 58]].tolist()
+    # From afar, blur spreads a few hot cells over much of the face.
+    if faces.modules.sizes[module, 0] < _BLURRED_WIDTH and hottest - cool > _MOST_UNEVEN * (hot - cool):
+        return None
     if not (floor < hot - cool < _WARMEST_PATCHWORK and faces.stands_out(module, hot, hot - cool)):
         return None
     # Cool edges and clamps are no patches.

@@ -43,7 +43,7 @@ def inspect(
     # The glow around a reflection reaches the next modules.
     dazzled = glinting | glinting[outlines.neighbours[:, :4]].any(axis=1)
     wide = _wide_hotspots(heat, outlines, np.flatnonzero(outlines.whole & ~dazzled & _in_view(heat, outlines)))
-    local = local_faults(heat, outlines, credible_spots(heat, maps, outlines))
+    local = local_faults(heat, maps, outlines, credible_spots(heat, maps, outlines))
     hotspots = sorted(wide + [spot for spot in local if not _is_part_of(spot, wide)], key=lambda spot: spot.box[1::-1])
     if not heat.radiometric:
         hotspots = [replace(spot, delta_t=None, mean_delta_t=None) for spot in hotspots]
@@ -63,7 +63,8 @@ def inspect(
 def _is_part_of(spot: Hotspot, wide: list[Hotspot]) -> bool:
     """A wide fault's own warmth can look like a spot. What is much hotter still is a fault of its own."""
     return any(
-        fault.box.contains(*spot.box.centre) and (spot.delta_t or 0) < _HOTTER_THAN_PATTERN * (fault.delta_t or 0) + 2
+        (fault.box.contains(*spot.box.centre) or (fault.pattern is Pattern.PATCHWORK and fault.modules == spot.modules))
+        and (spot.delta_t or 0) < _HOTTER_THAN_PATTERN * (fault.delta_t or 0) + 2
         for fault in wide
     )
 

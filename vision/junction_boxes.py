@@ -9,13 +9,18 @@ from vision.faces import place_on_face, points_on_face, sample_faces
 from vision.heat import Field
 from vision.medians import median, median_of_rows
 from vision.outlines import CELLS_ACROSS, Outlines
-from vision.results import Pattern
+from vision.results import Box, Pattern
+from vision.segmentation import Maps
 from vision.spots import Spot
 
 FLOOR = 1.8  # 3 K at 1000 W/m² is this at 600.
 RELATIVE_FLOOR = 5.0  # Without temperatures the kelvin are a guess, so more is asked.
 
-_WARMEST_ORDINARY = 6.0
+_WARMEST_ORDINARY = 7.5
+_USUAL_RISE = 2.5
+_NARROWEST_MODULE = 16  # Pixels.
+_RESOLVED_AREA = 60  # Pixels. From farther away, a healthy box blurs to nothing.
+_RAYS = np.array([[(np.cos(a), np.sin(a))] for a in np.arange(16) * np.pi / 8]) * np.linspace(0.6, 1.6, 16)[:, None]
 _SHARED_BY_NEIGHBOURS = 0.3
 _SHARP_AREA, _LARGEST_AREA = 0.3, 2.5  # In cells.
 _USUAL_PLACES = np.array([(u, v) for u in (0.5, 0.28, 0.72) for v in (0.05, 0.08, 0.12, 0.88, 0.92, 0.95)])
@@ -31,17 +36,30 @@ def warm_boxes(faces: Faces) -> Iterator[WideFault]:
     highest = bumps.max(axis=1)
     rises = highest - median_of_rows(highest[:, None], modules.neighbours)[:, 0]
     suspect = (rises > max(FLOOR, OVER_SCATTER * median(np.abs(rises)))) & (rises < _WARMEST_ORDINARY)
-    for module in np.flatnonzero(suspect).tolist():
+    for module in np.flatnonzero(suspect & (modules.sizes[:, 0] > _NARROWEST_MODULE)).tolist():
         around = _USUAL_PLACES[bumps[module].argmax()] + [(-0.1, -0.05), (0.1, -0.05), (0.1, 0.05), (-0.1, 0.05)]
         outline = points_on_face(modules.corners[module], around)
         yield WideFault(Pattern.JUNCTION_BOX, (module,), outline, float(rises[module]))
 
 
-def ordinary_rise(values: Field, modules: Outlines, module: int, spot: Spot) -> float | None:
-    """What a healthy junction box adds where this spot is, or None if none is there.
+def ordinary_rise(values: Field, maps: Maps, modules: Outlines, module: int | None, spot: Spot) -> float | None:
+    """What a healthy junction box adds where this spot is, or None if none is there."""
+    if module is not None and modules.whole[module]:
+        return _on_whole_module(values, modules, module, spot)
+    could_be = spot.peak < _WARMEST_ORDINARY and spot.area > _RESOLVED_AREA
+    return _USUAL_RISE if could_be and _is_beside_one_edge(maps, spot.box) else None
 
-    A box sits at the middle of a short side, or wherever the neighbours are all a little warm too.
-    """
+
+def _is_beside_one_edge(maps: Maps, box: Box) -> bool:
+    """About half of the rays from such a place leave the module. From a corner most do, and from the middle none."""
+    x, y = ((box.centre + _RAYS * max(box.width, box.height)) / maps.stretch).astype(int).T
+    height, width = maps.core.shape
+    leaving = (maps.core[y.clip(0, height - 1), x.clip(0, width - 1)].min(axis=0) < 0).mean()
+    return bool(0.2 < leaving < 0.57)
+
+
+def _on_whole_module(values: Field, modules: Outlines, module: int, spot: Spot) -> float | None:
+    """A box sits at the middle of a short side, or wherever the neighbours are all a little warm too."""
     width, length = modules.sizes[module]
     cell, mild = width / CELLS_ACROSS, spot.peak < _WARMEST_ORDINARY
     # Heat from a box behind the glass is spread out, so what is hot and sharp is at a cell link.
@@ -49,13 +67,11 @@ def ordinary_rise(values: Field, modules: Outlines, module: int, spot: Spot) -> 
         return None
     u, v = place_on_face(modules.corners[module], *spot.box.centre)
     across, along = abs(u - 0.5), abs(v - 0.5)
-    if not modules.whole[module]:  # Neither its middle nor its short side is known.
-        return FLOOR if mild and max(across, along) > 0.35 and min(across, along) < 0.35 else None
     # Seen at a slant, a short side can look like the longer one.
     usual_place = (across < 0.06 and along > 0.35) or (mild and length < 1.5 * width and along < 0.08 and across > 0.35)
     peers = [peer for peer in modules.neighbours[module] if modules.whole[peer]]
     if not peers:
-        return FLOOR if usual_place else None
+        return _USUAL_RISE if usual_place else None
     # Some modules are mounted the other way up.
     places = np.array([(u + du, v) for du in (0, -0.2, 0.2)]).clip(0.06, 0.94)
     samples = sample_faces(values, modules.corners[peers], np.concatenate([places, 1 - places])).reshape(-1, 2, 3)

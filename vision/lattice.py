@@ -17,7 +17,7 @@ _SHIFTS = np.linspace(-0.16, 0.16, 9)  # Of the module's size across the side th
 _GAPS = (0.02, 0.15)  # Of a module, between neighbours.
 _ALONG_SIDE = np.linspace(0.2, 0.8, 6)
 _MIN_EDGE, _MIN_MEAN_EDGE, _MIN_FACE = 0.3, 1.3, 0.0
-_MAX_RESIZE = 0.17
+_MAX_RESIZE = 0.09
 
 
 @kernel
@@ -58,12 +58,16 @@ def _snap(core: Field, quad: Points) -> bool:
         if best < _MIN_EDGE:
             return False
         total += best
+    # Neighbours are of one size. A side that would change it has found the edge of a fault.
+    for side in range(2):
+        if abs(shifts[side] + shifts[side + 2]) > _MAX_RESIZE:
+            trusted = side if abs(shifts[side]) < abs(shifts[side + 2]) else side + 2
+            shifts[trusted - 2] = -shifts[trusted]
     before = quad.copy()
     for side in range(4):
         for corner, opposite in ((side + 0, (side + 3) % 4), ((side + 1) % 4, (side + 2) % 4)):
             quad[corner] += shifts[side] * (before[corner] - before[opposite])
-    resize = max(abs(shifts[0] + shifts[2]), abs(shifts[1] + shifts[3]))
-    return bool(total > 4 * _MIN_MEAN_EDGE and resize < _MAX_RESIZE)
+    return total > 4 * _MIN_MEAN_EDGE
 
 
 @kernel

@@ -10,30 +10,31 @@ from vision.faces import place_on_face
 from vision.heat import Heat
 from vision.outlines import CELLS_ACROSS, Outlines
 from vision.results import Box, Hotspot, Pattern
+from vision.segmentation import Maps
 from vision.spots import Spot
 
 _RESOLVED_CELL = 6.0  # Pixels a side. In a smaller cell, blur makes a point look like the whole.
 _POINT_AREA, _SEVERAL_AREA = 0.3, 1.7  # In cells.
+_OFF_MODULE_ODDS, _WELL_OUTLINED = 0.5, 8
 
 
-def local_faults(heat: Heat, modules: Outlines, spots: Iterable[Spot]) -> Iterator[Hotspot]:
+def local_faults(heat: Heat, maps: Maps, modules: Outlines, spots: Iterable[Spot]) -> Iterator[Hotspot]:
     box_floor = junction_boxes.FLOOR if heat.radiometric else junction_boxes.RELATIVE_FLOOR
-    by_module: dict[int | None, list[Spot]] = defaultdict(list)
+    cells: dict[int, list[Spot]] = defaultdict(list)
     for spot in spots:
-        by_module[_module_under(modules, spot.box)].append(spot)
-    for spot in by_module.pop(None, []):
-        yield Hotspot(spot.box, Pattern.CELL, spot.peak, spot.mean)
-    for module, own in by_module.items():
-        assert module is not None
+        module = _module_under(modules, spot.box)
+        if (ordinary := junction_boxes.ordinary_rise(heat.values, maps, modules, module, spot)) is not None:
+            if (rise := spot.peak - ordinary) > box_floor:
+                on = () if module is None else (module,)
+                yield Hotspot(spot.box, Pattern.JUNCTION_BOX, rise, min(rise, spot.mean), on)
+        elif module is not None:
+            cells[module].append(spot)
+        # Where modules were outlined, what lies beside them is most often hot ground.
+        elif spot.odds > _OFF_MODULE_ODDS or modules.whole.sum() < _WELL_OUTLINED:
+            yield Hotspot(spot.box, Pattern.CELL, spot.peak, spot.mean)
+    for module, own in cells.items():
         cell = float(modules.sizes[module, 0]) / CELLS_ACROSS
-        cells = []
-        for spot in own:
-            ordinary = junction_boxes.ordinary_rise(heat.values, modules, module, spot)
-            if ordinary is None:
-                cells.append(spot)
-            elif (rise := spot.peak - ordinary) > box_floor:
-                yield Hotspot(spot.box, Pattern.JUNCTION_BOX, rise, min(rise, spot.mean), (module,))
-        yield from _hot_cells(cells, module, cell, whole=bool(modules.whole[module]))
+        yield from _hot_cells(own, module, cell, whole=bool(modules.whole[module]))
 
 
 def _hot_cells(spots: list[Spot], module: int, cell: float, *, whole: bool) -> Iterator[Hotspot]:

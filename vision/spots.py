@@ -13,7 +13,8 @@ from vision.results import Box
 from vision.segmentation import Maps
 
 _REFERENCE_SAMPLES = 24  # A side.
-_FEWEST_REFERENCES = 6
+_FEWEST_REFERENCES, _LEAST_SHARE = 6, 0.1
+_NOISE = 0.1  # Kelvin.
 _PROMINENCE, _SMALLEST_TOP = 0.06, 0.03  # Of the whole region's peak, and of its area.
 _PEAK, _MEAN, _AREA, _ROUGHNESS, _ODDS = range(4, 9)  # Columns of a table of spots, after the box's.
 
@@ -27,6 +28,10 @@ class Spot(NamedTuple):
     area: float  # At half of the peak.
     roughness: float
     odds: float
+
+    @property
+    def contrast(self) -> float:
+        return self.peak / max(self.roughness, _NOISE)
 
 
 def measure_spots(values: Field, maps: Maps, suspect: NDArray[np.bool_]) -> list[Spot]:
@@ -138,7 +143,7 @@ def _reference(
                 if odds[row, column] > least and not suspect[row, column]:
                     samples[count] = values[y, x]
                     count += 1
-        if count >= _FEWEST_REFERENCES:
+        if count >= max(_FEWEST_REFERENCES, _LEAST_SHARE * len(rows) * len(columns)):
             healthy = np.sort(samples[:count])
             # The spot's own glow lifts the upper half.
             return healthy[int(0.4 * count)], healthy[int(0.6 * count)] - healthy[int(0.2 * count)]

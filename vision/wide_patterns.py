@@ -16,6 +16,7 @@ from vision.results import Pattern
 # 2 K at 1000 W/m² is 1.2 K at 600. Without temperatures the kelvin are a guess, so more is asked.
 _FLOOR, _RELATIVE_FLOOR = 1.2, 2.0
 _ACROSS_AISLE = 2.5  # Tables differ in tilt and in wind, so one that touches no other needs this many floors.
+_ABRUPT = 0.65
 _EVENNESS = 1.5  # An open module is warm all over: its rise is this many times its own spread.
 
 
@@ -55,7 +56,11 @@ def _warm_groups(faces: Faces, levels: Field, floor: float) -> Iterator[WideFaul
         # A module that is cooler than the rest is no reason to accuse them.
         peers, level = levels[_nearest_outside(modules, groups == group)], median(levels[members])
         rise = level - median(peers)
-        apart = sides[group] or (len(peers) >= ENOUGH_PEERS and level - peers.max() > _ACROSS_AISLE * floor)
+        if sides[group]:
+            # The sun's reflection rises over several modules, and a fault in one step.
+            apart = median(steps[crossing & (groups[own] == group)]) > _ABRUPT * rise
+        else:
+            apart = len(members) > 2 and len(peers) >= ENOUGH_PEERS and level - peers.max() > _ACROSS_AISLE * floor
         if apart and rise > max(floor, _EVENNESS * faces.spreads[members].mean()):
             pattern = Pattern.STRING if len(members) > 2 else Pattern.MODULE
             for part in [members] if pattern is Pattern.STRING else members[:, None]:
@@ -89,4 +94,4 @@ def _steps(modules: Outlines, levels: Field, readings: Field) -> tuple[NDArray[n
 def _nearest_outside(modules: Outlines, inside: NDArray[np.bool_]) -> NDArray[np.int64]:
     outside = np.flatnonzero(~inside)
     distances = np.hypot(*(modules.centres[outside] - modules.centres[inside].mean(axis=0)).T)
-    return outside[np.argsort(distances)[: 6 + 2 * inside.sum()]]
+    return outside[np.argsort(distances)[: 14 + 3 * inside.sum()]]

@@ -34,8 +34,10 @@ def test_the_same_cell_on_the_bottom_edge(data):
 
 def test_the_patchwork_among_sixteen_whole_modules(data):
     found = inspect(data / "aerial/xt2-patchwork/042R_raw.jpg")
-    [spot] = found.hotspots
-    assert (spot.pattern, spot.box.contains(276, 371)) == (Pattern.PATCHWORK, True)
+    [faulty] = [module for module in found.modules if module.pattern is not Pattern.HEALTHY]
+    outline = vision.Box.around(faulty.polygon)
+    assert (faulty.pattern, outline.contains(276, 371)) == (Pattern.PATCHWORK, True)
+    assert all(outline.contains(*spot.box.centre) for spot in found.hotspots)
     assert sum(module.whole for module in found.modules) == 16
 
 
