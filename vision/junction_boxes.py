@@ -16,8 +16,9 @@ from vision.spots import Spot
 FLOOR = 1.8  # 3 K at 1000 W/m² is this at 600.
 RELATIVE_FLOOR = 5.0  # Without temperatures the kelvin are a guess, so more is asked.
 
-_WARMEST_ORDINARY = 7.5
+_WARMEST_ORDINARY, _HOT_CELL = 7.5, 9.0  # Kelvin.
 _USUAL_RISE = 2.5
+_LARGEST_SHARE = 0.005  # Of the frame.
 _NARROWEST_MODULE = 16  # Pixels.
 _RESOLVED_AREA = 60  # Pixels. From farther away, a healthy box blurs to nothing.
 _RAYS = np.array([[(np.cos(a), np.sin(a))] for a in np.arange(16) * np.pi / 8]) * np.linspace(0.6, 1.6, 16)[:, None]
@@ -46,7 +47,7 @@ def ordinary_rise(values: Field, maps: Maps, modules: Outlines, module: int | No
     """What a healthy junction box adds where this spot is, or None if none is there."""
     if module is not None and modules.whole[module]:
         return _on_whole_module(values, modules, module, spot)
-    could_be = spot.peak < _WARMEST_ORDINARY and spot.area > _RESOLVED_AREA
+    could_be = spot.peak < _WARMEST_ORDINARY and _RESOLVED_AREA < spot.area < _LARGEST_SHARE * values.size
     return _USUAL_RISE if could_be and _is_beside_one_edge(maps, spot.box) else None
 
 
@@ -67,8 +68,10 @@ def _on_whole_module(values: Field, modules: Outlines, module: int, spot: Spot) 
         return None
     u, v = place_on_face(modules.corners[module], *spot.box.centre)
     across, along = abs(u - 0.5), abs(v - 0.5)
+    # The cells beside the middle are only 0.08 off it, so what is as hot as a faulty cell must be well centred.
+    at_short_side = along > 0.35 and across < (0.1 if spot.peak < _HOT_CELL else 0.06)
     # Seen at a slant, a short side can look like the longer one.
-    usual_place = (across < 0.06 and along > 0.35) or (mild and length < 1.5 * width and along < 0.08 and across > 0.35)
+    usual_place = at_short_side or (mild and length < 1.5 * width and along < 0.08 and across > 0.35)
     peers = [peer for peer in modules.neighbours[module] if modules.whole[peer]]
     if not peers:
         return _USUAL_RISE if usual_place else None

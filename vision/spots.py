@@ -13,9 +13,9 @@ from vision.results import Box
 from vision.segmentation import Maps
 
 _REFERENCE_SAMPLES = 24  # A side.
-_FEWEST_REFERENCES, _LEAST_SHARE = 6, 0.1
+_FEWEST_REFERENCES, _LEAST_SHARE = 6, 0.2
 _NOISE = 0.1  # Kelvin.
-_PROMINENCE, _SMALLEST_TOP = 0.06, 0.03  # Of the whole region's peak, and of its area.
+_PROMINENCE, _SMALLEST_TOP = 18, 0.02  # In levels, of which the peak has 255; and of the hot area.
 _PEAK, _MEAN, _AREA, _ROUGHNESS, _ODDS = range(4, 9)  # Columns of a table of spots, after the box's.
 
 
@@ -93,17 +93,17 @@ def _measure(
 @kernel
 def _hot_regions(rise: Field, peak: float, inside: NDArray[np.bool_], odds: Field) -> NDArray[np.float64]:
     levels = (np.minimum(rise, peak) * (255 / peak)).astype(np.uint8)
-    counts = histogram(levels.ravel())
     # A spot that fills its window leaves Otsu nothing but noise to split.
-    lower = min(otsu_threshold(counts), 160)
-    regions = _describe(rise, levels > lower, inside, odds)
-    # Hot cells that touch come apart at Otsu's threshold among the hot pixels alone.
-    counts[: lower + 1] = 0
-    upper = otsu_threshold(counts)
-    tops = _describe(rise, levels > upper, inside, odds)
-    distinct = (tops[:, _PEAK] > (upper / 255 + _PROMINENCE) * peak) & (tops[:, _AREA] > _SMALLEST_TOP * counts.sum())
-    if distinct.sum() > len(regions):
-        return np.concatenate((tops[distinct], regions[regions[:, _PEAK] < upper / 255 * peak]))
+    lowest = min(otsu_threshold(histogram(levels.ravel())), 160)
+    regions = _describe(rise, levels > lowest, inside, odds)
+    smallest = max(_SMALLEST_TOP * (levels > lowest).sum(), 2)
+    # Hot cells that touch come apart at some higher level.
+    for level in range(lowest + _PROMINENCE, 255 - _PROMINENCE, _PROMINENCE):
+        least_peak = (level + _PROMINENCE) / 255 * peak
+        tops = _describe(rise, levels > level, inside, odds)
+        distinct, cooler = (tops[:, _PEAK] > least_peak) & (tops[:, _AREA] > smallest), regions[:, _PEAK] <= least_peak
+        if distinct.sum() + cooler.sum() > len(regions):
+            regions = np.concatenate((tops[distinct], regions[cooler]))
     return regions
 
 

@@ -22,13 +22,14 @@ _INNER_PLACES = np.array([(u, v) for u in (0.2, 0.5, 0.8) for v in (0.2, 0.5, 0.
 
 # The evidence for a spot is the network's log-odds, plus a share of its contrast over the roughness around it.
 _WORST_ODDS, _WEIGHT_OF_CONTRAST, _ENOUGH_EVIDENCE = -3.0, 0.2, 1.5
-_MIN_CONTRAST = 2.0
+_MIN_CONTRAST = 1.5
 
 _WHITE_NOISE, _UNDER_WHITE = 1.0, 1.7  # Kelvin.
 _FLAT_PIXELS, _FLAT_SHARE, _CLIPPED_CONTRAST, _HOPELESS_ODDS = 14, 0.5, 3.0, -7.0
 
-# A picture's gain is unknown: beside a far hotter spot, a mild one is most often an ordinary junction box.
-_SHARE_OF_HOTTEST, _NEVER_MILD = 0.7, 7.0
+# A picture's gain is unknown: beside a far hotter spot, a small mild one is most often a junction box or dirt.
+_SHARE_OF_HOTTEST, _NEVER_MILD, _SHARE_IN_CLOSE_UP = 0.7, 7.0, 0.55
+_LARGE = 0.0015  # Of the frame.
 
 
 def credible_spots(heat: Heat, maps: Maps, outlines: Outlines) -> list[Spot]:
@@ -41,8 +42,9 @@ def credible_spots(heat: Heat, maps: Maps, outlines: Outlines) -> list[Spot]:
     spots = [spot for spot in measured if _is_credible(spot) and spot not in clipped]
     if heat.radiometric or not spots:
         return clipped + spots
-    floor = min(_SHARE_OF_HOTTEST * max(spot.peak for spot in spots), _NEVER_MILD)
-    return clipped + [spot for spot in spots if spot.peak >= floor]
+    hottest = max(spot.peak for spot in spots)
+    floor = max(min(_SHARE_OF_HOTTEST * hottest, _NEVER_MILD), _SHARE_IN_CLOSE_UP * hottest * outlines.are_few)
+    return clipped + [spot for spot in spots if spot.peak >= floor or spot.area > _LARGE * heat.values.size]
 
 
 def _is_credible(spot: Spot) -> bool:

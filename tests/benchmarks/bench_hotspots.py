@@ -1,6 +1,6 @@
 """`pvscout inspect` on the labelled hot-spot frames, with default settings, by the scorer that comes with them.
 
-The thresholds were chosen on the frames at even places in name order. The others are also scored alone.
+Every fourth frame in name order was left out when the thresholds were chosen. Those are also scored alone.
 """
 
 import csv
@@ -15,7 +15,7 @@ with (SHARED_DATA / "hotspots/labels.csv").open(newline="") as table:
     labels = scorer["read_labels"](csv.DictReader(table))
 lines = pvscout("inspect", SHARED_DATA / "hotspots/frames", "--json").lines
 
-for title, names in {"all": sorted(labels), "not used for tuning": sorted(labels)[1::2]}.items():
+for title, names in {"all": sorted(labels), "not used for tuning": sorted(labels)[3::4]}.items():
     score = scorer["score"](lines, {name: labels[name] for name in names})
     print(f"{len(names)} frames, {title}")
     report("  precision", score["precision"])
