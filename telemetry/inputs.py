@@ -18,9 +18,28 @@ class Readings:
     module_temp: Array | None = None  # °C
     air_temp: Array | None = None  # °C
     ac_power: Array | None = None  # W
+    ac_voltage: Array | None = None  # V
+    dc_power: Array | None = None  # W
     dc_voltage: Array | None = None  # V
     dc_current: Array | None = None  # A
     rain: Array | None = None  # mm since the sample before
+    wind_speed: Array | None = None  # m/s
+    humidity: Array | None = None  # %
+    inverter_temp: Array | None = None  # °C
+    soiling_ratio: Array | None = None  # from a soiling sensor; 1 is clean
+
+
+@dataclass(frozen=True)
+class Datasheet:
+    """A module at 1000 W/m² and 25 °C, in V and A. The coefficients are in %/K; the defaults are silicon's."""
+
+    v_mp: float
+    i_mp: float
+    v_oc: float
+    i_sc: float
+    cells: int
+    temp_coeff_isc: float = 0.05
+    temp_coeff_voc: float = -0.33
 
 
 @dataclass(frozen=True)
@@ -29,6 +48,9 @@ class Unit:
 
     id: str
     peak_power: float | None = None  # W, the modules' nameplate
+    module: Datasheet | None = None
+    modules_in_series: int | None = None
+    strings: int | None = None
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,12 @@ class Day:
 class FaultKind(StrEnum):
     LOW_PR = "low_pr"
     OUTAGE = "outage"
+    NO_DATA = "no_data"
     UNDERPERFORMANCE = "underperformance"
+    OPEN_STRING = "open_string"
+    SHORTED_MODULES = "shorted_modules"
+    SHADING = "shading"
+    SENSOR_FAULT = "sensor_fault"
 
 
 @dataclass(frozen=True)
