@@ -5,14 +5,14 @@ from datetime import date, tzinfo
 
 import numpy as np
 
-from telemetry.calibration import MIN_SAMPLES, Calibration, calibrate_blind, calibrate_on, chartable
 from telemetry.inputs import Array, Limits, Mask, Readings, Unit
 from telemetry.outages import find_outages
 from telemetry.peers import daily_ratios
 from telemetry.physics import relative_power
+from telemetry.residuals.calibration import MIN_SAMPLES, Calibration, calibrate_blind, calibrate_on, chartable
+from telemetry.residuals.underperformance import find_underperformance
 from telemetry.results import Day, Diagnosis, Fault
 from telemetry.samples import Samples, prepare
-from telemetry.underperformance import find_underperformance
 from telemetry.yields import daily_energy, daily_pr, find_low_pr, is_mis_scaled
 
 Period = tuple[date, date]  # both days included

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from telemetry.inputs import Array, Limits, Mask
-from telemetry.model import PowerModel
 from telemetry.physics import relative_power
-from telemetry.samples import Samples
+from telemetry.residuals.model import PowerModel
+from telemetry.residuals.samples import Samples
 
 MIN_SAMPLES = 12
 _MARGIN = 1.5  # between healthy wandering and the limit

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from telemetry.calibration import Calibration
-from telemetry.chart import Episode, EwmaChart
 from telemetry.inputs import Mask
+from telemetry.residuals.calibration import Calibration
+from telemetry.residuals.chart import Episode, EwmaChart
+from telemetry.residuals.samples import Samples
 from telemetry.results import Fault, FaultKind
-from telemetry.samples import Samples
 
 
 def find_underperformance(samples: Samples, charted: Mask, calibration: Calibration, weight: float) -> Iterator[Fault]:
