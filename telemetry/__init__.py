@@ -2,6 +2,18 @@
 
 from telemetry.diagnosis import diagnose
 from telemetry.inputs import Limits, Readings, Unit
-from telemetry.results import Day, Diagnosis, Fault, FaultKind
+from telemetry.results import Cause, Day, Diagnosis, Fault, FaultKind, Month, PeerFit
 
-__all__ = ["Day", "Diagnosis", "Fault", "FaultKind", "Limits", "Readings", "Unit", "diagnose"]
+__all__ = [
+    "Cause",
+    "Day",
+    "Diagnosis",
+    "Fault",
+    "FaultKind",
+    "Limits",
+    "Month",
+    "PeerFit",
+    "Readings",
+    "Unit",
+    "diagnose",
+]

@@ -1,17 +1,47 @@
-"""What a diagnosis returns."""
+"""What a diagnosis returns. Unknown is None, never 0."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from telemetry.residuals import UnitCheck
 
 
 @dataclass(frozen=True)
 class Day:
+    """A unit's IEC 61724 figures. Yields and losses are in hours: Wh per nameplate W."""
+
     date: date
     unit: str
     energy: float | None  # Wh, over the time that was logged
     pr: float | None
     ratio: float | None  # specific yield against the best unit's
+    corrected_pr: float | None = None  # as if the modules were at 25 °C
+    reference_yield: float | None = None
+    array_yield: float | None = None
+    final_yield: float | None = None
+    capture_loss: float | None = None
+    system_loss: float | None = None
+
+
+@dataclass(frozen=True)
+class Month(Day):
+    """The same figures over a calendar month; `date` is its first day."""
+
+
+@dataclass(frozen=True)
+class PeerFit:
+    """A unit's output against the median of the plant's, each per nameplate W where that is known."""
+
+    unit: str
+    correlation: float | None
+    slope: float | None
+    intercept: float | None  # as a fraction of the peers' full output
+    level: float | None  # the usual day's yield over the peers'
 
 
 class FaultKind(StrEnum):
@@ -25,17 +55,32 @@ class FaultKind(StrEnum):
     SENSOR_FAULT = "sensor_fault"
 
 
+class Cause(StrEnum):
+    """Where to look first."""
+
+    INVERTER = "inverter"
+    GRID = "grid"
+    ARRAY = "array"  # modules, strings, dirt or a setting
+    SHADE = "shade"
+    SNOW = "snow"
+    OVERHEATING = "overheating"
+    POWER_LIMIT = "power_limit"
+    SENSOR = "sensor"
+    LOGGER = "logger"
+
+
 @dataclass(frozen=True)
 class Fault:
     """One fault, however many samples it lasts."""
 
     kind: FaultKind
-    unit: str
+    unit: str  # "plant" for what several units share: their logger or their weather station
     start: datetime
     end: datetime
     count: int | None  # modules or strings affected, where the method can count them
     energy_lost: float | None  # Wh
     detail: str  # one sentence for the crew
+    cause: Cause | None = None
 
 
 @dataclass(frozen=True)
@@ -43,3 +88,6 @@ class Diagnosis:
     days: list[Day]
     faults: list[Fault]
     notes: list[str]  # checks that could not run as asked, since silence would pass for health
+    months: list[Month] = field(default_factory=list)
+    peers: list[PeerFit] = field(default_factory=list)
+    checks: dict[str, UnitCheck] = field(default_factory=dict)  # by unit id
