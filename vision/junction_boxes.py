@@ -76,7 +76,7 @@ def _on_whole_module(values: Field, modules: Outlines, module: int, spot: Spot) 
     if not peers:
         return _USUAL_RISE if usual_place else None
     # Some modules are mounted the other way up.
-    places = np.array([(u + du, v) for du in (0, -0.2, 0.2)]).clip(0.06, 0.94)
+    places = np.array([((0.5 if at_short_side else u) + du, v) for du in (0, -0.2, 0.2)]).clip(0.06, 0.94)
     samples = sample_faces(values, modules.corners[peers], np.concatenate([places, 1 - places])).reshape(-1, 2, 3)
     bump = median((samples[..., 0] - samples[..., 1:].max(axis=2)).max(axis=1))
     shared = _SHARED_BY_NEIGHBOURS * spot.peak < bump < _WARMEST_ORDINARY

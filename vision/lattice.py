@@ -17,7 +17,7 @@ _SHIFTS = np.linspace(-0.16, 0.16, 9)  # Of the module's size across the side th
 _GAPS = (0.02, 0.15)  # Of a module, between neighbours.
 _ALONG_SIDE = np.linspace(0.2, 0.8, 6)
 _MIN_EDGE, _MIN_MEAN_EDGE, _MIN_FACE = 0.3, 1.3, 0.0
-_MAX_RESIZE = 0.09
+_RESIZES = (-0.1, 0.18)
 
 
 @kernel
@@ -58,9 +58,9 @@ def _snap(core: Field, quad: Points) -> bool:
         if best < _MIN_EDGE:
             return False
         total += best
-    # Neighbours are of one size. A side that would change it has found the edge of a fault.
+    # Neighbours are of one size. A side that changes it more than perspective can has found the edge of a fault.
     for side in range(2):
-        if abs(shifts[side] + shifts[side + 2]) > _MAX_RESIZE:
+        if not _RESIZES[0] < shifts[side] + shifts[side + 2] < _RESIZES[1]:
             trusted = side if abs(shifts[side]) < abs(shifts[side + 2]) else side + 2
             shifts[trusted - 2] = -shifts[trusted]
     before = quad.copy()

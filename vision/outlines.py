@@ -26,7 +26,7 @@ _MAX_ASPECT = 6.0
 _MAX_MISFIT = 0.045  # Of the short side, over a third of a pixel.
 _SIZE_AGAINST_NEIGHBOURS = (0.6, 1.6)
 _ENOUGH_TO_COMPARE = 5
-_CORNER_NOISE, _MAX_DEVIATION = 0.8, 0.02  # In the maps' pixels, and of the short side.
+_CORNER_NOISE, _MAX_DEVIATION = 0.8, 0.03  # In the maps' pixels, and of the short side.
 
 
 @dataclass(frozen=True, eq=False)
