@@ -4,7 +4,7 @@ from acquisition.errors import InputError
 from acquisition.frame import Frame, Orientation, Position, Scale
 from acquisition.gate import Gate, Refusal, Verdict, view_angle
 from acquisition.images import ANNOTATED_SUFFIX, Capture, ImageReader, find_images
-from acquisition.logs import DateOrder, IrradianceLog, PlantLog, Series, read_irradiance_log, read_logs
+from acquisition.logs import DateOrder, IrradianceLog, PlantLog, Series, Table, read_irradiance_log, read_logs, read_table
 from acquisition.text import read_text
 
 __all__ = [
@@ -22,10 +22,12 @@ __all__ = [
     "Refusal",
     "Scale",
     "Series",
+    "Table",
     "Verdict",
     "find_images",
     "read_irradiance_log",
     "read_logs",
+    "read_table",
     "read_text",
     "view_angle",
 ]

@@ -1,12 +1,18 @@
 """Text files as editors, spreadsheets and loggers save them."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from acquisition.errors import InputError
 
-MAX_TEXT_BYTES = 256 * 2**20  # twice a year of 5-minute rows from 20 inverters
+MAX_TEXT_BYTES = 256 * 2**20
+MAX_STREAMED_BYTES = 2**30  # several years of 5-minute rows from 20 inverters
+_CHUNK_BYTES = 2**20
 
 _MARKED_ENCODINGS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
@@ -21,43 +27,74 @@ _PADDING = "\0\x1a"  # left at the end by a logger that lost power, and by DOS
 
 def read_text(path: Path) -> str:
     """The file's text with "\\n" line ends, whether it is in UTF-8, UTF-16 or Windows-1252."""
-    try:
-        text = _decode(_read_bytes(path))
-    except UnicodeDecodeError:
-        raise InputError(path, "is cut off, or is not text in UTF-8, UTF-16 or Windows-1252") from None
-    text = text.replace("\ufeff", "").rstrip(_PADDING)
-    if not text or text.isspace():
-        raise InputError(path, "is empty")
-    if _CONTROL_CHARACTER.search(text):
-        raise InputError(path, "is not a text file")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    return "".join(_checked_chunks(path, MAX_TEXT_BYTES))
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_lines(path: Path) -> Iterator[str]:
+    """The lines of `read_text`, without ever holding the whole file."""
+    for chunk in _checked_chunks(path, MAX_STREAMED_BYTES):
+        yield from io.StringIO(chunk)
+
+
+@contextmanager
+def opened(path: Path, max_bytes: int) -> Iterator[BinaryIO]:
+    """The open file. Whatever keeps it from being read becomes an InputError."""
     try:
         if path.is_dir():
             raise InputError(path, "is a folder, not a file")
-        if path.stat().st_size > MAX_TEXT_BYTES:
-            raise InputError(path, f"is over the limit of {MAX_TEXT_BYTES // 2**20} MB for a text file")
-        return path.read_bytes()
+        if path.stat().st_size > max_bytes:
+            raise InputError(path, f"is over the limit of {max_bytes // 2**20} MB")
+        with path.open("rb") as file:
+            yield file if file.seekable() else io.BytesIO(file.read(max_bytes))
     except FileNotFoundError:
         raise InputError(path, "no such file") from None
     except OSError as error:
         raise InputError(path, f"cannot be read: {error.strerror}") from None
 
 
-def _decode(raw: bytes) -> str:
-    if encoding := _marked_encoding(raw) or _unmarked_utf16(raw):
-        return raw.decode(encoding)
+def _checked_chunks(path: Path, max_bytes: int) -> Iterator[str]:
+    empty = True
     try:
-        return raw.decode("utf-8")
+        with opened(path, max_bytes) as file:
+            for chunk in _whole_lines(file):
+                if _CONTROL_CHARACTER.search(chunk):
+                    raise InputError(path, "is not a text file")
+                empty = empty and not chunk.strip()
+                yield re.sub(r"\r+\n|\r", "\n", chunk) if "\r" in chunk else chunk
     except UnicodeDecodeError:
-        pass
+        raise InputError(path, "is cut off, or is not text in UTF-8, UTF-16 or Windows-1252") from None
+    if empty:
+        raise InputError(path, "is empty")
+
+
+def _whole_lines(file: BinaryIO) -> Iterator[str]:
+    """The text in chunks that end where a line does."""
+    encoding, errors = _encoding(file)
+    rest = ""
+    for text in _decoded(file, encoding, errors):
+        text = rest + text.replace("\ufeff", "")
+        end = (text.rfind("\n") + 1) or (text.rstrip("\r").rfind("\r") + 1)
+        yield text[:end]
+        rest = text[end:]
+    yield rest.rstrip(_PADDING)
+
+
+def _decoded(file: BinaryIO, encoding: str, errors: str) -> Iterator[str]:
+    file.seek(0)
+    return codecs.iterdecode(iter(lambda: file.read(_CHUNK_BYTES), b""), encoding, errors)
+
+
+def _encoding(file: BinaryIO) -> tuple[str, str]:
+    """The encoding, and what to do with bytes that do not fit it."""
+    head = file.read(4096)
+    if encoding := _marked_encoding(head) or _unmarked_utf16(head):
+        return encoding, "strict"
     # One damaged byte must not turn the accents of a UTF-8 file into Windows-1252 pairs.
-    text = raw.decode("utf-8", "replace")
-    damaged = text.count("\ufffd")
-    accented = len(text) - len(text.encode("ascii", "ignore")) - damaged
-    return text if accented > damaged else raw.decode("cp1252")
+    damaged = foreign = 0
+    for text in _decoded(file, "utf-8", "replace"):
+        damaged += text.count("\ufffd")
+        foreign += len(text) - len(text.encode("ascii", "ignore"))
+    return ("utf-8", "replace") if foreign > 2 * damaged else ("cp1252", "strict")
 
 
 def _marked_encoding(raw: bytes) -> str | None:
@@ -66,7 +103,7 @@ def _marked_encoding(raw: bytes) -> str | None:
 
 def _unmarked_utf16(raw: bytes) -> str | None:
     """In UTF-16, every other byte of Latin text is zero."""
-    head = raw[:4096].rstrip(b"\0")
+    head = raw.rstrip(b"\0")
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if high_bytes.count(0) > len(high_bytes) / 2:
             return encoding

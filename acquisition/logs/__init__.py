@@ -4,5 +4,15 @@ from acquisition.logs.dates import DateOrder
 from acquisition.logs.irradiance import IrradianceLog, read_irradiance_log
 from acquisition.logs.plant import PlantLog, read_logs
 from acquisition.logs.series import Series
+from acquisition.logs.tables import Table, read_table
 
-__all__ = ["DateOrder", "IrradianceLog", "PlantLog", "Series", "read_irradiance_log", "read_logs"]
+__all__ = [
+    "DateOrder",
+    "IrradianceLog",
+    "PlantLog",
+    "Series",
+    "Table",
+    "read_irradiance_log",
+    "read_logs",
+    "read_table",
+]

@@ -1,0 +1,55 @@
+"""Tables that are no time series, such as I-V curves and lists of failures."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acquisition.errors import InputError
+from acquisition.logs.grid import Grid, read_grid
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns are asked for by their name in `header`, in any letter case, or by their place."""
+
+    path: Path
+    header: tuple[str, ...]
+    units: tuple[str, ...]  # the row under the header; blank cells if there is none
+    _grid: Grid
+
+    def text(self, column: str | int) -> list[str]:
+        return list(self._grid.cells(self._place(column)))
+
+    def numbers(self, column: str | int) -> NDArray[np.float64]:
+        """NaN where a cell holds no number. A column of nothing but text is an InputError."""
+        place = self._place(column)
+        name = self.header[place]
+        values, unreadable = self._grid.numbers(place, name, self._grid.decimal_mark(list(range(len(self.header)))))
+        if unreadable and np.isnan(values).all():
+            raise InputError(self.path, f"column {name!r} holds no numbers, only cells such as {min(unreadable)!r}")
+        return values
+
+    def _place(self, column: str | int) -> int:
+        for place, name in enumerate(self.header):
+            if column == place or str(column).casefold() == name.casefold():
+                return place
+        raise InputError(self.path, f"has no column {column!r}, only {', '.join(self.header)}")
+
+
+def read_table(path: Path) -> Table:
+    """Read delimited text or a workbook, with or without titles and a row of units. Raises InputError."""
+    grid = read_grid(path)
+    if grid.misshapen:
+        raise InputError(path, f"rows with more cells than the header: {grid.misshapen}")
+    filled = [sum(map(bool, row)) for row in grid.heading[-2:]]
+    has_units = len(filled) == 2 and filled[0] >= filled[1] and _are_units(grid.heading[-1], grid.heading[-2])
+    header, units = grid.heading[-2:] if has_units else (grid.heading[-1], [""] * len(grid.packed))
+    return Table(path, tuple(header), tuple(units), grid)
+
+
+def _are_units(row: list[str], above: list[str]) -> bool:
+    """Units are short, and stand under words: not under a title such as "Isc, 9.4"."""
+    short = all(len(cell.strip("[]()")) <= 6 for cell in row)
+    return short and all(name[:1].isalpha() and not name.endswith(":") for name in above)
