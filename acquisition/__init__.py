@@ -1,5 +1,6 @@
 """The world in: image files, logs and the capture gate."""
 
+from acquisition.curves import read_curve
 from acquisition.errors import InputError
 from acquisition.frame import Frame, Orientation, Position, Scale
 from acquisition.gate import Gate, Refusal, Verdict, view_angle
@@ -25,6 +26,7 @@ __all__ = [
     "Table",
     "Verdict",
     "find_images",
+    "read_curve",
     "read_irradiance_log",
     "read_logs",
     "read_table",

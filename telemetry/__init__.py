@@ -1,11 +1,13 @@
 """Readings to electrical diagnoses. Pure functions and small state: no files, devices or clocks."""
 
+from telemetry.curves import Curve, judge_curve
 from telemetry.diagnosis import diagnose
 from telemetry.inputs import Limits, Readings, Unit
 from telemetry.results import Cause, Day, Diagnosis, Fault, FaultKind, Month, PeerFit
 
 __all__ = [
     "Cause",
+    "Curve",
     "Day",
     "Diagnosis",
     "Fault",
@@ -16,4 +18,5 @@ __all__ = [
     "Readings",
     "Unit",
     "diagnose",
+    "judge_curve",
 ]

@@ -5,13 +5,14 @@ import sys
 
 import typer
 
-from firmware.cli import analyze, demo, inspect, link, listings, run
+from firmware.cli import analyze, demo, inspect, iv, link, listings, run
 from firmware.cli.output import INCOMPLETE, WRONG_USAGE, warn
 
 _COMMANDS = (
     demo.demo,
     inspect.inspect,
     analyze.analyze,
+    iv.iv,
     run.run,
     link.sync,
     link.collect,

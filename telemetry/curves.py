@@ -1,0 +1,80 @@
+"""The figures of an I-V curve, and whether it has a step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from telemetry.inputs import Array
+
+_FEWEST_POINTS = 8
+_FARTHEST_FROM_AXIS = 0.35  # Of Voc or Isc. Beyond it an end cannot be extrapolated.
+_NEAR_AXIS = 0.15
+_BINS = 100
+_LEAST_DENT = 0.013  # A hand-swept healthy curve wobbles by up to 0.01.
+_OVER_NOISE = 5.0
+
+
+@dataclass(frozen=True)
+class Curve:
+    """In A, V and W. `dent` is how far the curve sags under its concave hull, with Isc and Voc each taken as 1."""
+
+    isc: float
+    voc: float
+    pmp: float
+    vmp: float
+    imp: float
+    fill_factor: float
+    dent: float
+    distorted: bool
+
+
+def judge_curve(voltage: Array, current: Array) -> Curve:
+    """Points may come in any order, and current in either sign. Raises ValueError if they are no whole curve."""
+    known = np.isfinite(voltage + current)
+    voltage, current = voltage[known], current[known]
+    if len(voltage) < _FEWEST_POINTS:
+        raise ValueError(f"an I-V curve needs at least {_FEWEST_POINTS} points, and this has {len(voltage)}")
+    if np.median(current[voltage <= np.median(voltage)]) < 0:
+        current = -current
+    if not (voltage * current.clip(0)).max() > 0:
+        raise ValueError("no point of the curve gives power")
+    isc = _intercept(voltage / voltage[current > 0].max(), current, "short circuit")
+    voc = _intercept(current / isc, voltage, "open circuit")
+    best = (voltage * current.clip(0)).argmax()
+    vmp, imp = float(voltage[best]), float(current[best])
+    generating = (voltage >= 0) & (current >= 0)
+    sags = _sags(voltage[generating] / voc, current[generating] / isc)
+    dent = float(sags.max())
+    distorted = len(sags) > 2 and dent > max(_LEAST_DENT, _OVER_NOISE * np.median(np.abs(np.diff(sags, 2))))
+    return Curve(isc, voc, vmp * imp, vmp, imp, vmp * imp / (isc * voc), dent, bool(distorted))
+
+
+def _intercept(share: Array, values: Array, end: str) -> float:
+    """Where a line through the points nearest to `share` = 0 crosses it."""
+    order = np.argsort(np.abs(share))
+    nearest = abs(share[order[0]])
+    if nearest > _FARTHEST_FROM_AXIS:
+        raise ValueError(f"the curve stops too far from {end}")
+    near = order[: max(2, int((np.abs(share) < nearest + _NEAR_AXIS).sum()))]
+    slope = np.polyfit(share[near], values[near], 1)[0] if np.ptp(share[near]) > 0.01 else 0.0
+    # The level comes from the very nearest, since the curve bends.
+    closest = near[: max(1, len(near) // 4)]
+    intercept = float(np.mean(values[closest] - slope * share[closest]))
+    if intercept <= 0:
+        raise ValueError(f"the curve gives no value at {end}")
+    return intercept
+
+
+def _sags(voltage: Array, current: Array) -> Array:
+    """Each stretch's distance under the hull. Turned by 45°, neither the flat part nor the steep one is special."""
+    along, height = voltage - current, voltage + current
+    bins = np.unique(np.rint(along * _BINS / 2), return_inverse=True)[1]
+    along, height = (np.bincount(bins, each) / np.bincount(bins) for each in (along, height))
+    hull: list[int] = []
+    for point in range(len(along)):
+        while len(hull) > 1 and height[hull[-1]] < np.interp(
+            along[hull[-1]], along[[hull[-2], point]], height[[hull[-2], point]]
+        ):
+            hull.pop()
+        hull.append(point)
+    return np.asarray(np.interp(along, along[hull], height[hull]) - height) / 2

@@ -1,0 +1,24 @@
+import pytest
+
+from tests.cli import pvscout
+
+
+def test_every_real_curve_is_judged_rightly(data):
+    lines = {line["file"].rpartition("/")[2]: line for line in pvscout("iv", data / "iv", "--json").lines}
+    assert len(lines) == 8
+    distorted = {name for name, line in lines.items() if line["distorted"]}
+    assert distorted == {"IV_step2.csv", "bench_hotspot_350.csv", "bench_hotspot_500.csv"}
+    figures = [lines["IV_5M_1.csv"][key] for key in ("isc", "voc", "pmp", "fill_factor")]
+    assert figures == pytest.approx([9.274, 45.76, 334.05, 0.787], rel=1e-3)
+
+
+def test_units_and_column_order_are_read_and_a_bad_file_is_named(data, tmp_path):
+    rows = [line.split(",") for line in (data / "iv/IV_step2.csv").read_text().splitlines()[1:]]
+    saved = "".join(f"{1000 * float(current):.0f};{voltage.replace('.', ',')}\n" for voltage, current in rows)
+    (tmp_path / "curva.csv").write_text("Corriente (mA);Tensión (V)\n" + saved, encoding="cp1252")
+    (tmp_path / "log.csv").write_text("time,power\n1,2\n3,4\n")
+    done = pvscout("iv", tmp_path, "--json")
+    [line] = done.lines
+    assert (line["isc"], line["distorted"]) == (pytest.approx(1.732, abs=0.002), True)
+    assert done.code == 1
+    assert "log.csv: has no voltage column" in done.err

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from pvlib.pvsystem import singlediode, v_from_i
+
+from telemetry import judge_curve
+
+MODULE = (9.45, 3.2e-10, 0.3, 126, 1.59)
+
+
+def curve(shaded=1.0, points=200, noise=0.0):
+    """Three substrings with bypass diodes, of which one gets this share of the light."""
+    current = np.linspace(0, 9.45, 20_000)
+    thirds = [v_from_i(current, light * MODULE[0], *MODULE[1:]).clip(-1.5) / 3 for light in (1, 1, shaded)]
+    swept = np.linspace(0, sum(thirds)[0], points)
+    return swept, np.interp(swept, sum(thirds)[::-1], current[::-1]) + np.random.default_rng(0).normal(0, noise, points)
+
+
+@pytest.mark.parametrize(("points", "noise"), [(25, 0), (200, 0.03), (4000, 0.1)])
+def test_a_healthy_curve_has_the_models_figures(points, noise):
+    judged, truth = judge_curve(*curve(points=points, noise=noise)), singlediode(*MODULE)
+    assert (judged.isc, judged.voc) == pytest.approx((truth["i_sc"], truth["v_oc"]), rel=0.005)
+    assert judged.pmp == pytest.approx(truth["p_mp"], rel=0.005 + noise / 3)
+    assert not judged.distorted
+
+
+@pytest.mark.parametrize("shaded", [0.2, 0.6, 0.9])
+def test_a_shaded_substring_distorts_it(shaded):
+    assert judge_curve(*curve(shaded, noise=0.01)).distorted
+
+
+def test_order_and_sign_do_not_matter():
+    voltage, current = curve(0.6)
+    assert vars(judge_curve(voltage[::-1], -current[::-1])) == pytest.approx(vars(judge_curve(voltage, current)))
+
+
+@pytest.mark.parametrize(
+    ("part", "cause"), [(slice(3), "at least 8"), (slice(120), "open circuit"), (slice(150, None), "short circuit")]
+)
+def test_a_part_of_a_curve_is_refused(part, cause):
+    voltage, current = curve()
+    with pytest.raises(ValueError, match=cause):
+        judge_curve(voltage[part], current[part])
