@@ -1,80 +1,149 @@
 """Runs every check over a plant's readings."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, tzinfo
 
 import numpy as np
 
-from telemetry.inputs import Array, Limits, Mask, Readings, Unit
-from telemetry.outages import find_outages
-from telemetry.peers import daily_ratios
-from telemetry.physics import relative_power
-from telemetry.residuals.calibration import MIN_SAMPLES, Calibration, calibrate_blind, calibrate_on, chartable
-from telemetry.residuals.underperformance import find_underperformance
-from telemetry.results import Day, Diagnosis, Fault
-from telemetry.samples import Samples, prepare
-from telemetry.yields import daily_energy, daily_pr, find_low_pr, is_mis_scaled
+from telemetry.inputs import Limits, Mask, Readings, Unit
+from telemetry.plant.daylight import Daylight
+from telemetry.plant.fleet import Fleet
+from telemetry.plant.gaps import find_gaps
+from telemetry.plant.outages import find_outages
+from telemetry.plant.peers import Comparison
+from telemetry.plant.pyranometer import without_false_irradiance
+from telemetry.plant.reconcile import combine, cross_examine, merge_shared
+from telemetry.plant.samples import DAY, Samples, prepare
+from telemetry.plant.sensors import clean
+from telemetry.plant.shade import find_shade
+from telemetry.plant.weak import find_weakness
+from telemetry.plant.yields import Yields
+from telemetry.residuals import check_unit, clipping
+from telemetry.results import Day, Diagnosis, Fault, Month
 
 Period = tuple[date, date]  # both days included
 
 _DEFAULT_LIMITS = Limits()
+_UNUSED = 0.05  # of the best input's power
 
 
 def diagnose(
     plant: Mapping[Unit, Readings], timezone: tzinfo, limits: Limits = _DEFAULT_LIMITS, baseline: Period | None = None
 ) -> Diagnosis:
-    """Each unit's days and faults, in order of time. `baseline` is a period known to be healthy."""
-    units = [prepare(unit, readings, timezone) for unit, readings in plant.items()]
-    faults: list[Fault] = []
-    notes: list[str] = []
+    """Each unit's figures and faults, in order of time. `baseline` is a period known to be healthy."""
+    found = Diagnosis([], [], [])
+    units = (prepare(unit, readings, timezone) for unit, readings in plant.items() if readings.time.size)
+    for group in _comparable(units, found):
+        _judge(group, limits, baseline, found)
+    for figures in (found.days, found.months):
+        figures.sort(key=lambda period: period.date)
+    found.faults.sort(key=lambda fault: (fault.start, fault.unit))
+    return found
+
+
+def _comparable(units: Iterable[Samples], found: Diagnosis) -> Iterator[list[Samples]]:
+    """Inverters go with inverters and inputs with inputs, and logs of days or months only with their like."""
+    groups = defaultdict(list)
     for samples in units:
-        unit_faults, unit_notes = _check(samples, limits, baseline)
-        faults += unit_faults
-        notes += (f"{samples.unit.id}: {note}" if samples.unit.id else note for note in unit_notes)
-    return Diagnosis(list(_days(units)), sorted(faults, key=lambda fault: (fault.start, fault.unit)), notes)
+        if np.isnan(samples.power).all():
+            _set_aside(samples, "not checked: no power was logged", found)
+        elif Yields(samples, np.zeros(samples.time.size, bool)).is_mis_scaled():
+            why = "not checked: the PR is implausible; check the nameplate and the units of ac_power and irradiance"
+            _set_aside(samples, why, found)
+        else:
+            groups[samples.is_input, samples.step // DAY].append(samples)
+    for group in groups.values():
+        best = max(samples.full_power for samples in group)
+        used = []
+        for samples in group:
+            if samples.is_input and samples.full_power < _UNUSED * best:
+                _note(samples, "taken as an unused input: it never gave 5 % of the best one's power", found)
+            else:
+                used.append(samples)
+        yield used
 
 
-def _days(units: Sequence[Samples]) -> Iterator[Day]:
-    for day in sorted({day for samples in units for day in samples.days}):
-        ratios = daily_ratios(units, day)
-        for samples in units:
-            if rows := samples.days.get(day):
-                unit = samples.unit.id
-                yield Day(day, unit, daily_energy(samples, rows), daily_pr(samples, rows), ratios.get(unit))
+def _judge(units: Sequence[Samples], limits: Limits, baseline: Period | None, found: Diagnosis) -> None:
+    fleet, faults = _clean_fleet(units)
+    daylight = Daylight(fleet)
+    shades = [find_shade(fleet, row) for row in range(len(units))]
+    comparison = Comparison.of(fleet, np.array([shade.slots for shade in shades]))
+    day_ratios = {day: comparison.ratios(slots) for day, slots in fleet.slots.days.items()}
+    month_ratios = {month: comparison.ratios(slots) for month, slots in _months(fleet.slots.days).items()}
+    shared_dips: list[Fault] = []
+
+    for row, (samples, shade) in enumerate(zip(fleet.units, shades, strict=True)):
+        shaded = shade.slots[fleet.slots.at(samples.time)]
+        yields = Yields(samples, shaded)
+        for kind, figures, periods, ratios in (
+            (Day, found.days, samples.days if samples.step <= DAY else {}, day_ratios),
+            (Month, found.months, _months(samples.days), month_ratios),
+        ):
+            figures += (
+                yields.figures(kind, d, rows, ratios[d][row] if d in ratios else np.nan) for d, rows in periods.items()
+            )
+        charted, shared = cross_examine(comparison, row, _chart(samples, shaded, limits, baseline, found))
+        shared_dips += shared
+        faults += yields.low_pr(limits.min_pr, clipping(samples.readings))
+        faults += find_outages(fleet, row, daylight, limits.min_pr)
+        faults += find_gaps(fleet, row, daylight, as_logged=units[row].power)
+        faults += shade.faults
+        faults += combine(comparison, row, list(find_weakness(comparison, row)), charted)
+
+    fits = comparison.fits()
+    found.peers.extend(fits)
+    found.faults.extend(merge_shared(faults, len(units)))
+    found.notes.extend(comparison.notes(fits))
+    if shared_dips:
+        first, last = min(dip.start for dip in shared_dips), max(dip.end for dip in shared_dips)
+        found.notes.append(
+            f"between {first:%Y-%m-%d} and {last:%Y-%m-%d}, all units dipped together against the pyranometer: "
+            "taken as the sensor, the weather or dirt, and not as a fault"
+        )
 
 
-def _check(samples: Samples, limits: Limits, baseline: Period | None) -> tuple[list[Fault], list[str]]:
-    if not np.isfinite(samples.power + samples.irradiance).any():
-        return [], ["not checked: no sample has both ac_power and irradiance"]
-    if is_mis_scaled(samples):
-        return [], ["not checked: the PR is implausible; check the nameplate and the units of ac_power and irradiance"]
-    faults = list(find_low_pr(samples, limits.min_pr))
-    charted = chartable(samples, limits)
-    calibration, notes = _calibrate(samples, charted, limits, baseline)
-    if calibration:
-        faults += find_underperformance(samples, charted, calibration, limits.ewma_weight)
-    faults += find_outages(samples, calibration.expected if calibration else _nameplate_power(samples, limits))
-    return faults, notes
+def _clean_fleet(units: Sequence[Samples]) -> tuple[Fleet, list[Fault]]:
+    """Each unit's own sensors first, since the pyranometer is judged by the power that they report."""
+    cleaned = [clean(samples) for samples in units]
+    fleet = Fleet.of([samples for samples, _ in cleaned])
+    checked = [without_false_irradiance(fleet, row) for row in range(len(units))]
+    if any(faults for _, faults in checked):
+        fleet = Fleet.of([samples for samples, _ in checked])
+    return fleet, [fault for _, faults in cleaned + checked for fault in faults]
 
 
-def _calibrate(
-    samples: Samples, charted: Mask, limits: Limits, baseline: Period | None
-) -> tuple[Calibration | None, list[str]]:
-    if charted.sum() < MIN_SAMPLES:
-        return None, [f"power not charted: too few samples in steady sun of {limits.min_irradiance:g} W/m² or more"]
-    if baseline is None:
-        return calibrate_blind(samples, charted, limits), []
-    healthy = np.zeros_like(charted)
-    for day, rows in samples.days.items():
-        if baseline[0] <= day <= baseline[1]:
-            healthy[rows] = charted[rows]
-    if healthy.sum() < MIN_SAMPLES:
-        note = "the baseline period has too few samples in steady sun, so health was learned from the whole log"
-        return calibrate_blind(samples, charted, limits), [note]
-    return calibrate_on(samples, healthy, limits), []
+def _chart(samples: Samples, shaded: Mask, limits: Limits, baseline: Period | None, found: Diagnosis) -> list[Fault]:
+    if samples.holds_totals or np.isnan(samples.irradiance).all():
+        _note(samples, "not checked against the weather: that needs irradiance through the day", found)
+        return []
+    healthy = None
+    if baseline:
+        healthy = np.zeros_like(shaded)
+        for day, rows in samples.days.items():
+            healthy[rows] = baseline[0] <= day <= baseline[1]
+    left_out = shaded | samples.idle
+    check = check_unit(samples.unit, samples.readings, samples.timezone, limits, healthy=healthy, left_out=left_out)
+    found.checks[samples.unit.id] = check
+    for note in check.notes:
+        _note(samples, note, found)
+    return list(check.faults)
 
 
-def _nameplate_power(samples: Samples, limits: Limits) -> Array:
-    """The least W to expect of a unit that never ran long enough to be calibrated; NaN with no nameplate."""
-    rating = limits.min_pr * (samples.unit.peak_power or np.nan)
-    return rating * relative_power(samples.irradiance, samples.temperature)
+def _set_aside(samples: Samples, why: str, found: Diagnosis) -> None:
+    yields = Yields(samples, np.zeros(samples.time.size, bool))
+    found.days.extend(yields.figures(Day, day, rows, np.nan) for day, rows in samples.days.items())
+    found.months.extend(yields.figures(Month, month, rows, np.nan) for month, rows in _months(samples.days).items())
+    _note(samples, why, found)
+
+
+def _note(samples: Samples, note: str, found: Diagnosis) -> None:
+    found.notes.append(f"{samples.unit.id}: {note}" if samples.unit.id else note)
+
+
+def _months(days: Mapping[date, slice]) -> dict[date, slice]:
+    months: dict[date, slice] = {}
+    for day, rows in days.items():
+        first = day.replace(day=1)
+        months[first] = slice(months.get(first, rows).start, rows.stop)
+    return months

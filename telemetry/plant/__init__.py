@@ -1,0 +1,1 @@
+"""Units judged against the sun and against one another."""

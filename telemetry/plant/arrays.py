@@ -1,0 +1,57 @@
+"""Array idioms for series in which NaN is unknown."""
+
+import numpy as np
+
+from telemetry.inputs import Array, Mask
+
+
+def runs(mask: Mask) -> list[slice]:
+    """Each stretch of consecutive True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def divide(dividend: Array, divisor: Array | float) -> Array:
+    """NaN where the divisor is not positive."""
+    return dividend / np.where(np.greater(divisor, 0), divisor, np.nan)
+
+
+def quantile(values: Array, share: float) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.quantile(known, share)) if known.size else np.nan
+
+
+def top(values: Array) -> float:
+    """The highest level reached, spikes aside; 0 if nothing is positive."""
+    return float(np.nan_to_num(quantile(values[values > 0], 0.99)))
+
+
+def column_quantile(rows: Array, share: float) -> Array:
+    """As `np.nanquantile` down each column, but many times faster, and silent on a column that is all unknown."""
+    place = np.maximum(np.isfinite(rows).sum(axis=0) - 1, 0) * share
+    either_side = np.stack([np.floor(place), np.ceil(place)]).astype(int)
+    return np.asarray(np.take_along_axis(np.sort(rows, axis=0), either_side, axis=0).mean(axis=0))
+
+
+def median_of_others(rows: Array) -> Array:
+    """For each cell, the median of the other known cells in its column."""
+    ordered = np.sort(np.vstack([rows, np.full(rows.shape[1], np.nan)]), axis=0)
+    known = np.isfinite(rows).sum(axis=0)
+    columns = np.arange(rows.shape[1])
+    medians = np.zeros_like(rows)
+    for median, row in zip(medians, rows, strict=True):
+        others = known - np.isfinite(row)
+        for place in (np.maximum(others - 1, 0) // 2, others // 2):
+            median += ordered[place + (ordered[place, columns] >= row), columns] / 2
+    return medians
+
+
+def ratio_of_sums(dividend: Array, divisor: Array) -> float:
+    """Over the places where both are known."""
+    both = np.isfinite(dividend + divisor)
+    total = divisor[both].sum()
+    return float(dividend[both].sum() / total) if total > 0 else np.nan
+
+
+def or_none(value: float) -> float | None:
+    return float(value) if np.isfinite(value) else None

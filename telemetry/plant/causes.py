@@ -1,0 +1,53 @@
+"""The likely cause of a loss, from its shape."""
+
+import numpy as np
+
+from telemetry.inputs import Array, Mask
+from telemetry.plant.arrays import divide, quantile
+from telemetry.plant.fleet import LIT, Fleet
+from telemetry.results import Cause
+
+ADVICE = {
+    Cause.ARRAY: "The loss is steady: look at the modules, their dirt and the inverter's settings.",
+    Cause.SHADE: "The loss keeps to a time of day: look for shade.",
+    Cause.SNOW: "It was freezing: look for snow or ice.",
+    Cause.OVERHEATING: "The loss comes only above 30 °C: look at the inverter's fans and filters.",
+    Cause.POWER_LIMIT: "Power stayed flat while the light changed: look for curtailment or a limit in the settings.",
+}
+_HOT_AIR = 30.0  # °C
+_FREEZING = 1.0  # °C
+_STEADY = 0.5  # of its usual depth, which a steady loss keeps three quarters of the time
+_MIN_SLOTS = 4
+
+
+def likely_cause(fleet: Fleet, row: int, expected: Array, spell: slice) -> Cause | None:
+    """`expected` is the output of a healthy unit in each slot."""
+    expected, output = expected[spell], fleet.output[row, spell]
+    loss = np.where(expected >= 2 * LIT, 1 - divide(output, expected), np.nan)
+    deep = quantile(loss, 0.9)
+    if np.isfinite(loss).sum() < _MIN_SLOTS or not deep > 0:
+        return None
+    samples = fleet.units[row]
+    air_temp = samples.readings.air_temp
+    air = np.full(loss.size, np.nan) if air_temp is None else fleet.slots.mean(samples, air_temp)[spell]
+    losing, spared = loss > deep / 2, loss < deep / 4
+    if _spread(output[losing]) < 0.03 and _spread(expected[losing]) > 0.1:
+        return Cause.POWER_LIMIT
+    whole_plant = quantile(fleet.plant[spell][losing] / expected[losing], 0.5) < 0.8
+    if whole_plant and quantile(air[losing], 0.5) < _FREEZING:
+        return Cause.SNOW
+    if fleet.holds_totals or quantile(loss, 0.25) > _STEADY * max(quantile(loss, 0.5), deep / 2):
+        return Cause.ARRAY
+    if quantile(air[losing], 0.05) > _HOT_AIR - 1 and quantile(air[spared], 0.8) < quantile(air[losing], 0.2):
+        return Cause.OVERHEATING
+    return Cause.SHADE if _keeps_hours(fleet.slots.column(fleet.slots.start[spell]), losing, spared) else None
+
+
+def _spread(values: Array) -> float:
+    return (quantile(values, 0.9) - quantile(values, 0.1)) / (quantile(values, 0.5) or np.nan)
+
+
+def _keeps_hours(columns: np.typing.NDArray[np.intp], losing: Mask, spared: Mask) -> bool:
+    """The loss returns at the same times on several days, and the unit is seldom well at those times."""
+    lost, well = (np.bincount(columns[among], minlength=columns.max() + 1) for among in (losing, spared))
+    return bool(lost[(lost >= 3) & (lost > 2 * well)].sum() > 0.8 * lost.sum())

@@ -1,0 +1,31 @@
+"""When a plant usually produces, learned from its own log: neither the site nor the clock need be right."""
+
+import numpy as np
+
+from telemetry.inputs import Array
+from telemetry.plant.arrays import column_quantile
+from telemetry.plant.fleet import LIT, Fleet
+
+_NEARBY_DAYS = 7
+
+
+class Daylight:
+    def __init__(self, fleet: Fleet) -> None:
+        self._slots = slots = fleet.slots
+        table = np.nan_to_num(slots.table(fleet.plant))
+        productive = table.max(axis=1) >= LIT
+        self._midnights = slots.start[[day.start for day in slots.days.values()]][productive]
+        table = table[productive]
+        self._profiles = np.array(
+            [
+                column_quantile(table[max(day - _NEARBY_DAYS, 0) : day + _NEARBY_DAYS + 1], 0.5)
+                for day in range(len(table))
+            ]
+        )
+
+    def usual_output(self, times: Array) -> Array:
+        """The median output at these times of day on the productive days nearby; NaN if there were none."""
+        if not self._midnights.size:
+            return np.full(times.size, np.nan)
+        days = np.maximum(np.searchsorted(self._midnights, times, side="right") - 1, 0)
+        return np.asarray(self._profiles[days, self._slots.column(times)])

@@ -1,0 +1,71 @@
+"""A unit that gives nothing while something shows that it should."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from telemetry.inputs import Array, Mask
+from telemetry.plant.arrays import quantile
+from telemetry.plant.daylight import Daylight
+from telemetry.plant.fleet import Fleet
+from telemetry.results import Cause, Fault, FaultKind
+
+_GOOD_SUN = 200.0  # W/m², far above what any inverter needs to start
+_GOOD_DAY = 60.0  # W/m², as the mean of a day and its night
+_PEERS_WORKING = 0.15  # of their full output
+_PEERS_AWAKE = 0.02
+_MIN_HOURS = 0.25  # a restart after a grid event takes a few minutes
+_FALSE_START = 0.6  # hours of running between two stops that are one fault
+_USUALLY_WORKING = 0.3  # of full output
+_MIN_HOURS_BY_HABIT = 3.0  # a storm can stop a plant for less
+
+
+def find_outages(fleet: Fleet, row: int, daylight: Daylight, min_pr: float) -> Iterator[Fault]:
+    """A fault for each stop. Only power ends one: nights and gaps do not."""
+    samples = fleet.units[row]
+    slot = fleet.slots.at(samples.time)
+    never_ran = np.isnan(fleet.scale[row]) and np.isfinite(fleet.plant).any()
+    idle = np.isfinite(samples.power) if never_ran else samples.idle
+    peers, usual = fleet.peers[row, slot], daylight.usual_output(samples.time)
+    sunny = samples.irradiance >= (_GOOD_DAY if fleet.holds_totals else _GOOD_SUN)
+    witnessed = sunny | (peers >= _PEERS_WORKING)
+    by_habit = np.isnan(samples.irradiance) & np.isnan(peers) & (usual >= _USUALLY_WORKING)
+
+    stopped = np.flatnonzero(idle & (witnessed | by_habit | (peers >= _PEERS_AWAKE)))
+    hours_run = np.cumsum(samples.hours * (np.isfinite(samples.power) & ~idle))
+    expected = _expected_power(fleet, row, daylight, min_pr)[slot] if stopped.size else samples.power
+    for run in np.split(stopped, np.flatnonzero(np.diff(hours_run[stopped]) > _FALSE_START) + 1):
+        hours = samples.hours[run]
+        if round(hours @ witnessed[run], 3) < _MIN_HOURS and hours @ by_habit[run] < _MIN_HOURS_BY_HABIT:
+            continue
+        lost = expected[run] * hours
+        energy_lost = None if np.isnan(lost).all() else float(np.nansum(lost))
+        cause, evidence = _explain(fleet, row, slot[run], peers[run] >= _PEERS_AWAKE, sunny[run])
+        duration = f"{hours.sum() / 24:.0f} d" if fleet.holds_totals else f"{round(hours.sum(), 2):g} h"
+        start, end = samples.span(run[0], run[-1])
+        detail = f"No power for {duration} {evidence}."
+        yield Fault(FaultKind.OUTAGE, samples.unit.id, start, end, None, energy_lost, detail, cause)
+
+
+def _explain(
+    fleet: Fleet, row: int, slots: np.typing.NDArray[np.intp], peers_ran: Mask, sunny: Mask
+) -> tuple[Cause | None, str]:
+    if peers_ran.mean() >= 0.5:
+        return Cause.ARRAY if fleet.units[row].is_input else Cause.INVERTER, "while other units produced"
+    sun = f"of sun at {quantile(fleet.irradiance[row, slots], 0.5):.0f} W/m²"
+    when = sun if sunny.any() else "at times when the plant usually produces"
+    if np.isfinite(fleet.power[:, slots]).any(axis=1).sum() > 1:
+        return Cause.GRID, f"{when}, and the whole plant was down"
+    return (Cause.INVERTER, when) if sunny.any() else (None, f"{when}; with no irradiance, snow cannot be ruled out")
+
+
+def _expected_power(fleet: Fleet, row: int, daylight: Daylight, min_pr: float) -> Array:
+    """W in each slot, from the best witness: the peers, the sun, or the days nearby."""
+    output = fleet.peers[row]
+    for fallback in (fleet.sun[row] * fleet.sun_gain(row), daylight.usual_output(fleet.slots.start)):
+        output = np.where(np.isnan(output), fallback, output)
+    if np.isfinite(fleet.scale[row]):
+        return np.asarray(output * fleet.scale[row])
+    peak_powers = np.array([samples.unit.peak_power or np.nan for samples in fleet.units])
+    per_watt = output * quantile(fleet.scale / peak_powers, 0.5)
+    return np.asarray(peak_powers[row] * np.where(np.isnan(per_watt), min_pr * fleet.sun[row], per_watt))

@@ -1,0 +1,108 @@
+"""The pyranometer, judged by the plant that it is meant to judge."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from telemetry.inputs import Array, Mask
+from telemetry.physics import STC_IRRADIANCE
+from telemetry.plant.arrays import divide, quantile, runs, top
+from telemetry.plant.fleet import LIT, Fleet
+from telemetry.plant.samples import DAY, Samples, prepare
+from telemetry.results import Cause, Fault, FaultKind
+
+_DARK = 20.0  # W/m²
+_STANDBY = 200.0  # W, more than a meter shows at night
+_COVERED = 0.4  # of the irradiance that the output implies
+_IMPOSSIBLE = 1350.0  # W/m² for an hour; only a cloud's edge gives more, and briefly
+_LONGEST_DAY = 22.0  # hours over 50 W/m²
+_DRIFT = 1.1  # of a day's output per irradiance, against the usual day's
+_MIN_DAYS = 3
+_NEARBY = 15 * DAY  # in which the clear sky hardly changes
+_SAME_FAULT = 3 * DAY  # shade on the sensor returns with the next clear day
+
+
+def without_false_irradiance(fleet: Fleet, row: int) -> tuple[Samples, list[Fault]]:
+    """A unit's samples without the irradiance that the plant contradicts, and a fault for each spell of it."""
+    samples, slots = fleet.units[row], fleet.slots
+    if fleet.holds_totals or np.isnan(fleet.irradiance[row]).all():
+        return samples, []
+    low_days, high_days = _drifted(fleet, row)
+    too_low, too_high = _covered(fleet, row) | low_days, _impossible(fleet, row) | high_days
+    faults = []
+    for wrong, what in (
+        (too_low, "less than the output implies: look for dirt, snow, shade or a broken cable"),
+        (too_high, "more than the sky or the output allows: check its wiring and calibration"),
+    ):
+        found = np.flatnonzero(wrong)
+        for spell in np.split(found, np.flatnonzero(np.diff(slots.start[found]) > _SAME_FAULT) + 1):
+            if spell.size:
+                start, end = fleet.span(spell[0], spell[-1])
+                detail = f"The pyranometer was left out for reading {what}."
+                faults.append(
+                    Fault(FaultKind.SENSOR_FAULT, samples.unit.id, start, end, None, None, detail, Cause.SENSOR)
+                )
+    if faults:
+        irradiance = np.where((too_low | too_high)[slots.at(samples.time)], np.nan, samples.irradiance)
+        samples = prepare(samples.unit, replace(samples.readings, irradiance=irradiance), samples.timezone)
+    return samples, faults
+
+
+def sensor_moved(fleet: Fleet, row: int, spell: slice) -> bool:
+    """Whether, against the days around a spell, the peaks of irradiance changed while those of output did not."""
+    start = fleet.slots.start
+    around = (start > start[spell][0] - _NEARBY) & (start < start[spell][-1] + _NEARBY)
+    around[spell] = False
+    if fleet.slots.hours[around & (fleet.plant >= LIT)].sum() < 8 * _MIN_DAYS:
+        return False
+    output, sun = (_peak_change(values, spell, around) for values in (fleet.plant, fleet.sun[row]))
+    return abs(output - 1) < 0.03 and abs(sun - 1) > 0.06
+
+
+def _peak_change(values: Array, spell: slice, around: Mask) -> float:
+    return top(values[spell]) / (top(values[around]) or np.nan)
+
+
+def _lasting(fleet: Fleet, wrong: Mask, hours: float) -> Mask:
+    kept, durations = np.zeros_like(wrong), fleet.slots.hours
+    for run in runs(wrong):
+        kept[run] = durations[run].sum() >= hours
+    return kept
+
+
+def _covered(fleet: Fleet, row: int) -> Mask:
+    irradiance = fleet.irradiance[row]
+    samples = fleet.units[row]
+    dead = top(irradiance) < _DARK and samples.full_power > _STANDBY
+    implied = fleet.plant * (STC_IRRADIANCE if dead else top(irradiance))
+    by_nameplate = STC_IRRADIANCE * fleet.power[row] / (samples.unit.peak_power or np.nan)
+    short = irradiance < _COVERED * np.fmax(implied, by_nameplate)
+    sure = _lasting(fleet, short & (fleet.plant >= 2.5 * LIT), hours=1)
+    for run in runs(short):
+        sure[run] = sure[run].any()
+    return sure
+
+
+def _impossible(fleet: Fleet, row: int) -> Mask:
+    irradiance = fleet.irradiance[row]
+    sun_at_night = _lasting(fleet, (irradiance > 50) & (fleet.slots.start == np.roll(fleet.slots.end, 1)), _LONGEST_DAY)
+    too_bright = _lasting(fleet, irradiance > _IMPOSSIBLE, hours=1)
+    for day in fleet.slots.days.values():
+        too_bright[day] = too_bright[day].any()
+    return sun_at_night | too_bright
+
+
+def _drifted(fleet: Fleet, row: int) -> tuple[Mask, Mask]:
+    """The days on which the sensor read low, and those on which it read high."""
+    gain = np.where(fleet.plant >= 2 * LIT, divide(fleet.plant, fleet.sun[row]), np.nan)
+    days = [day for day in fleet.slots.days.values() if np.isfinite(gain[day]).any()]
+    gains = np.array([quantile(gain[day], 0.5) for day in days])
+    usual = quantile(gains, 0.5)
+    low, high = np.zeros((2, gain.size), bool)
+    for wrong, suspects in ((low, gains > usual * _DRIFT), (high, gains < usual / _DRIFT)):
+        for run in runs(suspects):
+            spell = slice(days[run.start].start, days[run.stop - 1].stop)
+            # A fault cannot raise the yield, so a brief leap among many ordinary days needs no other proof.
+            leap = len(days) >= 3 * _MIN_DAYS and quantile(gains[run], 0.5) > 1.25 * quantile(gains, 0.75)
+            wrong[spell] = sensor_moved(fleet, row, spell) or (leap and top(fleet.plant[spell]) <= top(fleet.plant))
+    return low, high

@@ -1,0 +1,97 @@
+"""One fault is one finding, however many checks or units saw it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+
+from telemetry.plant.arrays import ratio_of_sums
+from telemetry.plant.causes import ADVICE, likely_cause
+from telemetry.plant.peers import Comparison
+from telemetry.plant.pyranometer import sensor_moved
+from telemetry.results import Cause, Fault, FaultKind
+
+PLANT = "plant"
+_OWN_LOSS = 0.95  # of the better peers' output
+_BEYOND_SENSOR = 0.75  # of the output that the sun implies: no working pyranometer reads so high
+_SAME_MOMENT = timedelta(hours=1)
+
+
+def cross_examine(comparison: Comparison, row: int, charted: Sequence[Fault]) -> tuple[list[Fault], list[Fault]]:
+    """The charts' faults that stand, with their causes; and the dips that every unit shared."""
+    fleet = comparison.fleet
+    expected = fleet.sun[row] * fleet.sun_gain(row)
+    standing, shared = [], []
+    for fault in charted:
+        spell = fleet.slots.between(fault.start, fault.end)
+        # Voltage hardly depends on the light, so what it shows needs no second witness.
+        if fault.kind not in (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING) or spell.stop <= spell.start:
+            standing.append(fault)
+            continue
+        against_peers = comparison.against_best(row, spell)
+        deep = ratio_of_sums(fleet.output[row, spell], expected[spell]) < _BEYOND_SENSOR
+        if against_peers >= _OWN_LOSS and not deep:
+            shared.append(fault)
+        elif np.isnan(against_peers) and (fault.end - fault.start).days and sensor_moved(fleet, row, spell):
+            detail = "Output fell against irradiance, but only the pyranometer's peaks changed: check it for drift."
+            sensor = Fault(FaultKind.SENSOR_FAULT, fault.unit, fault.start, fault.end, None, None, detail, Cause.SENSOR)
+            standing.append(sensor)
+        elif fault.kind is FaultKind.UNDERPERFORMANCE and (cause := likely_cause(fleet, row, expected, spell)):
+            standing.append(replace(fault, cause=cause, detail=f"{fault.detail} {ADVICE[cause]}"))
+        else:
+            standing.append(fault)
+    named = (FaultKind.OPEN_STRING, FaultKind.SHORTED_MODULES)
+    return [replace(f, cause=f.cause or Cause.ARRAY) if f.kind in named else f for f in standing], shared
+
+
+def combine(comparison: Comparison, row: int, weak: Sequence[Fault], charted: Sequence[Fault]) -> list[Fault]:
+    """A loss that both the peers and the charts saw takes the more exact name, and the whole span."""
+    slots, rest, combined = comparison.fleet.slots, list(charted), []
+
+    def depth(fault: Fault) -> float:
+        return comparison.against_best(row, slots.between(fault.start, fault.end))
+
+    losses = (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING, FaultKind.SHORTED_MODULES)
+    for fault in weak:
+        overlapping = [f for f in rest if f.kind in losses and f.start < fault.end and fault.start < f.end]
+        # A further drop within a long weakness is a fault of its own.
+        same = [f for f in overlapping if not (_is_brief(f, fault) and depth(f) < 0.93 * depth(fault))]
+        named = [f for f in same if f.kind is not FaultKind.UNDERPERFORMANCE]
+        if len({(f.kind, f.count) for f in named}) > 1:
+            rest = [f for f in rest if f not in same or f in named]
+            continue
+        rest = [f for f in rest if f not in same]
+        start, end = min(f.start for f in (fault, *same)), max(f.end for f in (fault, *same))
+        lost = max(fault.energy_lost or 0, sum(f.energy_lost or 0 for f in same))
+        combined.append(replace(named[0] if named else fault, start=start, end=end, energy_lost=lost))
+    return combined + rest
+
+
+def _is_brief(fault: Fault, within: Fault) -> bool:
+    return fault.end - fault.start < (within.end - within.start) / 2
+
+
+def merge_shared(faults: Sequence[Fault], units: int) -> list[Fault]:
+    """A gap or a sensor fault that every unit has is one fault of the plant's logger or weather station."""
+    merged: list[Fault] = []
+    groups: dict[tuple[FaultKind, str], list[list[Fault]]] = defaultdict(list)
+    for fault in sorted(faults, key=lambda fault: fault.start):
+        if units < 2 or fault.kind not in (FaultKind.NO_DATA, FaultKind.SENSOR_FAULT):
+            merged.append(fault)
+            continue
+        alike = groups[fault.kind, fault.detail if fault.kind is FaultKind.SENSOR_FAULT else ""]
+        if group := next((group for group in alike[-units:] if _coincide(group[0], fault)), None):
+            group.append(fault)
+        else:
+            alike.append([fault])
+    for group in (group for alike in groups.values() for group in alike):
+        everywhere = len({fault.unit for fault in group}) == units
+        merged += [replace(group[0], unit=PLANT)] if everywhere else group
+    return merged
+
+
+def _coincide(one: Fault, other: Fault) -> bool:
+    slack = max(_SAME_MOMENT, (one.end - one.start) / 10)
+    return abs(one.start - other.start) <= slack and abs(one.end - other.end) <= slack

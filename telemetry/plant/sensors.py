@@ -1,0 +1,77 @@
+"""Readings that cannot be true: values that stand still, and DC power far above the AC."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from telemetry.inputs import Array, Mask
+from telemetry.plant.arrays import divide, quantile, runs, top
+from telemetry.plant.samples import Samples, prepare
+from telemetry.results import Cause, Fault, FaultKind
+
+_MIN_REPEATS = 4
+_LONGER_THAN_SUN = 14.0  # hours; no plateau of clipping lasts so long
+_STUCK_HOURS = {"irradiance": 2, "ac_power": 3, "dc_power": 3, "dc_current": 3, "module_temp": 12, "air_temp": 24}
+_NIGHT_SHARE = 0.02  # of the top value: an offset that stands all night is harmless
+_MIN_COUNTS = 20  # of the sensor's resolution; a coarse one repeats itself honestly
+_MAX_DC_OVER_AC = 3.0
+
+
+def clean(samples: Samples) -> tuple[Samples, list[Fault]]:
+    """The samples without what broken sensors gave, and a fault for each of those."""
+    faults = []
+    for check in (_stuck_values, _mis_scaled_dc):
+        cleaned: dict[str, Array] = {}
+        for names, rows, detail in check(samples):
+            for name in names:
+                if (values := getattr(samples.readings, name)) is not None:
+                    cleaned.setdefault(name, values.copy())[rows] = np.nan
+            start, end = samples.span(rows.start, rows.stop - 1)
+            faults.append(Fault(FaultKind.SENSOR_FAULT, samples.unit.id, start, end, None, None, detail, Cause.SENSOR))
+        if cleaned:
+            samples = prepare(samples.unit, replace(samples.readings, **cleaned), samples.timezone)
+    return samples, faults
+
+
+_Broken = tuple[tuple[str, ...], slice, str]  # the quantities, their rows, and a sentence
+
+
+def _stuck_values(samples: Samples) -> Iterator[_Broken]:
+    if samples.holds_totals:
+        return
+    for name, min_hours in _STUCK_HOURS.items():
+        values = getattr(samples.readings, name)
+        if values is None or quantile(values, 0) == quantile(values, 1):
+            continue  # one value throughout is a placeholder or a dead unit, and is judged as such
+        live = np.isfinite(values) if name.endswith("_temp") else values > _NIGHT_SHARE * top(values)
+        for repeats in runs((values[1:] == values[:-1]) & live[1:]):
+            rows = slice(repeats.start, repeats.stop + 1)
+            if rows.stop - rows.start < _MIN_REPEATS or (hours := samples.hours[rows].sum()) < min_hours:
+                continue
+            if hours >= _LONGER_THAN_SUN or not _is_honest_plateau(samples, name, values, rows):
+                yield (name,), rows, f"{name} stood at {values[rows.start]:g} for {hours:.1f} h, and was left out."
+
+
+def _is_honest_plateau(samples: Samples, name: str, values: Array, rows: slice) -> bool:
+    if name == "irradiance":
+        power = samples.power[rows]
+        return not quantile(power, 0.1) < 0.8 * quantile(power, 0.9)
+    day = values[samples.days[samples.moment(samples.time[rows.start]).date()]]
+    if values[rows.start] >= 0.97 * np.nanmax(day):
+        return True  # clipping or curtailment
+    return bool(values[rows.start] < _MIN_COUNTS * quantile(np.diff(np.unique(day)), 0))
+
+
+def _mis_scaled_dc(samples: Samples) -> Iterator[_Broken]:
+    """An inverter that lost two thirds of its input would melt, so one of the two readings is wrong."""
+    working: Mask = samples.power > 0.1 * samples.full_power
+    factor = np.where(working, divide(samples.dc_power, samples.power), np.nan)
+    if not (factor > _MAX_DC_OVER_AC).any():
+        return
+    days = [day for day in samples.days.values() if np.isfinite(factor[day]).any()]
+    names = ("dc_current",) if samples.readings.dc_power is None else ("dc_power",)
+    for run in runs(np.array([quantile(factor[day], 0.5) > _MAX_DC_OVER_AC for day in days])):
+        rows = slice(days[run.start].start, days[run.stop - 1].stop)
+        times = quantile(factor[rows], 0.5)
+        yield names, rows, f"DC power read {times:.0f} times the AC power, and was left out: check its scale or unit."

@@ -1,0 +1,97 @@
+"""Hours in which a unit falls behind day after day. A window of days follows them through the seasons."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from telemetry.inputs import Array, Mask
+from telemetry.plant.arrays import column_quantile, divide, quantile, ratio_of_sums
+from telemetry.plant.causes import likely_cause
+from telemetry.plant.fleet import LIT, Fleet
+from telemetry.plant.samples import DAY
+from telemetry.results import Cause, Fault, FaultKind
+
+_WINDOW = 15  # days
+_MIN_DAYS = 5
+_USUALLY = 0.7  # of the bright days in the window
+_BRIGHT = 0.6  # of the most light at that time of day; under cloud there are no shadows
+_DIP_AGAINST_PEERS = 0.87
+_DIP_AGAINST_SUN = 0.78  # glass reflects a low sun that a pyranometer's dome takes in
+_MIN_LOSS = 0.005  # of the energy of the days concerned
+_OTHER_ASPECT = 0.4  # of the bright hours: so long a "shadow" is an array that faces another way
+
+
+@dataclass(frozen=True)
+class Shade:
+    slots: Mask
+    faults: list[Fault]
+
+
+def find_shade(fleet: Fleet, row: int) -> Shade:
+    """Against the peers, or else against the sun, which also shows a shadow that falls on every unit."""
+    if not fleet.holds_totals and len(fleet.slots.days) >= _MIN_DAYS:
+        sun = fleet.sun[row] * fleet.sun_gain(row)
+        for reference, dip in ((fleet.peers[row], _DIP_AGAINST_PEERS), (sun, _DIP_AGAINST_SUN)):
+            shaded, expected = _recurring_dips(fleet, row, reference, dip)
+            if faults := _faults(fleet, row, shaded, expected):
+                return Shade(shaded | np.roll(shaded, 1) | np.roll(shaded, -1), faults)  # with the shadow's edges
+    return Shade(np.zeros(fleet.plant.size, bool), [])
+
+
+def _recurring_dips(fleet: Fleet, row: int, reference: Array, dip: float) -> tuple[Mask, Array]:
+    """The shaded slots, and the output to expect without shade."""
+    slots = fleet.slots
+    light = np.nan_to_num(slots.table(reference))
+    bright = (light >= 2 * LIT) & (light >= _BRIGHT * _windows(light).max(axis=-1))
+    # A passing cloud reaches the array and its reference at different moments.
+    steady = np.abs(np.roll(reference, 1) + np.roll(reference, -1) - 2 * reference) < 0.25 * reference
+    ratio = np.where(steady & ~fleet.at_limit(row), divide(fleet.output[row], reference), np.nan)
+    ratios = np.where(bright, slots.table(ratio), np.nan)
+    # Against each day's own level, so that a loss of whole days is no shadow.
+    level = column_quantile(ratios.T, 0.7)[:, None]
+    judged = np.isfinite(ratios)
+    dips, seen = (_windows(table).sum(axis=-1) for table in (ratios < dip * level, judged))
+    recurring = (dips >= _MIN_DAYS) & (dips >= _USUALLY * seen)
+    if recurring[judged].sum() > _OTHER_ASPECT * judged.sum():
+        recurring[:] = False
+    days, columns = slots.calendar()
+    return recurring[days, columns], reference * level[days, 0]
+
+
+def _windows(table: Array | Mask) -> Array:
+    return sliding_window_view(np.pad(table, ((_WINDOW // 2,) * 2, (0, 0))), _WINDOW, axis=0)
+
+
+def _faults(fleet: Fleet, row: int, shaded: Mask, expected: Array) -> list[Fault]:
+    slots, output = fleet.slots, fleet.output[row]
+    found = np.flatnonzero(shaded & (output < 0.9 * expected))
+    faults = []
+    for season in np.split(found, np.flatnonzero(np.diff(slots.start[found]) > 4 * _WINDOW * DAY) + 1):
+        if np.unique(slots.calendar()[0][season]).size < _MIN_DAYS:
+            continue
+        spell = slice(season[0], season[-1] + 1)
+        lost = (expected - output)[season] @ slots.hours[season]
+        if lost < _MIN_LOSS * np.nansum((expected * slots.hours)[spell]):
+            continue
+        if likely_cause(fleet, row, expected, spell) in (Cause.OVERHEATING, Cause.POWER_LIMIT):
+            continue
+        depth = 1 - ratio_of_sums(output[season], expected[season])
+        detail = (
+            f"Output is {100 * depth:.0f} % low day after day, {_hours_of_day(fleet, season)}: look for shade, "
+            "unless the array faces another way. These hours are left out of PR and ratio."
+        )
+        start, end = fleet.span(season[0], season[-1])
+        energy = float(lost * fleet.scale[row])
+        faults.append(Fault(FaultKind.SHADING, fleet.units[row].unit.id, start, end, None, energy, detail, Cause.SHADE))
+    return faults
+
+
+def _hours_of_day(fleet: Fleet, shaded: np.typing.NDArray[np.intp]) -> str:
+    """The times of day in the last fortnight of a spell, since they shift."""
+    starts = fleet.slots.start[shaded]
+    moments = map(fleet.units[0].moment, starts[starts >= quantile(starts, 1) - _WINDOW * DAY])
+    minutes, step = np.unique([60 * moment.hour + moment.minute for moment in moments]), int(fleet.slots.step // 60)
+    periods = np.split(minutes, np.flatnonzero(np.diff(minutes) > max(60, step)) + 1)
+    clock = "{:02}:{:02}".format
+    return " and ".join(f"from {clock(*divmod(p[0], 60))} to {clock(*divmod(p[-1] + step, 60))}" for p in periods)

@@ -1,0 +1,91 @@
+"""A unit that stays behind the median of its peers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from telemetry.inputs import Array
+from telemetry.plant.arrays import quantile, ratio_of_sums, runs
+from telemetry.plant.causes import ADVICE, likely_cause
+from telemetry.plant.fleet import LIT
+from telemetry.plant.peers import Comparison
+from telemetry.results import Cause, Fault, FaultKind
+
+_WEAK = 0.05
+_LEAST_STEP = 0.025  # healthy units wander by about half of this
+_MIN_DAYS = 3
+_PLAIN_LOSS = 0.2  # needs only one day
+_MIN_HOURS = 4.0  # of light, for a day to be judged
+_WHOLE_STRINGS = 0.3  # how far from a whole number a count may be
+
+
+def find_weakness(comparison: Comparison, row: int) -> Iterator[Fault]:
+    fleet = comparison.fleet
+    usable = (fleet.peers[row] >= LIT) & ~comparison.shaded[row] & np.isfinite(fleet.output[row])
+    # A stop spoils the slots beside it, and a unit at its limit is doing all that it can.
+    if not fleet.holds_totals:
+        usable &= (
+            np.roll(usable, 1) & np.roll(usable, -1) & ~(fleet.at_limit(row) & (fleet.output[row] < fleet.peers[row]))
+        )
+    output, peers = np.where(usable, fleet.output[row], np.nan), fleet.peers[row]
+    hours = fleet.slots.hours * usable
+    days = [day for day in fleet.slots.days.values() if hours[day].sum() >= _MIN_HOURS]
+    if not days:
+        return
+    ratios = np.array([ratio_of_sums(output[day], peers[day]) for day in days])
+    # Days scatter with the clouds, and more for a unit that faces another way.
+    scatter = 3 * np.nan_to_num(quantile(np.abs(np.diff(ratios)), 0.5)) if len(days) > 2 * _MIN_DAYS else 0.0
+    own_best = quantile(ratios, 0.8)
+    strings = fleet.units[row].unit.strings
+    step = max(_LEAST_STEP, min(_WEAK, 0.75 / strings) if strings else _WEAK, scatter)
+    tests = [(1 / comparison.standing[row], _WEAK)]
+    if strings or np.isnan(comparison.standing[row]):
+        tests.append((own_best, step))
+
+    reported = np.zeros(len(days), bool)
+    for healthy, limit in tests:
+        loss = 1 - ratios / healthy
+        # A spell holds until the unit is well back, so that a loss near the limit is one fault.
+        for run in runs(loss > limit / 2):
+            low = loss[run] > limit
+            lasting = any(streak.stop - streak.start >= _MIN_DAYS for streak in runs(low))
+            if (lasting or loss[run].max() > max(_PLAIN_LOSS, scatter)) and not reported[run].any():
+                reported[run] = True
+                window = slice(days[max(run.start - 1, 0)].start, days[min(run.stop, len(days) - 1)].stop)
+                expected = peers * healthy
+                margin = min(quantile(loss[run][low], 0.5) / 2, 2 * limit)
+                spell = _deepest_stretch(np.nan_to_num(expected * (1 - margin) - output), window)
+                yield _fault(comparison, row, output, expected, spell)
+
+
+def _deepest_stretch(shortfall: Array, window: slice) -> slice:
+    """The slots with the greatest total shortfall, which puts a spell's ends at the hour."""
+    totals = np.append(0, np.cumsum(shortfall[window]))
+    stop = int(np.argmax(totals - np.minimum.accumulate(totals)))
+    start = stop - int(np.argmin(totals[stop::-1]))
+    return slice(window.start + start, window.start + max(stop, start + 1))
+
+
+def _fault(comparison: Comparison, row: int, output: Array, expected: Array, spell: slice) -> Fault:
+    fleet = comparison.fleet
+    unit = fleet.units[row].unit
+    ratio = ratio_of_sums(output[spell], expected[spell])
+    lost = float(np.nansum(((expected - fleet.output[row]) * fleet.slots.hours * ~comparison.shaded[row])[spell]))
+    cause = likely_cause(fleet, row, np.where(np.isnan(output), np.nan, expected), spell)
+    kind, count = FaultKind.UNDERPERFORMANCE, None
+    detail = f"It gave {ratio:.2f} of what its peers imply"
+    if unit.peak_power is None and np.isfinite(comparison.standing[row]):
+        detail += ", if it is their size"
+    strings = (1 - ratio) * (unit.strings or 0)
+    if (
+        cause in (Cause.ARRAY, None)
+        and round(strings) >= 1
+        and abs(strings - round(strings)) <= _WHOLE_STRINGS
+        and round(strings) < (unit.strings or 0)
+    ):
+        kind, count, cause = FaultKind.OPEN_STRING, round(strings), Cause.ARRAY
+        detail += f", as with {count} of {unit.strings} strings open: check fuses and connectors."
+    else:
+        detail += f". {ADVICE[cause]}" if cause else "."
+    start, end = fleet.span(spell.start, spell.stop - 1)
+    return Fault(kind, unit.id, start, end, count, lost * float(fleet.scale[row]), detail, cause)

@@ -1,0 +1,93 @@
+"""The yields, losses and performance ratios of IEC 61724, and the alarm on a low ratio."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import TypeVar
+
+import numpy as np
+
+from telemetry.inputs import Array, Mask
+from telemetry.physics import STC_IRRADIANCE, relative_power
+from telemetry.plant.arrays import or_none, ratio_of_sums, runs
+from telemetry.plant.samples import Samples
+from telemetry.results import Day, Fault, FaultKind
+
+# Inverters are inefficient in dim light, so a dark day, or a sliver of a day, says nothing about health.
+_MIN_YIELD = 1.0  # hours of full sun
+_MIN_DAYLIGHT = 3.0  # hours
+_DAYLIGHT = 50.0  # W/m²
+_PLAUSIBLE_PR = (0.005, 2.0)
+
+_Period = TypeVar("_Period", bound=Day)
+
+
+class Yields:
+    """One unit's figures over any rows. Each ratio or loss takes only the samples that have both of its terms."""
+
+    def __init__(self, samples: Samples, shaded: Mask) -> None:
+        self._samples = samples
+        per_watt = samples.hours / (samples.unit.peak_power or np.nan)
+        self._energy = samples.power * samples.hours
+        self._reference = samples.irradiance * samples.hours / STC_IRRADIANCE
+        self._corrected = relative_power(samples.irradiance, samples.temperature) * samples.hours
+        self._final = samples.power * per_watt
+        # DC under AC is that of only some of the inverter's inputs.
+        whole = not np.nansum(samples.dc_power - samples.power) < -0.02 * np.nansum(samples.power)
+        self._array = samples.dc_power * (per_watt if whole else np.nan)
+        self._unshaded = np.where(shaded, np.nan, self._final)
+
+    def figures(self, kind: type[_Period], day: date, rows: slice, ratio: float) -> _Period:
+        reference, array, final = self._reference[rows], self._array[rows], self._final[rows]
+        has_ac = not self._samples.is_input
+        return kind(
+            day,
+            self._samples.unit.id,
+            energy=_total(self._energy[rows]),
+            pr=or_none(self._pr(rows, self._reference)),
+            ratio=or_none(ratio),
+            corrected_pr=or_none(self._pr(rows, self._corrected)),
+            reference_yield=_total(reference),
+            array_yield=_total(array),
+            final_yield=_total(final) if has_ac else None,
+            capture_loss=_total(reference - array),
+            system_loss=_total(array - final) if has_ac else None,
+        )
+
+    def is_mis_scaled(self) -> bool:
+        """Power follows the sun at a level that no fault explains: kW were taken for W, or the nameplate is wrong."""
+        pr = self._pr(slice(None), self._reference)
+        if np.isnan(pr) or _PLAUSIBLE_PR[0] <= pr <= _PLAUSIBLE_PR[1]:
+            return False
+        paired = np.isfinite(self._final + self._reference)
+        power, irradiance = self._samples.power[paired], self._samples.irradiance[paired]
+        return bool(np.ptp(power) and np.ptp(irradiance) and np.corrcoef(power, irradiance)[0, 1] > 0.9)
+
+    def low_pr(self, min_pr: float, clipped: Mask) -> Iterator[Fault]:
+        """A fault for each run of days under `min_pr`. A day that cannot be judged neither starts nor ends one."""
+        samples = self._samples
+        reference = np.where(np.isnan(self._unshaded), np.nan, self._reference)
+        daylight = samples.hours * (np.isfinite(reference) & (samples.irradiance >= _DAYLIGHT))
+        days = [
+            day
+            for day in samples.days.values()
+            if np.nansum(reference[day]) >= _MIN_YIELD and daylight[day].sum() >= _MIN_DAYLIGHT
+        ]
+        # Clipping lowers the ratio by design, so the day must be low without its clipped samples too.
+        unclipped = np.where(clipped, np.nan, reference)
+        low = [self._pr(day, reference) < min_pr and self._pr(day, unclipped) < min_pr for day in days]
+        for run in runs(np.array(low, bool)):
+            rows = slice(days[run.start].start, days[run.stop - 1].stop)
+            pr, count = self._pr(rows, reference), run.stop - run.start
+            lost = float((min_pr - pr) * np.nansum(reference[rows]) * (samples.unit.peak_power or 0))
+            period = "for a day" if count == 1 else f"over {count} days"
+            detail = f"The performance ratio was {pr:.3f} {period}, under the limit of {min_pr:g}."
+            start, end = samples.span(rows.start, rows.stop - 1)
+            yield Fault(FaultKind.LOW_PR, samples.unit.id, start, end, None, lost, detail)
+
+    def _pr(self, rows: slice, reference: Array) -> float:
+        return ratio_of_sums(self._unshaded[rows], reference[rows])
+
+
+def _total(values: Array) -> float | None:
+    known = values[np.isfinite(values)]
+    return float(known.sum()) if known.size else None
