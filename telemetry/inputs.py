@@ -58,5 +58,7 @@ class Limits:
     min_pr: float = 0.8
     ewma_weight: float = 0.1
     ewma_limit: float = 0.0498  # on the power residual; widened where healthy data demands
+    voltage_limit: float = 0.0149  # the same on the DC voltage residual
+    current_limit: float = 0.0545  # and on the DC current residual
     min_irradiance: float = 350.0  # W/m², for a sample to be charted
     max_irradiance_change: float = 0.1  # as a fraction, in a minute, for a sample to be charted

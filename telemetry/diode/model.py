@@ -15,7 +15,7 @@ _BOLTZMANN = 8.617333262e-5  # eV/K
 STC_KELVIN = STC_TEMPERATURE + 273.15
 SILICON_BAND_GAP = 1.121  # eV
 _BAND_GAP_SLOPE = -0.0002677  # 1/K
-_LAST_STEP = 1e-4  # Newton's error after a step is about its square
+_LAST_STEP = 3e-3  # Newton's error after a step is about its square
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

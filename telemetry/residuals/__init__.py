@@ -1,5 +1,8 @@
 """A unit against its own model: calibration, residual charts, and the faults that they name."""
 
-from telemetry.residuals.check import UnitCheck, check_unit, clipping
+from telemetry.residuals.calibration import Calibration
+from telemetry.residuals.check import UnitCheck, check_unit
+from telemetry.residuals.monitor import Chart, Monitor
+from telemetry.residuals.samples import clipping
 
-__all__ = ["UnitCheck", "check_unit", "clipping"]
+__all__ = ["Calibration", "Chart", "Monitor", "UnitCheck", "check_unit", "clipping"]

@@ -1,110 +1,159 @@
-"""Learns what healthy looks like: the power model, and how far the chart wanders without a fault."""
+"""Learns what healthy looks like: the model's corrections, and how far each chart wanders without a fault."""
 
 from dataclasses import dataclass
 from itertools import accumulate
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from telemetry.inputs import Array, Limits, Mask
-from telemetry.physics import relative_power
-from telemetry.residuals.model import PowerModel
-from telemetry.residuals.samples import Samples
+from telemetry.inputs import Array, Limits, Mask, Readings, Unit
+from telemetry.residuals import health
+from telemetry.residuals.inverter import InverterModel, fit_inverter
+from telemetry.residuals.model import Correction, ideal
+from telemetry.residuals.samples import HOUR, Quantity, Samples, Sources, Thermometer, clipping
 
 MIN_SAMPLES = 12
+STOPPED = 0.02  # of what is expected: the meters of a stopped unit rarely read exactly zero
 _MARGIN = 1.5  # between healthy wandering and the limit
 _SIGMAS = 4.5  # the limit, against what sample-to-sample scatter alone does to the average
-_MAX_STEP_CHANGE = 0.15  # of irradiance: in a slow log, a whole cloud passes between two samples
-_BEST_LEVEL = 0.85  # the quantile of output taken as healthy when no period is known to be
-_SMOOTHING = 9  # samples
-_MIN_PROFILE_DAYS = 5
-_DAY = 86_400  # s
+_VOLTAGE_ERROR = {Thermometer.MODULE: 0.0, Thermometer.AIR: 0.06, Thermometer.NONE: 0.1}
+_VOLTAGE_TOLERANCE = 0.03  # under the best level, for a sample to be learned from
+
+
+@dataclass(frozen=True)
+class Channel:
+    correction: Correction
+    limit: float  # of its chart
+    standing_loss: float = 0.0  # the share that the datasheet showed to be missing from the start
 
 
 @dataclass(frozen=True)
 class Calibration:
-    expected: Array  # W, for every sample
-    limit: float
+    """Plain data: `dataclasses.asdict` makes it fit for JSON."""
+
+    sources: Sources
+    channels: dict[Quantity, Channel]
+    step: float  # s between samples
+    ceiling: float | None  # W at which the inverter clips
+    operational_loss: float | None  # 1 − a of P = a × ideal; it needs the unit's size
+    r_squared: float | None  # of that fit
+    inverter: InverterModel | None
 
 
-def chartable(samples: Samples, limits: Limits) -> Mask:
-    """Samples in strong and steady sun, from a unit that is neither stopped nor clipping."""
-    irradiance = samples.irradiance
-    minutes = np.diff(samples.time, prepend=np.nan) / 60
-    allowed = np.minimum(limits.max_irradiance_change * minutes, _MAX_STEP_CHANGE) * irradiance
-    steady = np.abs(np.diff(irradiance, prepend=np.nan)) <= allowed
-    known = np.isfinite(samples.power) & np.isfinite(samples.temperature)
-    return (irradiance >= limits.min_irradiance) & steady & known & ~samples.idle & ~samples.clipped
+def calibrate(
+    unit: Unit, readings: Readings, limits: Limits, usable: Mask, baseline: Mask | None
+) -> tuple[Calibration | None, list[str]]:
+    """From the baseline's samples, or else from those at the unit's best. The notes say what fell short."""
+    sources = Sources.choose(readings)
+    samples = Samples.of(readings, sources)
+    ideals = ideal(unit, samples, with_dc=readings.dc_voltage is not None or readings.dc_current is not None)
+    ratios = {name: samples.measured[name] / np.where(model > 0, model, np.nan) for name, model in ideals.items()}
+    clipped = clipping(readings)
+    charted = samples.in_steady_sun(limits) & usable & ~clipped
+    charted &= _running(ratios[Quantity.POWER], charted)
+    if charted.sum() < MIN_SAMPLES:
+        return None, [f"power not charted: too few samples in steady sun of {limits.min_irradiance:g} W/m² or more"]
+    ratios = {name: ratio for name, ratio in ratios.items() if (ratio[charted] > 0).sum() >= MIN_SAMPLES}
+
+    notes = []
+    if baseline is not None and (baseline & charted).sum() >= MIN_SAMPLES:
+        charted = healthy = baseline & charted
+        losses: dict[Quantity, float] = {}
+    else:
+        if baseline is not None:
+            notes += ["the baseline period has too few samples in steady sun, so health was learned from the whole log"]
+        baseline, healthy = None, _at_best(samples, ratios, charted, limits)
+        losses = _standing_losses(unit, ratios, healthy, sources, notes)
+        for name, loss in losses.items():  # a spell before such a fault began is no wandering
+            if name in ratios:
+                healthy &= ~(ratios[name] * (1 - loss / 2) > np.nanmedian(ratios[name][healthy]))
+
+    floors = _floors(limits, sources.thermometer)
+    channels = {}
+    for name, ratio in ratios.items():
+        if (healthy & (ratio > 0)).sum() >= min(MIN_SAMPLES, healthy.sum()):
+            rows = healthy & (ratio > 0), charted & (ratio > 0)
+            correction, limit = _learn(samples, ratio, *rows, limits.ewma_weight, trusted=baseline is not None)
+            loss = losses.get(name, 0.0)
+            channels[name] = Channel(correction.scaled(1 / (1 - loss)), max(floors[name], limit), loss)
+
+    power = samples.measured[Quantity.POWER]
+    slope, r_squared = _plain_fit(ideals[Quantity.POWER][healthy], power[healthy])
+    calibration = Calibration(
+        sources,
+        channels,
+        step=min(float(np.median(np.diff(samples.time))), HOUR),
+        ceiling=float(np.nanmedian(power[clipped])) if np.isfinite(power[clipped]).any() else None,
+        operational_loss=1 - slope if unit.peak_power or Quantity.POWER in health.described(unit) else None,
+        r_squared=r_squared,
+        inverter=fit_inverter(readings, usable & ~clipped),
+    )
+    return calibration, notes
 
 
-def calibrate_on(samples: Samples, healthy: Mask, limits: Limits) -> Calibration:
-    """From samples known to be healthy: the limit clears all that the chart does on them."""
-    expected = _expected(samples, healthy)
-    expected *= _daily_profile(samples, expected, healthy)
-    wander = np.abs(_averages(samples, expected, healthy, limits.ewma_weight)[healthy])
-    return Calibration(expected, _limit(samples, expected, healthy, limits, float(np.quantile(wander, 0.995))))
+def _running(ratio: Array, among: Mask) -> Mask:
+    producing = among & (ratio > 0)
+    return np.asarray(ratio > STOPPED * np.quantile(ratio[producing], 0.99)) if producing.any() else producing
 
 
-def calibrate_blind(samples: Samples, charted: Mask, limits: Limits) -> Calibration:
-    """From samples that may hold faults. Faults only lower power, so the unit's best lasting level is its health."""
-    expected = relative_power(samples.irradiance, samples.temperature)
-    level = _running_median(samples.power[charted] / expected[charted])
-    level /= np.quantile(level, _BEST_LEVEL, method="nearest")
-    healthy = charted.copy()
-    for _ in range(3):
-        healthy[charted] = level >= min(1 - limits.ewma_limit, level.max())
-        expected = _expected(samples, healthy)
-        level = _running_median(samples.power[charted] / expected[charted])
-
-    healthy_days = [day for day in samples.days.values() if healthy[day].sum() > charted[day].sum() / 2]
-    for day in healthy_days:
-        healthy[day] = charted[day]
-    expected *= _daily_profile(samples, expected, healthy)
-
-    # Two kinds of wandering cannot be a new fault: upwards, and a dip that healthy days usually have.
-    averages = _averages(samples, expected, charted, limits.ewma_weight)
-    rise = np.quantile(averages[charted], 0.99)
-    dips = [-np.nanmin(averages[day]) for day in healthy_days]
-    usual_dip = np.median(dips) if len(dips) >= 3 else 0.0
-    return Calibration(expected, _limit(samples, expected, charted, limits, float(max(rise, usual_dip))))
+def _at_best(samples: Samples, ratios: dict[Quantity, Array], charted: Mask, limits: Limits) -> Mask:
+    healthy = health.at_best_level(samples, ratios[Quantity.POWER], charted, limits.ewma_limit)
+    # Voltage comes second, because shade and curtailment raise it. It shows losses too small for power to show.
+    voltage = ratios.get(Quantity.VOLTAGE)
+    if voltage is not None and (voltage[healthy] > 0).mean() > 0.9:
+        return health.at_best_level(samples, voltage, healthy & (voltage > 0), _VOLTAGE_TOLERANCE)
+    return healthy
 
 
-def _expected(samples: Samples, healthy: Mask) -> Array:
-    model = PowerModel.fit(samples.irradiance[healthy], samples.temperature[healthy], samples.power[healthy])
-    ceiling = samples.power[samples.clipped].max() if samples.clipped.any() else np.inf
-    return np.minimum(model.power(samples.irradiance, samples.temperature), ceiling)
+def _standing_losses(
+    unit: Unit, ratios: dict[Quantity, Array], healthy: Mask, sources: Sources, notes: list[str]
+) -> dict[Quantity, float]:
+    known = {name: ratios[name][healthy & (ratios[name] > 0)] for name in ratios.keys() & health.described(unit)}
+    levels = {name: float(np.median(values)) for name, values in known.items() if values.size}
+    if all(health.PLAUSIBLE[0] <= level <= health.PLAUSIBLE[1] for level in levels.values()):
+        return health.standing_losses(unit, levels, sources.thermometer)
+    notes.append("the readings are far from the datasheet's; check it, modules_in_series, strings and the log's units")
+    return {}
 
 
-def _daily_profile(samples: Samples, expected: Array, healthy: Mask) -> Array:
-    """A factor for what repeats by time of day: shade, or a pyranometer that is not quite in the module plane."""
-    ratios = samples.power[healthy] / expected[healthy]
-    days, seconds = np.divmod(samples.time[healthy], _DAY)
-    hours = [seconds // 3600 == hour for hour in range(24)]
-    hours = [hour for hour in hours if np.unique(days[hour]).size >= _MIN_PROFILE_DAYS]
-    if not hours:
-        return np.ones(expected.size)
-    centres, factors = [seconds[hour].mean() for hour in hours], [np.median(ratios[hour]) for hour in hours]
-    return np.asarray(np.interp(samples.time, centres, factors, period=_DAY))
+def _floors(limits: Limits, thermometer: Thermometer) -> dict[Quantity, float]:
+    """With no thermometer on the modules, a hot spell looks like a loss."""
+    return {
+        Quantity.POWER: limits.ewma_limit * (_MARGIN if thermometer is Thermometer.NONE else 1),
+        Quantity.VOLTAGE: max(limits.voltage_limit, _VOLTAGE_ERROR[thermometer]),
+        Quantity.CURRENT: limits.current_limit,
+    }
 
 
-def _averages(samples: Samples, expected: Array, among: Mask, weight: float) -> Array:
-    """The EWMA of the residuals of some samples; NaN at the others."""
-    residuals = (samples.power[among] / expected[among] - 1).tolist()
-    averages = np.full(among.size, np.nan)
-    averages[among] = list(accumulate(residuals, lambda z, r: z + weight * (r - z), initial=0.0))[1:]
-    return averages
-
-
-def _limit(samples: Samples, expected: Array, among: Mask, limits: Limits, wander: float) -> float:
+def _learn(
+    samples: Samples, ratio: Array, healthy: Mask, charted: Mask, weight: float, trusted: bool
+) -> tuple[Correction, float]:
+    """A quantity's correction, and the limit that its wandering demands."""
+    days = health.mostly_healthy_days(samples, healthy, charted)
+    on_good_days = healthy.copy()
+    for day in days:
+        on_good_days[day] = True
+    correction = Correction.fit(samples, ratio, healthy).with_profile(samples, ratio, on_good_days)
+    residuals = ratio / correction.factor(samples) - 1
+    averages = _averages(residuals[healthy], weight)
+    if trusted:
+        wander = np.quantile(np.abs(averages), 0.995)
+    else:
+        # Two kinds of wandering cannot be a new fault: upwards, and a dip that healthy days usually have.
+        dips = [-_averages(residuals[day], weight).min() for day in days]
+        wander = max(np.quantile(averages, 0.99), np.median(dips) if len(dips) >= 3 else 0.0)
     # Scatter is taken between neighbours, which a lasting fault hardly changes.
-    steps = np.diff(samples.power[among] / expected[among])
-    scatter = np.minimum(np.abs(steps), np.quantile(np.abs(steps), 0.98, method="lower"))
-    sigma = float(np.sqrt(np.mean(scatter**2) / 2 * limits.ewma_weight / (2 - limits.ewma_weight)))
-    # With no thermometer, a hot spell looks like a loss.
-    floor = limits.ewma_limit * (_MARGIN if samples.temperature_assumed else 1)
-    return max(floor, _SIGMAS * sigma, _MARGIN * wander)
+    steps = np.abs(np.diff(residuals[charted], prepend=residuals[charted][0]))
+    steps = np.minimum(steps, np.quantile(steps, 0.98, method="lower"))
+    sigma = np.sqrt(np.mean(steps**2) / 2 * weight / (2 - weight))
+    return correction, float(max(_SIGMAS * sigma, _MARGIN * wander))
 
 
-def _running_median(values: Array) -> Array:
-    windows = sliding_window_view(np.pad(values, _SMOOTHING // 2, mode="reflect"), _SMOOTHING)
-    return np.asarray(np.median(windows, axis=1))
+def _averages(residuals: Array, weight: float) -> Array:
+    return np.array(list(accumulate(residuals.tolist(), lambda z, r: z + weight * (r - z), initial=0.0))[1:])
+
+
+def _plain_fit(model: Array, measured: Array) -> tuple[float, float | None]:
+    """a and R² of measured = a × model."""
+    slope = float(model @ measured / (model @ model))
+    spread = float(np.var(measured))
+    return slope, 1 - float(np.mean((measured - slope * model) ** 2)) / spread if spread else None

@@ -1,23 +1,92 @@
 """An EWMA chart that takes one residual at a time and turns a lasting drop into one episode."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from telemetry.residuals.samples import HOUR
 
 _MAX_PULL = 3  # in limits: no single wild sample may carry the average over the line
-_MIN_LOW_SAMPLES = 8
-_MIN_LOW_HOURS = 1.0
+_LASTING = ((8, 1.0), (4, 3.0))  # samples and hours; either pair will do
+_BRIDGE = 0.5  # hours of cloud between two low samples that still count as low
+
+
+class Sample(NamedTuple):
+    time: float  # Unix seconds
+    hours: float
+    power: float  # W
+    expected: float  # W
+    due: float  # Wh expected of the unit from the first sample to this one's start
+
+
+@dataclass
+class Spread:
+    """A running mean and variance."""
+
+    count: int = 0
+    mean: float = 0.0
+    squares: float = 0.0
+
+    def add(self, value: float) -> None:
+        self.count += 1
+        offset = value - self.mean
+        self.mean += offset / self.count
+        self.squares += offset * (value - self.mean)
+
+    @property
+    def relative(self) -> float:
+        return math.sqrt(self.squares / self.count) / abs(self.mean) if self.mean else 0.0
 
 
 @dataclass
 class Episode:
-    """A stretch of low residuals. Times are Unix seconds; energies are Wh over its low samples."""
+    """A stretch of low residuals, summed up in a size that does not grow with its length."""
 
     start: float
     end: float
-    samples: int = 0
+    due_at_start: float
+    average_before: float
+    due: float = 0.0  # Wh expected from start to end, weak sun included
     hours: float = 0.0
-    expected: float = 0.0
-    lost: float = 0.0
     alarmed: bool = False
+    depths: dict[int, float] = field(default_factory=dict)  # Wh expected of the samples at each % of loss
+    power: Spread = field(default_factory=Spread)
+    expected: Spread = field(default_factory=Spread)
+    companion: Spread = field(default_factory=Spread)  # see `EwmaChart.update`
+
+    @property
+    def depth(self) -> float:
+        """The median loss."""
+        percents = sorted(self.depths)
+        weights = np.cumsum([self.depths[percent] for percent in percents])
+        return percents[int(np.searchsorted(weights, weights[-1] / 2))] / 100
+
+    @property
+    def mean_depth(self) -> float:
+        return sum(percent * weight for percent, weight in sorted(self.depths.items())) / 100 / self._weight
+
+    def share_near(self, levels: list[float], band: float) -> float:
+        """How much of the episode lay at one of these losses."""
+        near = (w for percent, w in self.depths.items() if any(abs(percent / 100 - at) <= band for at in levels))
+        return sum(near) / self._weight
+
+    @property
+    def _weight(self) -> float:
+        return math.fsum(self.depths.values())
+
+    def extend(self, sample: Sample, residual: float, companion: float) -> None:
+        energy = sample.expected * sample.hours
+        gap = (sample.time - self.end) / HOUR
+        self.hours += sample.hours + (gap if gap <= _BRIDGE else 0.0)
+        self.end = sample.time + sample.hours * HOUR
+        self.due = sample.due + energy - self.due_at_start
+        percent = min(round(-100 * residual), 100)
+        self.depths[percent] = self.depths.get(percent, 0.0) + energy
+        self.power.add(sample.power)
+        self.expected.add(sample.expected)
+        self.companion.add(companion)
 
 
 @dataclass
@@ -33,30 +102,27 @@ class EwmaChart:
     def alarm(self) -> Episode | None:
         """The episode in progress, once the average has left its limit and the drop has lasted."""
         episode = self.episode
-        lasting = episode and episode.samples >= _MIN_LOW_SAMPLES and episode.hours >= _MIN_LOW_HOURS
-        return episode if episode and lasting and episode.alarmed else None
+        if not (episode and episode.alarmed):
+            return None
+        lasting = any(episode.power.count >= count and episode.hours >= hours - 1e-6 for count, hours in _LASTING)
+        return episode if lasting else None
 
-    def update(self, time: float, hours: float, residual: float, expected: float) -> Episode | None:
-        """Chart (measured − expected) / expected for a sample lasting `hours`. Returns an alarm when it ends."""
-        pull = _MAX_PULL * self.limit
-        self.average += self.weight * (max(-pull, min(residual, pull)) - self.average)
-        out = self.average < -self.limit
+    def update(self, sample: Sample, residual: float, companion: float = 0.0) -> Episode | None:
+        """Chart (measured − expected) / expected, and return an alarm when it ends.
+
+        `companion` is any figure that helps to name the fault; the episode keeps its mean.
+        """
+        before, pull = self.average, _MAX_PULL * self.limit
+        self.average += self.weight * (max(-pull, min(residual, pull)) - before)
         if residual < -self.limit:
-            self._extend(time, hours, residual, expected, out)
+            episode = self.episode = self.episode or Episode(sample.time, sample.time, sample.due, before)
+            out = self.average < -self.limit
+            if out or not episode.alarmed:  # otherwise noise, while the average recovers
+                episode.extend(sample, residual, companion)
+                episode.alarmed = out
             return None
         # An alarm holds until the average is well back inside, so that a loss near the limit is one episode.
-        if self.episode and self.episode.alarmed and self.average < -self.limit / 2:
+        if not self.episode or (self.episode.alarmed and self.average < -self.limit / 2):
             return None
         ended, self.episode = self.alarm, None
         return ended
-
-    def _extend(self, time: float, hours: float, residual: float, expected: float, out: bool) -> None:
-        episode = self.episode = self.episode or Episode(time, time)
-        if episode.alarmed and not out:
-            return  # noise, while the average recovers
-        episode.end = time + hours * 3600
-        episode.samples += 1
-        episode.hours += hours
-        episode.expected += expected * hours
-        episode.lost -= residual * expected * hours
-        episode.alarmed = out

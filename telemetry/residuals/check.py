@@ -1,14 +1,14 @@
-"""Checks one unit's whole log against its own model."""
+"""Checks one unit's whole log: calibrates on it, then runs it through the monitor."""
 
-from dataclasses import dataclass
-from datetime import UTC, tzinfo
+from dataclasses import dataclass, field
+from datetime import tzinfo
 
 import numpy as np
 
 from telemetry.inputs import Array, Limits, Mask, Readings, Unit
-from telemetry.residuals.calibration import MIN_SAMPLES, Calibration, calibrate_blind, calibrate_on, chartable
-from telemetry.residuals.samples import prepare
-from telemetry.residuals.underperformance import find_underperformance
+from telemetry.residuals.calibration import Calibration, calibrate
+from telemetry.residuals.model import as_modelled
+from telemetry.residuals.monitor import Chart, Monitor
 from telemetry.results import Fault
 
 
@@ -16,12 +16,9 @@ from telemetry.results import Fault
 class UnitCheck:
     faults: list[Fault]
     notes: list[str]
-    expected: Array
+    expected: Array  # W for each sample; NaN if unknown
     calibration: Calibration | None
-
-
-def clipping(readings: Readings) -> Mask:
-    return prepare(Unit(""), readings, UTC).clipped
+    charts: dict[str, Chart] = field(default_factory=dict)  # "RP", and "RV" and "RI" where DC is logged
 
 
 def check_unit(
@@ -33,17 +30,12 @@ def check_unit(
     healthy: Mask | None = None,
     left_out: Mask | None = None,
 ) -> UnitCheck:
-    samples = prepare(unit, readings, timezone)
-    charted = chartable(samples, limits) & (True if left_out is None else ~left_out)
-    if charted.sum() < MIN_SAMPLES:
-        note = f"power not charted: too few samples in steady sun of {limits.min_irradiance:g} W/m² or more"
-        return UnitCheck([], [note], np.full(charted.size, np.nan), None)
-    notes = []
-    if healthy is not None and (healthy & charted).sum() >= MIN_SAMPLES:
-        calibration = calibrate_on(samples, healthy & charted, limits)
-    else:
-        calibration = calibrate_blind(samples, charted, limits)
-        if healthy is not None:
-            notes = ["the baseline period has too few samples in steady sun, so health was learned from the whole log"]
-    faults = list(find_underperformance(samples, charted, calibration, limits.ewma_weight))
-    return UnitCheck(faults, notes, calibration.expected, calibration)
+    """`healthy` marks a baseline period, which is otherwise learned; `left_out` marks samples unfit to judge."""
+    unit, notes = as_modelled(unit)
+    usable = np.ones(readings.time.size, bool) if left_out is None else ~left_out
+    calibration, shortfalls = calibrate(unit, readings, limits, usable, healthy)
+    if calibration is None:
+        return UnitCheck([], notes + shortfalls, np.full(readings.time.size, np.nan), None)
+    monitor = Monitor(unit, calibration, timezone, limits)
+    faults = sorted(monitor.update(readings, left_out), key=lambda fault: fault.start)
+    return UnitCheck(faults, notes + shortfalls, monitor.expected, calibration, monitor.charts)

@@ -1,101 +1,109 @@
-"""A unit's readings made ready to judge: how long each stands for, on which day, and in what state."""
+"""What a unit's readings offer to judge, and which of them are fit for it."""
 
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta, tzinfo
+from enum import StrEnum
 
 import numpy as np
 
-from telemetry.inputs import Array, Mask, Readings, Unit
+from telemetry.inputs import Array, Limits, Mask, Readings
 from telemetry.physics import module_temperature
 
-_LONGEST_STEP = 3600.0  # s; anything longer is a gap
-_IDLE_SHARE = 0.005  # of full power: a stopped inverter's meter rarely reads exactly zero
+HOUR = 3600.0  # s
+CLIPPING_BAND = 0.03  # of the ceiling
+_MAX_STEP_CHANGE = 0.15  # of irradiance: in a slow log, a whole cloud passes between two samples
 _ASSUMED_AIR_TEMP = 20.0  # °C
+_FLAT = 0.002  # of power: a clear noon curves more than this in an hour
+
+
+class Quantity(StrEnum):
+    """What is charted, by the name of its residual."""
+
+    POWER = "RP"
+    VOLTAGE = "RV"
+    CURRENT = "RI"
+
+
+class Thermometer(StrEnum):
+    MODULE = "module"
+    AIR = "air"
+    NONE = "none"
+
+
+@dataclass(frozen=True)
+class Sources:
+    """The sensors in use. They stay the same throughout, since a change of source would look like a fault."""
+
+    thermometer: Thermometer
+    ac: bool  # the power is AC, not DC
+
+    @classmethod
+    def choose(cls, readings: Readings) -> "Sources":
+        sunny = ~(_column(readings, readings.irradiance) <= 0)
+
+        def coverage(values: Array | None) -> float:
+            return float(np.isfinite(_column(readings, values)[sunny]).sum() / max(sunny.sum(), 1))
+
+        thermometers = {Thermometer.MODULE: readings.module_temp, Thermometer.AIR: readings.air_temp}
+        working = (name for name, values in thermometers.items() if coverage(values) > 0.5)
+        return cls(next(working, Thermometer.NONE), ac=coverage(readings.ac_power) > coverage(dc_power(readings)) / 2)
 
 
 @dataclass(frozen=True)
 class Samples:
-    unit: Unit
-    timezone: tzinfo
+    """NaN stands for whatever is not measured."""
+
     time: Array
-    hours: Array  # the time that each sample stands for; gaps belong to none
-    days: dict[date, slice]
-    power: Array
     irradiance: Array
     temperature: Array  # of the modules
-    temperature_assumed: bool
-    idle: Mask
-    clipped: Mask
+    measured: dict[Quantity, Array]
 
-    def moment(self, unix_time: float) -> datetime:
-        return datetime.fromtimestamp(unix_time, self.timezone)
+    @classmethod
+    def of(cls, readings: Readings, sources: Sources) -> "Samples":
+        irradiance = np.maximum(_column(readings, readings.irradiance), 0)  # a little under zero at night
+        if sources.thermometer is Thermometer.MODULE:
+            temperature = _column(readings, readings.module_temp)
+        elif sources.thermometer is Thermometer.AIR:
+            temperature = module_temperature(_column(readings, readings.air_temp), irradiance, readings.wind_speed)
+        else:
+            temperature = module_temperature(_ASSUMED_AIR_TEMP, irradiance)
+        measured = {
+            Quantity.POWER: _column(readings, readings.ac_power) if sources.ac else dc_power(readings),
+            Quantity.VOLTAGE: _column(readings, readings.dc_voltage),
+            Quantity.CURRENT: _column(readings, readings.dc_current),
+        }
+        return cls(readings.time, irradiance, temperature, measured)
 
-    def span(self, first: int, last: int) -> tuple[datetime, datetime]:
-        """From the start of one sample to the end of another."""
-        return self.moment(self.time[first]), self.moment(self.time[last] + self.hours[last] * 3600)
-
-
-def prepare(unit: Unit, readings: Readings, timezone: tzinfo) -> Samples:
-    unknown = np.full(readings.time.size, np.nan)
-    # At night meters and pyranometers read a little under zero.
-    power = np.maximum(unknown if readings.ac_power is None else readings.ac_power, 0)
-    irradiance = np.maximum(unknown if readings.irradiance is None else readings.irradiance, 0)
-    producing = power[power > 0]
-    highest = float(np.quantile(producing, 0.99)) if producing.size else 0.0
-    temperature = _temperature(readings, irradiance)
-    return Samples(
-        unit=unit,
-        timezone=timezone,
-        time=readings.time,
-        hours=_durations(readings.time) / 3600,
-        days=_days(readings.time, timezone),
-        power=power,
-        irradiance=irradiance,
-        temperature=module_temperature(_ASSUMED_AIR_TEMP, irradiance) if temperature is None else temperature,
-        temperature_assumed=temperature is None,
-        idle=power <= _IDLE_SHARE * (unit.peak_power or highest),
-        clipped=_clipped(power, irradiance, highest),
-    )
+    def in_steady_sun(self, limits: Limits, time_before: float = np.nan, sun_before: float = np.nan) -> Mask:
+        """Strong sun that has hardly changed since the sample before."""
+        minutes = np.diff(self.time, prepend=time_before) / 60
+        allowed = np.minimum(limits.max_irradiance_change * minutes, _MAX_STEP_CHANGE) * self.irradiance
+        steady = np.abs(np.diff(self.irradiance, prepend=sun_before)) <= allowed
+        return steady & (self.irradiance >= limits.min_irradiance) & np.isfinite(self.temperature)
 
 
-def _durations(times: Array) -> Array:
-    """Seconds from each sample to the next; before a gap, the log's usual step."""
-    steps = np.diff(times)
-    if not steps.size:
-        return np.zeros(times.size)
-    usual = min(float(np.median(steps)), _LONGEST_STEP)
-    # A step as long as those beside it is no gap: the logger's rate was changed.
-    beside = np.minimum(np.append(usual, steps[:-1]), np.append(steps[1:], usual))
-    regular = steps <= 1.5 * np.clip(beside, usual, _LONGEST_STEP)
-    return np.append(np.where(regular, steps, usual), usual)
+def dc_power(readings: Readings) -> Array:
+    product = _column(readings, readings.dc_voltage) * _column(readings, readings.dc_current)
+    return np.where(np.isfinite(product), product, _column(readings, readings.dc_power))
 
 
-def _days(times: Array, timezone: tzinfo) -> dict[date, slice]:
-    days = {}
-    start = 0
-    while start < times.size:
-        day = datetime.fromtimestamp(times[start], timezone).date()
-        midnight = datetime.combine(day + timedelta(days=1), time(), timezone).timestamp()
-        stop = max(int(np.searchsorted(times, midnight)), start + 1)
-        days[day] = slice(start, stop)
-        start = stop
-    return days
+def clipping(readings: Readings) -> Mask:
+    """Samples at the inverter's limit: top power that is flat for an hour, or the same under clearly different sun."""
+    power = _column(readings, readings.ac_power) if Sources.choose(readings).ac else dc_power(readings)
+    if not (power > 0).any():
+        return np.zeros(power.size, bool)
+    top = np.quantile(power[power > 0], 0.99)
+    irradiance = _column(readings, readings.irradiance)
+    near_top = (power >= (1 - CLIPPING_BAND) * top) & (irradiance > 0)
+    if near_top.any():
+        dim, bright = np.quantile(irradiance[near_top], [0.1, 0.9])
+        if bright > (1 + 2 * CLIPPING_BAND) * dim:
+            return np.asarray(near_top)
+
+    flat = np.abs(power / top - 1) <= _FLAT
+    for first, stop in np.flatnonzero(np.diff(flat, prepend=False, append=False)).reshape(-1, 2):
+        flat[first:stop] = stop - first >= 3 and readings.time[stop - 1] - readings.time[first] >= HOUR
+    return np.asarray(flat)
 
 
-def _temperature(readings: Readings, irradiance: Array) -> Array | None:
-    """The modules' temperature from one source throughout, since a change of source would look like a fault."""
-    from_air = None if readings.air_temp is None else module_temperature(readings.air_temp, irradiance)
-    for source in (readings.module_temp, from_air):
-        if source is not None and np.isfinite(source[irradiance > 0]).sum() > (irradiance > 0).sum() / 2:
-            return source
-    return None
-
-
-def _clipped(power: Array, irradiance: Array, highest: float) -> Mask:
-    """Samples at the inverter's limit: the same top power under clearly different sun."""
-    at_top = (power >= 0.97 * highest) & (irradiance > 0)
-    if highest and at_top.any():
-        dim, bright = np.quantile(irradiance[at_top], [0.1, 0.9])
-        if bright > 1.06 * dim:
-            return at_top
-    return np.zeros(power.size, bool)
+def _column(readings: Readings, values: Array | None) -> Array:
+    return np.full(readings.time.size, np.nan) if values is None else values
