@@ -44,7 +44,7 @@ def judge_curve(voltage: Array, current: Array) -> Curve:
     vmp, imp = float(voltage[best]), float(current[best])
     generating = (voltage >= 0) & (current >= 0)
     sags = _sags(voltage[generating] / voc, current[generating] / isc)
-    dent = float(sags.max())
+    dent = float(sags.max(initial=0))
     distorted = len(sags) > 2 and dent > max(_LEAST_DENT, _OVER_NOISE * np.median(np.abs(np.diff(sags, 2))))
     return Curve(isc, voc, vmp * imp, vmp, imp, vmp * imp / (isc * voc), dent, bool(distorted))
 
@@ -68,6 +68,8 @@ def _intercept(share: Array, values: Array, end: str) -> float:
 def _sags(voltage: Array, current: Array) -> Array:
     """Each stretch's distance under the hull. Turned by 45°, neither the flat part nor the steep one is special."""
     along, height = voltage - current, voltage + current
+    # Only noise takes a point past either end, and it would lift the hull.
+    along, height = along[np.abs(along) <= 1], height[np.abs(along) <= 1]
     bins = np.unique(np.rint(along * _BINS / 2), return_inverse=True)[1]
     along, height = (np.bincount(bins, each) / np.bincount(bins) for each in (along, height))
     hull: list[int] = []
