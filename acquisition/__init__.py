@@ -5,12 +5,25 @@ from acquisition.errors import InputError
 from acquisition.frame import Frame, Orientation, Position, Scale
 from acquisition.gate import Gate, Refusal, Verdict, view_angle
 from acquisition.images import ANNOTATED_SUFFIX, Capture, ImageReader, find_images
-from acquisition.logs import DateOrder, IrradianceLog, PlantLog, Series, Table, read_irradiance_log, read_logs, read_table
+from acquisition.logs import (
+    Column,
+    ColumnRule,
+    DateOrder,
+    IrradianceLog,
+    PlantLog,
+    Series,
+    Table,
+    read_irradiance_log,
+    read_logs,
+    read_table,
+)
 from acquisition.text import read_text
 
 __all__ = [
     "ANNOTATED_SUFFIX",
     "Capture",
+    "Column",
+    "ColumnRule",
     "DateOrder",
     "Frame",
     "Gate",

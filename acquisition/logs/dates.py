@@ -12,6 +12,7 @@ _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy")
 
 _ENGLISH = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTHS = {name: number for number, name in enumerate(_ENGLISH, 1)} | {"ene": 1, "abr": 4, "ago": 8, "dic": 12}
+_MONTHS |= {"mai": 5, "okt": 10, "dez": 12}
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _SPELLINGS = [
@@ -21,7 +22,10 @@ _SPELLINGS = [
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
         rf"(?P<day>\d\d?)[-/.](?P<month_or_day>\d\d?)[-/.]{_YEAR}",
         rf"(?P<day>\d\d?)[-/. ]*(?P<month>[a-z]{{3}})[a-z]*[-/., ]*{_YEAR}",
+        r"(?P<month>[a-z]{3})[a-z]*[-/. ]+(?P<year>\d{4})$",
         rf"(?P<month>[a-z]{{3}})[a-z]*[-. ]+(?P<day>\d\d?)[-, ]+{_YEAR}",
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)$",  # a month's total is dated to its first day
+        r"(?P<month>\d\d?)[-/.](?P<year>\d{4})$",
     )
 ]
 
@@ -50,9 +54,9 @@ def split_date(text: str) -> tuple[WrittenDate | None, str]:
     fields = match.groupdict()
     month = fields.get("month") or fields["month_or_day"]
     written = WrittenDate(
-        year=int(fields["year"]) + (2000 if len(fields["year"]) == 2 else 0),
+        year=int(fields["year"]) + (0 if len(fields["year"]) == 4 else 1900 if fields["year"] >= "70" else 2000),
         month=int(month) if month.isdecimal() else _MONTHS.get(month, 0),
-        day=int(fields["day"]),
+        day=int(fields.get("day", 1)),
         swappable="month_or_day" in fields,
     )
     return written, text[match.end() :]

@@ -55,7 +55,7 @@ class Grid:
 
     def _shown_mark(self, columns: list[int]) -> str | None:
         blocks = (block for column in columns for block in self.blocks(column))
-        return decimal_mark(chain.from_iterable(block for block in blocks if {".", ","} & set("".join(block))))
+        return decimal_mark(chain.from_iterable(block for block in blocks if _has_marks("".join(block))))
 
 
 def read_grid(path: Path) -> Grid:
@@ -103,6 +103,10 @@ def _first_data_row(rows: list[Row]) -> int:
     while start - 1 > names >= 0 and places[start - 1] and not "".join(rows[start - 1][key : key + 1]):
         start -= 1  # a first row may lack just that cell
     return start
+
+
+def _has_marks(text: str) -> bool:
+    return "." in text or "," in text
 
 
 def _extent(row: Row) -> int:

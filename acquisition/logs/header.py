@@ -1,105 +1,134 @@
-"""A header's cells to their meaning: which column holds what, and in which unit."""
+"""A heading to a layout: which columns tell the time, which names the unit, and which are measurements."""
 
 import re
-import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate, islice
 
 from acquisition.errors import InputError
-from acquisition.logs.quantities import QUANTITIES, Quantity, Scale
-from acquisition.logs.table import Table
+from acquisition.logs import vocabulary
+from acquisition.logs.choice import choose
+from acquisition.logs.grid import Grid
+from acquisition.logs.mapping import LogMapping
+from acquisition.logs.names import Meaning, squeezed, understand, unit_of_measure
+from acquisition.logs.quantities import QUANTITIES
+from acquisition.logs.rows import Row
+from acquisition.logs.stamps import parse_stamp
 
-_NAMES = {
-    "time": ("time", "timestamp", "datetime", "hour", "hora", "fecha_hora"),
-    "date": ("date", "day", "fecha"),
-    "unit": ("unit", "unit_id", "inverter", "inverter_id"),
-    **{quantity.name: (quantity.name, *quantity.aliases) for quantity in QUANTITIES},
+_REMARK = r"(?P<remark>utc|gmt|local|iso(8601)?|[dmyhsjta]*)"  # the last is a format such as hh:mm:ss
+_CLOCKS = {
+    role: re.compile(rf"(?:{'|'.join(sorted(names.split(), key=len, reverse=True))}){_REMARK}")
+    for role, names in (("time", vocabulary.TIME_NAMES), ("date", vocabulary.DATE_NAMES))
 }
-_ROLES = {name.replace("_", ""): role for role, names in _NAMES.items() for name in names}
-_QUANTITIES = {quantity.name: quantity for quantity in QUANTITIES}
-_UTC = ("utc", "gmt")
-_CLOCK_REMARK = re.compile(r"utc|gmt|local|iso(8601)?|[dmyhs]*")  # the last is a format such as hh:mm:ss
-
-
-@dataclass(frozen=True)
-class Measure:
-    column: int
-    quantity: Quantity
-    scale: Scale
+_ZONE = re.compile(r"\b(?:utc|gmt) ?([-+])(\d\d?)(?::?(\d\d))?\b|\b(utc|gmt)\b|\(((?-i:[A-Z]{2,3}T))\)", re.IGNORECASE)
+_IDS = vocabulary.ID_NAMES.split()
 
 
 @dataclass(frozen=True)
 class Layout:
-    clock: list[int]  # the columns that together spell a row's time
-    utc: bool
-    unit: int | None
-    measures: list[Measure]
-    ignored: list[str]
+    """Equal for the files of one logger, so that these are read as one."""
+
+    headers: tuple[str, ...]
+    clock: tuple[int, ...]  # the columns that together spell a row's time
+    offset: int | None  # seconds east of UTC, if the heading says
+    id_column: int | None
+    meanings: tuple[Meaning | None, ...]  # None for a column that is not read
+    notes: tuple[str, ...]
+
+    @property
+    def measured(self) -> dict[int, Meaning]:
+        return {column: meaning for column, meaning in enumerate(self.meanings) if meaning}
 
 
-def is_header(cells: list[str]) -> bool:
-    roles = {_split(cell)[0] for cell in cells}
-    return bool(roles & _QUANTITIES.keys()) and (bool(roles & {"time", "date"}) or not cells[0])
+def read_layout(grid: Grid, mapping: LogMapping) -> Layout:
+    # Titles can be long, but the names are never far above the data.
+    first = max(0, len(grid.heading) - 6)
+    at = max(range(first, len(grid.heading)), key=lambda row: (_known_cells(grid.heading[row], mapping), row))
+    headers = [" ".join(cell.split()) for cell in grid.heading[at]]
+    units = max(grid.heading[at + 1 :], key=_unit_cells, default=[])
+    if not _unit_cells(units):
+        units = [""] * len(headers)
+    rules = [mapping.rule(header) for header in headers]
+    roles = [rule.role if rule else None for rule in rules]
+    title = " ".join(cell for row in grid.heading[:at] for cell in row)
+    clock = _clock(grid, headers, roles)
+
+    meanings = [understand(header, unit) for header, unit in zip(headers, units, strict=True)]
+    if title.startswith("TOA5"):  # Campbell's "panel" is the logger's own wiring panel
+        meanings = [None if m and m.rank == vocabulary.LOGGER_OR_MODULE else m for m in meanings]
+    is_pvgis = "PVGIS" in title  # its P is in W and its times in UTC, and its header says neither
+    if is_pvgis:
+        meanings = [replace(m, measured_in="W") if m and m.quantity == "ac_power" else m for m in meanings]
+    meanings = _with_devices(meanings, grid.heading[first:at], clock[0])
+    for column, rule in enumerate(rules):
+        if rule:
+            bracket = re.search(r"[(\[]([^(\[]*)[)\]]$", headers[column])
+            meaning = rule.apply(meanings[column], unit_of_measure(bracket[1] if bracket else units[column]))
+            if meaning and meaning.measured_in not in (None, *QUANTITIES[meaning.quantity].scales):
+                cause = (
+                    f"[logs.columns] gives {meaning.measured_in} for {headers[column]!r}, which is {meaning.quantity}"
+                )
+                raise InputError(grid.path, cause)
+            meanings[column] = meaning
+
+    id_column = _id_column(headers, roles)
+    found = {c: m for c, m in enumerate(meanings) if m and c not in (*clock, id_column)}
+    chosen, notes = choose(found, headers)
+    if not chosen:
+        others = ", ".join(repr(name) for column, name in enumerate(headers[:8]) if column not in clock)
+        raise InputError(grid.path, f"has no header known here among {others}; say what they hold in [logs.columns]")
+    offset = 0 if is_pvgis else _offset(grid, " ".join(f"{headers[c]} {units[c]}" for c in clock), roles)
+    return Layout(tuple(headers), clock, offset, id_column, tuple(map(chosen.get, range(len(headers)))), tuple(notes))
 
 
-def read_layout(table: Table) -> Layout:
-    columns: dict[str, int] = {}
-    suffixes: dict[str, str] = {}
-    not_understood: dict[str, str] = {}
-    for index, (name, below) in enumerate(zip(table.header, table.subheader, strict=True)):
-        role, suffix = _split(name)
-        if role is None:
-            continue
-        if role in _QUANTITIES and not suffix:
-            name, suffix = f"{name} {below}".strip(), _plain(below)
-        if not _understands(role, suffix):
-            not_understood[role] = name
-        elif role in columns:
-            raise InputError(table.path, f"both {table.header[columns[role]]!r} and {name!r} hold {role}; keep one")
-        else:
-            columns[role], suffixes[role] = index, suffix
-
-    # Beside `ac_power`, `ac_power_limit` is just another column. Alone, it may be power in a unit not known here.
-    for role, name in not_understood.items():
-        if role in _QUANTITIES and role not in columns:
-            raise InputError(table.path, f"unknown unit in {name!r}; use one of {', '.join(_QUANTITIES[role].units)}")
-    if "time" in not_understood and "time" not in columns:
-        raise InputError(table.path, f"cannot tell the zone of {not_understood['time']!r}; put the offset in each row")
-
-    clock = [columns[role] for role in ("date", "time") if role in columns] or [0]  # an index column has no name
-    used = {*clock, *columns.values()}
-    return Layout(
-        clock=clock,
-        utc=suffixes.get("time", suffixes.get("date")) in _UTC,
-        unit=columns.get("unit"),
-        measures=[Measure(columns[q.name], q, _scales(q)[suffixes[q.name]]) for q in QUANTITIES if q.name in columns],
-        ignored=[name for index, name in enumerate(table.header) if name and index not in used],
-    )
+def _known_cells(row: Row, mapping: LogMapping) -> float:
+    """How much a row looks like the names. A row of units alone would do, so it counts for less."""
+    named = sum(bool(mapping.rule(cell) or understand(cell) or _clock_role(cell)) for cell in row if cell)
+    return named - 0.9 * sum(bool(unit_of_measure(cell) and understand(cell)) for cell in row)
 
 
-def _split(cell: str) -> tuple[str | None, str]:
-    """The role named by a cell's first words, and the rest: "AC Power (kW)" is ("ac_power", "kw")."""
-    words = _words(cell)
-    for count in range(min(len(words), 3), 0, -1):
-        if role := _ROLES.get("".join(words[:count])):
-            return role, "".join(words[count:])
-    return None, ""
+def _unit_cells(row: Row) -> int:
+    return sum(bool(unit_of_measure(cell)) for cell in row)
 
 
-def _understands(role: str, suffix: str) -> bool:
-    if role in _QUANTITIES:
-        return suffix in _scales(_QUANTITIES[role])
-    return not suffix if role == "unit" else bool(_CLOCK_REMARK.fullmatch(suffix))
+def _clock_role(header: str) -> str | None:
+    name = squeezed(_ZONE.sub("", header))
+    return next((role for role, pattern in _CLOCKS.items() if pattern.fullmatch(name)), None)
 
 
-def _scales(quantity: Quantity) -> dict[str, Scale]:
-    return {"": Scale()} | {_plain(unit): scale for unit, scale in quantity.units.items()}
+def _clock(grid: Grid, headers: list[str], roles: list[str | None]) -> tuple[int, ...]:
+    if not {"date", "time"} & set(roles):
+        roles = [role or _clock_role(header) for role, header in zip(roles, headers, strict=True)]
+    if named := tuple(roles.index(role) for role in ("date", "time") if role in roles):
+        return named
+    for column in range(min(len(headers), 6)):
+        cells = [cell for cell in islice(grid.cells(column), 5) if not re.fullmatch(r"[\d.,]{0,9}", cell)]
+        if any(stamp and stamp.date for stamp in map(parse_stamp, cells)):
+            return (column,)
+    raise InputError(grid.path, 'has no header for the time; name its column "time" in [logs.columns]')
 
 
-def _words(text: str) -> list[str]:
-    """Lower-case words without accents or signs, so that "W/m²", "w_m2" and "W/m^2" join up alike."""
-    decomposed = unicodedata.normalize("NFKD", text.replace("º", "°")).casefold()
-    return re.findall(r"[a-z0-9%]+", "".join(char for char in decomposed if not unicodedata.combining(char)))
+def _offset(grid: Grid, clock_header: str, roles: list[str | None]) -> int | None:
+    zone = _ZONE.search(clock_header.replace("_", " "))
+    if zone is None or (zone[5] and "time" in roles):
+        return None
+    if zone[5] and zone[5] != "GMT":
+        advice = 'if it is the site\'s, name the column "time" in [logs.columns]'
+        raise InputError(grid.path, f"cannot tell the zone of {clock_header.strip()!r}; {advice}")
+    return (-1 if zone[1] == "-" else 1) * (int(zone[2] or 0) * 3600 + int(zone[3] or 0) * 60)
 
 
-def _plain(text: str) -> str:
-    return "".join(_words(text))
+def _id_column(headers: list[str], roles: list[str | None]) -> int | None:
+    if "unit" in roles:
+        return roles.index("unit")
+    names = [None if role else squeezed(header) for role, header in zip(roles, headers, strict=True)]
+    return next((names.index(name) for name in _IDS if name in names), None)
+
+
+def _with_devices(meanings: list[Meaning | None], above: list[Row], clock: int) -> list[Meaning | None]:
+    """Columns get their unit from a row of device names above them, in which a merged cell is written once."""
+    rows = [list(accumulate(row, lambda left, cell: cell or left)) for row in above if not row[clock]]
+    rows = [row for row in rows if all(row[column] for column, meaning in enumerate(meanings) if meaning)]
+    if not rows:
+        return meanings
+    devices = max(rows, key=lambda row: len(set(row)))
+    return [m and replace(m, unit=m.unit or device) for m, device in zip(meanings, devices, strict=True)]

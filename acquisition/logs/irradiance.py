@@ -1,16 +1,20 @@
 """The irradiance logged during a survey, to look up at the moment of each frame."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime, tzinfo
+from datetime import datetime, tzinfo
 from pathlib import Path
 
 import numpy as np
 
 from acquisition.errors import InputError
 from acquisition.logs.dates import DateOrder
-from acquisition.logs.series import Array, interpolate, longest_bridge, merge
+from acquisition.logs.mapping import LogMapping
+from acquisition.logs.series import Array, interpolate, longest_bridge
 from acquisition.logs.sheet import read_sheet
+from acquisition.logs.source import read_source
 from acquisition.logs.stamps import seconds_since_midnight
+from acquisition.logs.weather import join_weather, prefer_module_plane
 
 
 @dataclass(frozen=True)
@@ -32,26 +36,27 @@ class IrradianceLog:
         return None if np.isnan(value) else float(value)
 
 
-def read_irradiance_log(path: Path, timezone: tzinfo, date_order: DateOrder | None = None) -> IrradianceLog:
+def read_irradiance_log(
+    path: Path, timezone: tzinfo, date_order: DateOrder | None = None, columns: Mapping[str, str] | None = None
+) -> IrradianceLog:
     """Read a table with an irradiance column and either full timestamps or times of day."""
-    sheet = read_sheet(path)
-    if "irradiance" not in sheet.columns:
+    sheet = read_sheet(path, LogMapping(columns or {}))
+    if not any(meaning.quantity.endswith("irradiance") for meaning in sheet.layout.measured.values()):
         raise InputError(path, "has no irradiance column")
     if sheet.stamps.dates:
         times, clock_zone = sheet.unix_times(timezone, date_order), None
     elif any(stamp and stamp.offset is not None for stamp in sheet.stamps.distinct):
         raise InputError(path, "its times have an offset but no date; add a date column")
     else:
-        times, clock_zone = sheet.stamps.times_of_day(), UTC if sheet.utc else timezone
+        times, clock_zone = sheet.stamps.times_of_day(), sheet.zone(timezone)
         if skipped := np.isnan(times).sum():
             sheet.notes.append(f"rows skipped for an unreadable time: {skipped}")
 
-    timed = ~np.isnan(times)
-    series, contradictions = merge([(times[timed], {"irradiance": sheet.columns["irradiance"][timed]})])
-    if contradictions:
-        sheet.notes.append(f"times left out because their rows disagree: {contradictions}")
-    time, irradiance = series.known("irradiance")
+    if np.isnan(times).all():
+        raise InputError(path, "has no readable time")
+    source = read_source([sheet], [times])
+    notes = (*(f"{path}: {note}" for note in sheet.notes + prefer_module_plane([source])), *source.notes)
+    time, irradiance = next(iter(join_weather({}, [source]).values())).known("irradiance")
     if not time.size:
         raise InputError(path, "has no usable irradiance value")
-    notes = tuple(f"{path}: {note}" for note in sheet.notes)
     return IrradianceLog(time, irradiance, longest_bridge(time), clock_zone, notes)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +31,11 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 def parse_numbers(cells: list[str], mark: str | None) -> tuple[NDArray[np.float64], list[str]]:
     """The values, NaN where there is none, and the cells that are neither numbers nor left blank."""
+    text = "".join(cells)
+    if mark and "_" not in text and ("," if mark == "." else ".") not in text:
+        with suppress(ValueError):  # the usual block, of plain numbers and blanks, is read at once
+            plain = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
+            return np.array([float(cell or "nan") for cell in plain]), []
     values = np.fromiter((_number(cell, mark) for cell in cells), np.float64, len(cells))
     unknown = (cells[index] for index in np.flatnonzero(np.isnan(values)))
     return values, [cell for cell in unknown if cell.casefold() not in _MISSING]

@@ -1,86 +1,102 @@
 """A plant's log files, gathered into one series for each unit."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from pathlib import Path
 
-import numpy as np
-
 from acquisition.errors import InputError
-from acquisition.logs.dates import DateOrder, WrittenDate
-from acquisition.logs.series import Array, Series, merge
+from acquisition.logs.dates import DateOrder
+from acquisition.logs.header import Layout
+from acquisition.logs.inverters import gather
+from acquisition.logs.mapping import LogMapping, matches
+from acquisition.logs.series import Series
 from acquisition.logs.sheet import Sheet, read_sheet
-from acquisition.logs.weather import join_weather
+from acquisition.logs.source import Column, Source, files_named, read_source
+from acquisition.logs.weather import join_weather, prefer_module_plane
 
-LOG_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log")
-
-_Rows = tuple[Array, dict[str, Array]]
+LOG_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
 class PlantLog:
-    units: dict[str, Series]  # by id; "" for a log with no unit column
+    units: dict[str, Series]  # by id; "" for a log that names no unit, or holds only weather
     errors: tuple[InputError, ...]
     notes: tuple[str, ...]  # one-line warnings for the user
+    columns: tuple[Column, ...]
 
 
-def read_logs(paths: Sequence[Path], timezone: tzinfo, date_order: DateOrder | None = None) -> PlantLog:
-    """Read files, and folders at any depth. A file that cannot be used becomes an error, and the rest go on."""
-    sheets, errors = _read_sheets(paths)
-    dates_by_header: dict[tuple[str, ...], set[WrittenDate]] = defaultdict(set)
-    for sheet in sheets:
-        dates_by_header[sheet.header] |= sheet.stamps.dates
+def read_logs(
+    paths: Sequence[Path],
+    timezone: tzinfo,
+    date_order: DateOrder | None = None,
+    columns: Mapping[str, str] | None = None,
+    files: Mapping[str, str] | None = None,
+) -> PlantLog:
+    """Read files, and folders at any depth. A file that cannot be used becomes an error, and the rest go on.
 
+    `columns` and `files` are the config's tables of those names.
+    """
+    mapping = LogMapping(columns or {}, files or {})
+    errors: list[InputError] = []
     notes: list[str] = []
-    rows_by_unit: dict[str, list[_Rows]] = defaultdict(list)
-    for sheet in sheets:
+    loggers: dict[Layout, list[Sheet]] = defaultdict(list)
+    for path in _log_files(paths, errors):
         try:
-            times = sheet.unix_times(timezone, date_order, dates_by_header[sheet.header])
+            sheet = read_sheet(path, mapping)
+            loggers[sheet.layout].append(sheet)
         except InputError as error:
             errors.append(error)
-            continue
-        notes += (f"{sheet.path}: {note}" for note in sheet.notes)
-        for unit, rows in _split_by_unit(sheet, times):
-            rows_by_unit[unit].append(rows)
+    sources = [
+        source
+        for layout in list(loggers)
+        for source in _read_logger(loggers.pop(layout), timezone, date_order, errors, notes)
+    ]
 
-    logged = {}
-    for unit in sorted(rows_by_unit):
-        logged[unit], contradictions = merge(rows_by_unit.pop(unit))
-        if contradictions:
-            rows_of = f"rows of {unit}" if unit else "rows with no unit"
-            notes.append(f"times left out because {rows_of} disagree: {contradictions}")
-    units = join_weather(logged)
-    notes += (f"{unit} has no electrical values: read as weather only" for unit in logged if unit and unit not in units)
-    return PlantLog(units, tuple(errors), tuple(notes))
+    electrical = [part for source in sources for part in source.electrical]
+    for source in sources:
+        source.electrical.clear()
+    notes += prefer_module_plane(sources)
+    units = join_weather(gather(electrical, notes), sources)
+    understood = tuple(column for source in sources for column in source.columns if column.header or column.quantity)
+    for key in mapping.columns:
+        if not errors and not any(matches(key, column.header) for column in understood):
+            notes.append(f"no log has the column {key!r} of [logs.columns]")
+    return PlantLog(units, tuple(errors), tuple(notes), understood)
 
 
-def _read_sheets(paths: Sequence[Path]) -> tuple[list[Sheet], list[InputError]]:
-    sheets, errors = [], []
+def _read_logger(
+    sheets: list[Sheet], timezone: tzinfo, date_order: DateOrder | None, errors: list[InputError], notes: list[str]
+) -> Iterator[Source]:
+    dates = {date for sheet in sheets for date in sheet.stamps.dates}
+    timed, times = [], []
+    for sheet in sheets:
+        try:
+            times.append(sheet.unix_times(timezone, date_order, dates))
+        except InputError as error:
+            errors.append(error)
+        else:
+            timed.append(sheet)
+    paths_by_note = defaultdict(list)
+    for sheet in timed:
+        for note in sheet.notes:
+            paths_by_note[note].append(sheet.path)
+    notes += (f"{files_named(paths)}: {note}" for note, paths in paths_by_note.items())
+    if timed:
+        source = read_source(timed, times)
+        notes += source.notes
+        yield source
+
+
+def _log_files(paths: Sequence[Path], errors: list[InputError]) -> Iterator[Path]:
     for path in paths:
-        files = _logs_in(path) if path.is_dir() else [path]
+        files = sorted(filter(_is_log, path.rglob("*"))) if path.is_dir() else [path]
         if not files:
             errors.append(InputError(path, f"holds no log files ({', '.join(LOG_SUFFIXES)})"))
-        for file in files:
-            try:
-                sheets.append(read_sheet(file))
-            except InputError as error:
-                errors.append(error)
-    return sheets, errors
+        yield from files
 
 
-def _logs_in(folder: Path) -> list[Path]:
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.suffix.lower() in LOG_SUFFIXES and not path.name.startswith(".") and path.is_file()
-    )
-
-
-def _split_by_unit(sheet: Sheet, times: Array) -> Iterator[tuple[str, _Rows]]:
-    timed = ~np.isnan(times)
-    for place, unit in enumerate(sheet.unit_ids):
-        rows = np.flatnonzero(timed & (sheet.units == place))
-        if rows.size:
-            yield unit, (times[rows], {name: values[rows] for name, values in sheet.columns.items()})
+def _is_log(path: Path) -> bool:
+    """A spreadsheet that is open keeps a lock file beside it, named ~$..."""
+    return path.suffix.lower() in LOG_SUFFIXES and not path.name.startswith((".", "~$")) and path.is_file()

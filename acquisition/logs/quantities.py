@@ -1,11 +1,11 @@
-"""What a log can hold: each quantity's names, units and possible values."""
+"""What a log can hold: each quantity's units of measure and possible values."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(NamedTuple):
     """Converts to the standard unit: value × factor + offset."""
 
     factor: float = 1.0
@@ -14,27 +14,84 @@ class Scale:
 
 @dataclass(frozen=True)
 class Quantity:
-    name: str
-    aliases: tuple[str, ...]
-    units: Mapping[str, Scale]  # the standard unit first
+    scales: Mapping[str, Scale]  # by unit of measure, the standard one first
     low: float  # values outside low to high are a logger's way of saying "no reading"
     high: float
+    is_weather: bool = False
+
+    @property
+    def standard(self) -> str:
+        return next(iter(self.scales))
 
 
-_IRRADIANCE = {"W/m²": Scale(), "W m-2": Scale(), "kW/m²": Scale(1e3)}
-_POWER = {"W": Scale(), "kW": Scale(1e3), "MW": Scale(1e6)}
-_FAHRENHEIT = Scale(5 / 9, -32 * 5 / 9)
-_TEMPERATURE = {"°C": Scale(), "degC": Scale(), "°F": _FAHRENHEIT, "degF": _FAHRENHEIT, "K": Scale(1, -273.15)}
+def _multiples(unit: str, prefixes: str) -> dict[str, Scale]:
+    factors = {"m": 1e-3, "k": 1e3, "M": 1e6}
+    return {unit: Scale()} | {prefix + unit: Scale(factors[prefix]) for prefix in prefixes}
 
-WEATHER = (
-    Quantity("irradiance", ("poa_irradiance", "poa", "irradiancia"), _IRRADIANCE, -50, 2000),
-    Quantity("module_temp", ("module_temperature",), _TEMPERATURE, -60, 120),
-    Quantity("air_temp", ("air_temperature", "ambient_temp", "ambient_temperature"), _TEMPERATURE, -70, 65),
-    Quantity("rain", ("rainfall",), {"mm": Scale(), "cm": Scale(10), "in": Scale(25.4)}, 0, 1000),
-)
-ELECTRICAL = (
-    Quantity("ac_power", (), _POWER, -900, 1e10),  # admits standby draw at night, but not -999
-    Quantity("dc_voltage", (), {"V": Scale(), "kV": Scale(1e3), "mV": Scale(1e-3)}, -50, 2000),
-    Quantity("dc_current", (), {"A": Scale(), "kA": Scale(1e3), "mA": Scale(1e-3)}, -50, 5e4),
-)
-QUANTITIES = WEATHER + ELECTRICAL
+
+_DEGREES = {"°C": Scale(), "°F": Scale(5 / 9, -32 * 5 / 9), "K": Scale(1, -273.15)}
+_DEPTHS = {"mm": Scale(), "cm": Scale(10), "in": Scale(25.4)}
+_SPEEDS = {"m/s": Scale(), "km/h": Scale(1 / 3.6), "mph": Scale(0.44704)}
+_POWER = Quantity(_multiples("W", "kM"), -1e5, 1e10)  # admits a large plant's standby draw at night
+_ENERGY = Quantity(_multiples("Wh", "kM"), -1e5, 1e14)
+_IRRADIANCE = Quantity(_multiples("W/m²", "k"), -50, 2000, is_weather=True)
+_INSOLATION = Quantity(_multiples("Wh/m²", "k"), -50, 1e9, is_weather=True)
+
+QUANTITIES = {
+    "irradiance": _IRRADIANCE,
+    "horizontal_irradiance": _IRRADIANCE,
+    "insolation": _INSOLATION,
+    "horizontal_insolation": _INSOLATION,
+    "module_temp": Quantity(_DEGREES, -60, 120, is_weather=True),
+    "air_temp": Quantity(_DEGREES, -70, 65, is_weather=True),
+    "rain": Quantity(_DEPTHS, 0, 1000, is_weather=True),
+    "rain_counter": Quantity(_DEPTHS, 0, 1e6, is_weather=True),
+    "wind_speed": Quantity(_SPEEDS, -0.5, 120, is_weather=True),
+    "humidity": Quantity({"%": Scale()}, 0, 105, is_weather=True),
+    "soiling_ratio": Quantity({"ratio": Scale(), "%": Scale(0.01)}, 0.01, 1.2, is_weather=True),
+    "ac_power": _POWER,
+    "ac_voltage": Quantity(_multiples("V", "k"), -50, 5e5),
+    "dc_power": _POWER,
+    "dc_voltage": Quantity(_multiples("V", "km"), -50, 2000),
+    "dc_current": Quantity(_multiples("A", "km"), -50, 5e4),
+    "inverter_temp": Quantity(_DEGREES, -60, 150),
+    "energy": _ENERGY,  # one of the next two; the values tell which
+    "energy_counter": _ENERGY,
+    "interval_energy": _ENERGY,
+}
+DC_QUANTITIES = ("dc_power", "dc_voltage", "dc_current")
+ENERGIES = ("energy", "energy_counter", "interval_energy")
+
+# What loggers and Modbus registers hold when they have no reading.
+SENTINELS = (-99.9, -999, -999.9, -6999, -7999, -9999, -99999, -(2**15), -(2**31), 2**16 - 1, 2**31 - 1, 2**32 - 1)
+
+_SPELLINGS = {
+    "W": "w watt watts",
+    "kW": "kw",
+    "MW": "mw",
+    "Wh": "wh",
+    "kWh": "kwh",
+    "MWh": "mwh",
+    "W/m²": "wm2 wattsm2 wattsmeter2 wsqm",
+    "kW/m²": "kwm2",
+    "Wh/m²": "whm2",
+    "kWh/m²": "kwhm2",
+    "V": "v volt volts",
+    "kV": "kv",
+    "mV": "mv",
+    "A": "a amp amps",
+    "kA": "ka",
+    "mA": "ma",
+    "°C": "c degc celsius",
+    "°F": "f degf fahrenheit",
+    "K": "k kelvin",
+    "mm": "mm",
+    "cm": "cm",
+    "in": "in inch inches",
+    "m/s": "ms mps meterssecond",
+    "km/h": "kmh kph",
+    "mph": "mph",
+    "%": "% pct percent",
+    "ratio": "ratio",
+}
+UNITS_BY_SPELLING = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}

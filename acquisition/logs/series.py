@@ -15,7 +15,7 @@ _NEVER_BRIDGED = 3600
 
 @dataclass(frozen=True)
 class Series:
-    """Quantities by name, in W, W/m², °C, V, A and mm. NaN is unknown."""
+    """Quantities by name, in W, W/m², °C, V, A, mm, m/s and %. NaN is unknown."""
 
     time: Array  # Unix seconds, sorted and unique
     columns: dict[str, Array]
@@ -31,6 +31,11 @@ def merge(parts: Sequence[tuple[Array, dict[str, Array]]]) -> tuple[Series, int]
 
     A contradicted value is unknown: nothing says which row is right.
     """
+    first = parts[0][0]
+    together = {name: values for _, part in parts for name, values in part.items()}
+    distinct = len(together) == sum(len(part) for _, part in parts)
+    if distinct and all(times is first for times, _ in parts) and np.all(np.diff(first) > 0):
+        return Series(first, together), 0  # already in order, so nothing need be copied
     time = np.unique(np.concatenate([times for times, _ in parts]))
     contradicted = np.zeros(time.size, bool)
     columns = {}
@@ -46,10 +51,14 @@ def merge(parts: Sequence[tuple[Array, dict[str, Array]]]) -> tuple[Series, int]
     return Series(time, columns), int(contradicted.sum())
 
 
+def usual_step(time: Array) -> float:
+    """In seconds; 0 for a single sample."""
+    return float(np.median(np.diff(time))) if time.size > 1 else 0
+
+
 def longest_bridge(time: Array) -> float:
     """The longest gap, in seconds, across which a log with these times is interpolated."""
-    step = np.median(np.diff(time)) if time.size > 1 else 0
-    return float(np.clip(3 * step, _ALWAYS_BRIDGED, _NEVER_BRIDGED))
+    return float(np.clip(3 * usual_step(time), _ALWAYS_BRIDGED, _NEVER_BRIDGED))
 
 
 def interpolate(time: Array, values: Array, at: Array, bridge: float) -> Array:

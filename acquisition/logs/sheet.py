@@ -1,9 +1,8 @@
-"""One log file, its cells turned into times and values in standard units."""
+"""One log file, its cells turned into times and numbers."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import UTC, tzinfo
-from itertools import chain
+from datetime import timedelta, timezone, tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -11,42 +10,42 @@ from numpy.typing import NDArray
 
 from acquisition.errors import InputError
 from acquisition.logs.dates import DateOrder, WrittenDate, contiguous_order, proven_order
-from acquisition.logs.header import Measure, is_header, read_layout
-from acquisition.logs.numbers import AmbiguousNumberError, decimal_mark, parse_numbers
-from acquisition.logs.quantities import QUANTITIES
-from acquisition.logs.stamps import Stamps
-from acquisition.logs.table import Table, read_table
-
-_EXPECTED_HEADER = f"a time column and one of {', '.join(quantity.name for quantity in QUANTITIES)}"
+from acquisition.logs.grid import Grid, read_grid
+from acquisition.logs.header import Layout, read_layout
+from acquisition.logs.mapping import LogMapping
+from acquisition.logs.quantities import SENTINELS
+from acquisition.logs.stamps import Stamps, numbered
 
 
 @dataclass
 class Sheet:
     path: Path
-    header: tuple[str, ...]
+    layout: Layout
     stamps: Stamps
-    utc: bool
     unit_ids: list[str]
-    units: NDArray[np.intp]  # each row's place in `unit_ids`
-    columns: dict[str, NDArray[np.float64]]
+    units: NDArray[np.int32]  # each row's place in `unit_ids`
+    columns: dict[int, NDArray[np.float64]]  # by their place, in the units they were written in
     notes: list[str]
 
+    def zone(self, site: tzinfo) -> tzinfo:
+        return site if self.layout.offset is None else timezone(timedelta(seconds=self.layout.offset))
+
     def unix_times(
-        self, timezone: tzinfo, setting: DateOrder | None, sibling_dates: Collection[WrittenDate] = ()
+        self, site: tzinfo, setting: DateOrder | None, sibling_dates: Collection[WrittenDate] = ()
     ) -> NDArray[np.float64]:
         """Each row's time, or NaN. `sibling_dates`, from the same logger's files, help to tell day from month."""
         if not self.stamps.dates:
             raise InputError(self.path, "its times have no date; add a date column")
-        order = self._date_order(setting, {*self.stamps.dates, *sibling_dates})
-        times = self.stamps.unix_times(UTC if self.utc else timezone, order, self.units)
+        order = self._date_order(setting, sibling_dates or self.stamps.dates)
+        times = self.stamps.unix_times(self.zone(site), order, self.units)
         skipped = int(np.isnan(times).sum())
         if skipped > times.size / 2:
             raise InputError(self.path, f"{skipped} of {times.size} rows have no valid date and time")
         if skipped:
-            self.notes.append(f"rows skipped for a time that is unreadable or does not exist in {timezone}: {skipped}")
+            self.notes.append(f"rows skipped for a time that is unreadable or does not exist in {site}: {skipped}")
         return times
 
-    def _date_order(self, setting: DateOrder | None, all_dates: set[WrittenDate]) -> DateOrder:
+    def _date_order(self, setting: DateOrder | None, all_dates: Collection[WrittenDate]) -> DateOrder:
         own_dates = self.stamps.dates
         if order := proven_order(own_dates) or setting or proven_order(all_dates):
             return order
@@ -61,55 +60,45 @@ class Sheet:
         )
 
 
-def read_sheet(path: Path) -> Sheet:
-    table = read_table(path, is_header, _EXPECTED_HEADER)
-    layout = read_layout(table)
-    notes = []
-    if layout.ignored:
-        notes.append(f"columns ignored: {', '.join(layout.ignored)}")
-    if table.misshapen:
-        notes.append(f"rows skipped for having more cells than the header: {table.misshapen}")
+def read_sheet(path: Path, mapping: LogMapping) -> Sheet:
+    grid = read_grid(path)
+    layout = read_layout(grid, mapping)
+    notes = [f"rows skipped for having more cells than the header: {grid.misshapen}"] if grid.misshapen else []
+    stamps = _read_stamps(grid, layout.clock)
+    if (unit := mapping.unit_of(path)) or layout.id_column is None:
+        ids, units = [unit], np.zeros(stamps.rows.size, np.int32)
+    else:
+        ids, units = numbered(grid.cells(layout.id_column))
 
-    stamps = _read_stamps(table, layout.clock)
-    ids = [""] * stamps.rows.size if layout.unit is None else table.column(layout.unit)
-    places: dict[str, int] = {}
-    units = np.fromiter((places.setdefault(unit_id, len(places)) for unit_id in ids), np.intp, len(ids))
+    mark = grid.decimal_mark(list(layout.measured))
+    columns, wordy = {}, []
+    for column in layout.measured:
+        name = layout.headers[column]
+        values, unreadable = grid.numbers(column, name, mark)
+        if unreadable:
+            notes.append(f"cells of {name!r} that are no number, such as {min(unreadable)!r}: {unreadable.total()}")
+            if np.isnan(values).all():
+                wordy.append(f"column {name!r} holds no numbers, only cells such as {min(unreadable)!r}")
+        if (sentinels := np.isin(values, SENTINELS)).any():
+            notes.append(f"{values[sentinels][0]:.10g} in {name!r} is taken to mean no reading")
+            values[sentinels] = np.nan
+        columns[column] = values
+    if all(np.isnan(values).all() for values in columns.values()):
+        raise InputError(path, wordy[0] if wordy else "has no usable value")
+    return Sheet(path, layout, stamps, ids, units, columns, notes)
 
-    mark = decimal_mark(chain.from_iterable(table.column(measure.column) for measure in layout.measures))
-    if mark is None and table.separator == ",":
-        mark = "."
-    columns = {measure.quantity.name: _read_values(table, measure, mark, notes) for measure in layout.measures}
-    return Sheet(path, tuple(table.header), stamps, layout.utc, list(places), units, columns, notes)
 
-
-def _read_stamps(table: Table, clock: list[int]) -> Stamps:
+def _read_stamps(grid: Grid, clock: tuple[int, ...]) -> Stamps:
     # A date column may stand beside a time column that already spells the date.
-    cells = table.column(clock[-1])
-    stamps = Stamps.parse(cells)
+    stamps = Stamps.parse(grid.cells(clock[-1]))
     if len(clock) > 1 and not stamps.dates:
-        stamps = Stamps.parse([f"{day} {time}" for day, time in zip(table.column(clock[0]), cells, strict=True)])
-    if np.isnan(stamps.times_of_day()).all():
-        raise InputError(table.path, f"cannot read a time of day in {cells[0]!r}; write it as 2026-06-21 13:45")
+        days = (day.removesuffix(" 00:00:00") for day in grid.cells(clock[0]))  # a spreadsheet's way with dates
+        stamps = Stamps.parse(map(_date_and_time, days, grid.cells(clock[1])))
+    if not any(stamps.distinct):
+        example = " ".join(next(grid.cells(column)) for column in clock)
+        raise InputError(grid.path, f"cannot read a time in {example!r}; write it as 2026-06-21 13:45")
     return stamps
 
 
-def _read_values(table: Table, measure: Measure, file_mark: str | None, notes: list[str]) -> NDArray[np.float64]:
-    name, cells = table.header[measure.column], table.column(measure.column)
-    try:
-        values, unreadable = parse_numbers(cells, decimal_mark(cells) or file_mark)
-    except AmbiguousNumberError as error:
-        cause = f"cannot tell whether {error} in {name!r} has decimals or thousands; save it with no thousands marks"
-        raise InputError(table.path, cause) from None
-    if unreadable and np.isnan(values).all():
-        raise InputError(table.path, f"column {name!r} holds no numbers, only cells such as {unreadable[0]!r}")
-    if unreadable:
-        notes.append(f"cells of {name!r} that are no number, such as {unreadable[0]!r}: {len(unreadable)}")
-
-    with np.errstate(over="ignore"):
-        values = values * measure.scale.factor + measure.scale.offset
-    impossible = (values < measure.quantity.low) | (values > measure.quantity.high)
-    if impossible.any():
-        notes.append(
-            f"impossible values of {name!r} left out, such as {cells[impossible.argmax()]}: {impossible.sum()}"
-        )
-    return np.where(impossible, np.nan, values)
+def _date_and_time(day: str, time: str) -> str:
+    return f"{day} {time}:00" if len(time) <= 2 else f"{day} {time}"

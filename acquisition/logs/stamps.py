@@ -3,8 +3,10 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta, tzinfo
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +19,7 @@ _YEARS = range(1971, 2200)
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _CLOCK = re.compile(
-    r"[t_, ]*(?P<hour>\d\d|\d(?=[:.h]))[:.h]?(?P<minute>[0-5]\d)(?:[:.]?(?P<second>[0-5]\d(?:[.,]\d+)?))?"
+    r"[t_,: ]*(?P<hour>\d\d|\d(?=[:.h]))[:.h]?(?P<minute>[0-5]\d)(?:[:.]?(?P<second>[0-5]\d(?:[.,]\d+)?))?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)?"
     r" ?(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<zone_hours>[01]?\d)(?::?(?P<zone_minutes>[0-5]\d))?)?"
 )
@@ -34,15 +36,14 @@ class Stamps:
     """A time column. Each distinct cell is parsed once, since the units of a plant share their times."""
 
     distinct: list[Stamp | None]  # None where the cell is no time
-    rows: NDArray[np.intp]  # each row's place in `distinct`
+    rows: NDArray[np.int32]  # each row's place in `distinct`
 
     @classmethod
-    def parse(cls, cells: list[str]) -> "Stamps":
-        places: dict[str, int] = {}
-        rows = np.fromiter((places.setdefault(cell, len(places)) for cell in cells), np.intp, len(cells))
-        return cls([parse_stamp(cell) for cell in places], rows)
+    def parse(cls, cells: Iterable[str]) -> "Stamps":
+        distinct, rows = numbered(cells)
+        return cls([parse_stamp(cell) for cell in distinct], rows)
 
-    @property
+    @cached_property
     def dates(self) -> set[WrittenDate]:
         return {stamp.date for stamp in self.distinct if stamp and stamp.date}
 
@@ -50,25 +51,33 @@ class Stamps:
         """Each row's seconds since midnight; NaN where it has none."""
         return np.array([stamp.seconds if stamp else None for stamp in self.distinct], np.float64)[self.rows]
 
-    def unix_times(self, timezone: tzinfo, order: DateOrder, units: NDArray[np.intp]) -> NDArray[np.float64]:
+    def unix_times(self, timezone: tzinfo, order: DateOrder, units: NDArray[np.int32]) -> NDArray[np.float64]:
         """Each row's time; NaN where there is no such time.
 
         When clocks go back an hour comes twice: a unit's second row at such a time belongs to the second pass.
         """
-        first, second = np.array([_instants(stamp, timezone, order) for stamp in self.distinct])[self.rows].T
-        times: NDArray[np.float64] = first.copy()
+        first, second = np.array([_instants(stamp, timezone, order) for stamp in self.distinct]).T
+        times: NDArray[np.float64] = first[self.rows]
         known = first[~np.isnan(first)]
         newest_first = known.size > 0 and known[0] > known[-1]
         seen = set()
-        for row in np.flatnonzero(second > first)[:: -1 if newest_first else 1]:
-            if (units[row], first[row]) in seen:
-                times[row] = second[row]
-            seen.add((units[row], first[row]))
+        for row in np.flatnonzero((second > first)[self.rows])[:: -1 if newest_first else 1]:
+            key = units[row], times[row]
+            if key in seen:
+                times[row] = second[self.rows[row]]
+            seen.add(key)
         return times
 
 
+def numbered(cells: Iterable[str]) -> tuple[list[str], NDArray[np.int32]]:
+    """The distinct cells, and each cell's place among them."""
+    places: dict[str, int] = {}
+    rows = np.fromiter((places.setdefault(cell, len(places)) for cell in cells), np.int32)
+    return list(places), rows
+
+
 def parse_stamp(cell: str) -> Stamp | None:
-    text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).lstrip("'")
+    text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).lstrip("'").removesuffix(" dst")
     if re.fullmatch(r"\d{10}([.,]\d+)?|\d{13}", text):
         seconds = int(text) / 1000 if len(text) == 13 and text.isdecimal() else float(text.replace(",", "."))
         return _stamp_of(_UNIX_EPOCH + timedelta(seconds=seconds), offset=0)
@@ -113,5 +122,7 @@ def _instants(stamp: Stamp | None, timezone: tzinfo, order: DateOrder) -> tuple[
         instant = wall.replace(tzinfo=UTC).timestamp() - stamp.offset
         return instant, instant
     first, second = (wall.replace(tzinfo=timezone, fold=fold).timestamp() for fold in (0, 1))
+    if stamp.seconds is None:
+        return first, first  # a day exists even if its midnight does not
     skipped_by_clock_change = first > second
     return (math.nan, math.nan) if skipped_by_clock_change else (first, second)

@@ -1,0 +1,106 @@
+"""Gathers each inverter's electrical values, and makes a unit of each of its DC inputs."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from acquisition.logs.series import Array, Series, merge
+
+_UNUSED = 0.05  # of the best input's peak
+_NOISE = 0.1  # A or W
+_WHOLE_INVERTER = 0.7  # DC that is less of the AC than this is only a part of what feeds the inverter
+
+
+def gather(parts: list[tuple[str, str, Series]], notes: list[str]) -> dict[str, Series]:
+    """Units by id, from (unit, DC input, values). An input's id is its inverter's and its own, as in "inv1/dc2"."""
+    grouped: dict[str, dict[str, list[Series]]] = defaultdict(lambda: defaultdict(list))
+    for unit, dc_input, series in parts:
+        grouped[unit][dc_input].append(series)
+    parts.clear()
+
+    units = {}
+    unused = defaultdict(list)
+    for unit in sorted(grouped):
+        inputs = _on_common_times(unit, grouped.pop(unit), notes)
+        time = next(iter(inputs.values())).time
+        own = inputs.pop("").columns if "" in inputs else {}
+        if (mean_power := own.pop("mean_power", None)) is not None and np.isnan(own.get("ac_power", np.nan)).all():
+            own["ac_power"] = mean_power
+        live = _live({name: series.columns for name, series in inputs.items()})
+        if live and len(live) < len(inputs):
+            unused[", ".join(name for name in inputs if name not in live)].append(unit or "the plant")
+        for name, columns in _share_out(own, live).items():
+            rows = np.any([~np.isnan(values) for values in columns.values()], axis=0) if columns else np.False_
+            if rows.any():
+                kept = (
+                    Series(time, columns)
+                    if rows.all()
+                    else Series(time[rows], {q: v[rows] for q, v in columns.items()})
+                )
+                units["/".join(filter(None, (unit, name and f"dc{name}")))] = kept
+    notes += (
+        f"DC inputs {names} of {', '.join(owners)} never carry current: taken as unused"
+        for names, owners in unused.items()
+    )
+    return units
+
+
+def _on_common_times(unit: str, inputs: dict[str, list[Series]], notes: list[str]) -> dict[str, Series]:
+    merged, contradictions = merge(
+        [
+            (series.time, {f"{dc_input} {name}": values for name, values in series.columns.items()})
+            for dc_input, parts in inputs.items()
+            for series in parts
+        ]
+    )
+    if contradictions:
+        notes.append(f"times left out because the files of {unit or 'no named unit'} disagree: {contradictions}")
+    result = {dc_input: Series(merged.time, {}) for dc_input in inputs}
+    for key, values in merged.columns.items():
+        dc_input, name = key.split(" ")
+        result[dc_input].columns[name] = values
+    return result
+
+
+def _live(inputs: dict[str, dict[str, Array]]) -> dict[str, dict[str, Array]]:
+    """The inputs with something plugged in. One that logs only its voltage cannot be told, and is left out."""
+    measure = "dc_current" if any("dc_current" in columns for columns in inputs.values()) else "dc_power"
+    peaks = {name: _peak(columns[measure]) for name, columns in inputs.items() if measure in columns}
+    if len(inputs) == 1:
+        return inputs
+    return {name: inputs[name] for name, peak in peaks.items() if peak > max(_NOISE, _UNUSED * max(peaks.values()))}
+
+
+def _peak(values: Array) -> float:
+    known = values[~np.isnan(values)]
+    return float(np.quantile(known, 0.995)) if known.size else 0
+
+
+def _share_out(own: dict[str, Array], inputs: dict[str, dict[str, Array]]) -> dict[str, dict[str, Array]]:
+    """The columns of the inverter, under "", and of its inputs. A sole input is the inverter's own DC side."""
+    shared_voltage = "dc_voltage" in own and not any("dc_voltage" in columns for columns in inputs.values())
+    for columns in inputs.values():
+        if shared_voltage:
+            columns["dc_voltage"] = own["dc_voltage"]
+    powers = [_dc_power(columns) for columns in inputs.values()]
+    total = (
+        np.sum([p for p in powers if p is not None], axis=0) if inputs and all(p is not None for p in powers) else None
+    )
+    if total is not None and "ac_power" in own and _peak(total) < _WHOLE_INVERTER * _peak(own["ac_power"]):
+        total = None
+    elif len(inputs) == 1:
+        return {"": next(iter(inputs.values())) | own}
+    if total is not None:
+        own.setdefault("dc_power", total)
+        if shared_voltage and all("dc_current" in columns for columns in inputs.values()):
+            own.setdefault("dc_current", np.sum([columns["dc_current"] for columns in inputs.values()], axis=0))
+    for columns, power in zip(inputs.values(), powers, strict=True):
+        if power is not None:
+            columns["dc_power"] = power
+    return {"": own} | inputs
+
+
+def _dc_power(columns: dict[str, Array]) -> Array | None:
+    if "dc_power" not in columns and {"dc_voltage", "dc_current"} <= columns.keys():
+        return columns["dc_voltage"] * columns["dc_current"]
+    return columns.get("dc_power")

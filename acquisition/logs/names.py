@@ -1,0 +1,119 @@
+"""One header's text to its meaning: the quantity, its unit of measure, and whose it is."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from acquisition.logs import vocabulary
+from acquisition.logs.quantities import DC_QUANTITIES, QUANTITIES, UNITS_BY_SPELLING
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_CHANNEL_NUMBER = re.compile(r"__\d+$|_\d{4,}$")
+_OWNER = re.compile(
+    rf"(?<![a-z])(?:{vocabulary.OWNER_WORDS})(?:[ _#-]*\d+(?:[.-]\d+)*|(?-i:[ _-][A-Z]\d*)(?![a-z]))", re.IGNORECASE
+)
+_INPUT = re.compile(rf"\b(?:{vocabulary.INPUT_WORDS}) (\d+)\b")
+_PARTS = re.compile(r"\s*\|\s*|, |: | - |/(?=[A-Za-z]{3})")
+_WORD_STARTS = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+MAPPED = -2  # the rank of a column that the user explained
+_STATISTICS = {"avg", "mean", "tot"}
+
+
+@dataclass(frozen=True)
+class Meaning:
+    quantity: str
+    measured_in: str | None = None
+    unit: str = ""  # the id of an inverter, if the header gives one
+    input: str = ""  # the number of a DC input
+    rank: int = -1  # the lower, the better this column is for its quantity
+    index: str = ""  # a number whose sense the other columns must tell
+
+    @property
+    def is_weather(self) -> bool:
+        return QUANTITIES[self.quantity].is_weather
+
+
+def understand(header: str, below: str = "") -> Meaning | None:
+    """`below` is the header's cell in a row of units, if there is one."""
+    if header in QUANTITIES and not below:
+        return Meaning(header)
+    text = vocabulary.PHRASES.get(header.casefold(), _CHANNEL_NUMBER.sub("", header))
+    if not text or vocabulary.OTHER_MATTERS.intersection(words(text)):
+        return None
+    if meaning := _understand(text, below):
+        return meaning
+    # "Energy | Symo 10.0-3-M (1)": one part names the quantity, and the rest a device.
+    parts = _PARTS.split(text)
+    for place in (-1, 0) if len(parts) > 1 else ():
+        name, device = parts[place], " ".join(parts[:-1] if place else parts[1:])
+        if unit := next((found for found in _BRACKETS.finditer(device) if unit_of_measure(found[1])), None):
+            name, device = f"{name} {unit[0]}", device.replace(unit[0], "").strip()
+        if not _OWNER.fullmatch(name) and (meaning := _understand(name, below)):
+            return replace(meaning, unit=meaning.unit or device)
+    return None
+
+
+def unit_of_measure(text: str) -> str | None:
+    return UNITS_BY_SPELLING.get(squeezed(text))
+
+
+def words(text: str) -> list[str]:
+    """Lower-case words and numbers without accents or signs: "Sys1ModTemp" is sys, 1, mod, temp."""
+    decomposed = unicodedata.normalize("NFKD", text.replace("º", "°"))
+    bare = "".join(char for char in decomposed if not unicodedata.combining(char))
+    return re.findall(r"[^\W\d_]+|\d+|%", _WORD_STARTS.sub(" ", bare).casefold())
+
+
+def squeezed(text: str) -> str:
+    """The words joined up, so that "W/m²", "w_m2" and "W/m^2" are alike."""
+    return "".join(words(text))
+
+
+def _understand(text: str, below: str) -> Meaning | None:
+    owner = _OWNER.search(text)
+    if owner:
+        text = text.replace(owner[0], " ", 1)
+    for name, measured_in in _readings(text, below):
+        spaced = " ".join(name)
+        inputs = _INPUT.findall(spaced)
+        name = _INPUT.sub("dc", spaced).split()
+        numbers = [word for word in name if word.isdecimal()]
+        if any(word not in vocabulary.MEANINGS for word in name if word not in numbers):
+            continue
+        meanings = set(vocabulary.IMPLIED.get(measured_in or "", "").split())
+        meanings.update(*(vocabulary.MEANINGS.get(word, ()) for word in name))
+        if meanings <= {"produced", "pv"} and (owner or "produced" in meanings):
+            meanings.add("power" if owner and not meanings else "energy")
+        for rank, rule in enumerate(vocabulary.RULES):
+            needs = set(rule.needs.split())
+            fits = measured_in is None or measured_in in QUANTITIES[rule.quantity].scales
+            if fits and needs <= meanings <= needs.union(rule.allows.split()):
+                is_dc = rule.quantity in DC_QUANTITIES
+                input_number = ".".join(str(int(number)) for number in inputs + numbers) if is_dc else ""
+                index = "" if is_dc else ".".join(numbers)
+                return Meaning(rule.quantity, measured_in, owner[0] if owner else "", input_number, rank, index)
+    return None
+
+
+def _readings(text: str, below: str) -> Iterator[tuple[list[str], str | None]]:
+    """The ways to part a header into the words of a name and a unit of measure, the likeliest first."""
+    stated = unit_of_measure(below)
+    for found in _BRACKETS.finditer(text):
+        if unit := unit_of_measure(found[1]):
+            yield words(text.replace(found[0], " ")), unit
+            return
+    name = [word for word in words(text) if word not in _STATISTICS]
+    if below and not stated:
+        return  # a unit that is not known here
+    if stated:
+        yield name, stated
+    for length in (4, 3, 2, 1):
+        for start in range(len(name) - length, -1, -1):
+            spelling = "".join(name[start : start + length])
+            unit = UNITS_BY_SPELLING.get(spelling)
+            # A lone letter is a unit only at the end: the V of "V_AC" is a name.
+            if unit and stated in (None, unit) and (len(spelling) > 1 or start == len(name) - 1):
+                yield name[:start] + name[start + length :], unit
+    if not stated:
+        yield name, "kW" if {"kwac", "kwdc"} & set(name) else "W" if {"wac", "wdc"} & set(name) else None

@@ -1,0 +1,138 @@
+"""Tells the units of measure that headers leave out, from the values, and says how sure that is."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from acquisition.logs.energy import counter_rate, is_counter, mean_rate
+from acquisition.logs.header import Layout
+from acquisition.logs.names import Meaning
+from acquisition.logs.quantities import ENERGIES, QUANTITIES
+from acquisition.logs.series import Array
+
+_SMALLEST_PLANT = 100  # W; a plant that peaks under this is logged in kW
+_SMALL_INVERTER = 2000  # W; the counters of inverters are in kWh, unless they say otherwise
+_LARGEST_INVERTER = 5e7  # W; ten times the largest made
+_HOURS_OF_SUN = 6 * 3600  # a log this long is not just of dusk
+
+
+class Verdict(NamedTuple):
+    measured_in: str
+    reason: str = ""  # for a warning; none is needed where the standard unit is the only likely one
+
+
+class Evidence:
+    """One logger's columns, on the sorted times of its busiest unit."""
+
+    def __init__(self, layout: Layout, time: Array, values: dict[int, Array]) -> None:
+        self._headers, self._time, self._values = layout.headers, time, values
+        self.meanings = layout.measured
+        self.reasons: dict[int, str] = {}  # for each column whose unit of measure was assumed
+
+    def settle(self) -> None:
+        for column, meaning in self.meanings.items():
+            if meaning.quantity == "energy":
+                counts = is_counter(self._time, self._values[column])
+                self.meanings[column] = replace(meaning, quantity="energy_counter" if counts else "interval_energy")
+        self._correct_kilowatts()
+        # Power is told from voltage and current, and the rest from power.
+        order = {"ac_power": 1, "dc_power": 2, "energy_counter": 2, "interval_energy": 2}
+        for column in sorted(self.meanings, key=lambda column: order.get(self.meanings[column].quantity, 0)):
+            if self.meanings[column].measured_in is None:
+                self._assume(column, self._judge(column))
+
+    def _assume(self, column: int, verdict: Verdict) -> None:
+        self.meanings[column] = replace(self.meanings[column], measured_in=verdict.measured_in)
+        self.reasons[column] = verdict.reason
+
+    def _correct_kilowatts(self) -> None:
+        """Some portals head a column kW and fill it with W."""
+        columns = [c for c, m in self.meanings.items() if (m.quantity, m.measured_in) == ("ac_power", "kW")]
+        inverters = [
+            c for c in columns if self.meanings[c].unit.casefold().startswith("inv") and self.meanings[c].rank >= 0
+        ]
+        if self._peak(inverters) * 1e3 > _LARGEST_INVERTER:
+            for column in inverters:
+                self._assume(column, Verdict("W", "despite its header, since no inverter is that large"))
+
+    def _judge(self, column: int) -> Verdict:
+        quantity, peak = self.meanings[column].quantity, self._peak([column])
+        if quantity in ("ac_power", "dc_power"):
+            return self._judge_power(column)
+        if quantity in ENERGIES:
+            return self._judge_energy(column)
+        if quantity.endswith("irradiance") and 0.05 < peak < 1.7:
+            if np.ptp(self._time) >= _HOURS_OF_SUN and np.nanmin(self._values[column]) > -0.05:
+                return Verdict("kW/m²", f"since it peaks at {peak:.2f}")
+            return Verdict("W/m²", f"though it peaks at only {peak:.2f}")
+        if quantity == "air_temp" and 62 < peak < 135:
+            return Verdict("°F", f"since it reaches {peak:.0f}")
+        if quantity.endswith("_temp") and 230 < peak < 380:
+            return Verdict("K", f"since it reaches {peak:.0f}")
+        if quantity == "soiling_ratio" and peak > 2:
+            return Verdict("%", f"since it reaches {peak:.0f}")
+        return Verdict(QUANTITIES[quantity].standard)
+
+    def _judge_power(self, column: int) -> Verdict:
+        meaning, power = self.meanings[column], self._values[column]
+        peak = self._peak(c for c, other in self.meanings.items() if other.quantity == meaning.quantity)
+        if self._headers[column] == meaning.quantity:  # the plain log, whose units are fixed
+            too_small = 0 < peak < _SMALLEST_PLANT and np.ptp(self._time) >= _HOURS_OF_SUN
+            return Verdict("W", f"though it peaks at only {peak:.3g}" if too_small else "")
+        voltage, current = self._known(meaning, "dc_voltage"), self._known(meaning, "dc_current")
+        if voltage is not None and current is not None and (unit := _matching("W", power, voltage * current)):
+            return Verdict(unit)
+        for other in ("ac_power", "dc_power", "energy_counter", "interval_energy"):
+            if unit := _matching("W", power, self._known(meaning, other)):
+                return Verdict(unit, f"to match {other}" if unit != "W" else "")
+        if counter := self._sibling(meaning, "energy_counter"):
+            rate = counter_rate(self._time, self._values[counter[0]])
+            if _matching("W", rate, power) == "kW":
+                return Verdict("W")
+            if _matching("W", power, rate) == "W" and peak < _SMALL_INVERTER:
+                return Verdict(
+                    "kW", f"a guess: it matches {self._headers[counter[0]]!r}, and counters are mostly in kWh"
+                )
+        if 0 < peak < _SMALLEST_PLANT:
+            return Verdict("kW", f"a guess, since it peaks at {peak:.3g}")
+        return Verdict("W", "a guess, since nothing in the file tells W from kW")
+
+    def _judge_energy(self, column: int) -> Verdict:
+        meaning = self.meanings[column]
+        rate = self._rate(meaning.quantity, self._values[column])
+        if unit := _matching("Wh", rate, self._known(meaning, "ac_power")):
+            return Verdict(unit)
+        return Verdict("kWh", "a guess, since nothing in the file tells Wh from kWh")
+
+    def _sibling(self, of: Meaning, quantity: str) -> list[int]:
+        return [c for c, m in self.meanings.items() if (m.quantity, m.unit) == (quantity, of.unit) and m is not of]
+
+    def _known(self, of: Meaning, quantity: str) -> Array | None:
+        """The same unit's values of a quantity whose unit of measure is known, in W, V or A."""
+        for column in self._sibling(of, quantity):
+            if measured_in := self.meanings[column].measured_in:
+                return self._rate(quantity, self._values[column] * QUANTITIES[quantity].scales[measured_in].factor)
+        return None
+
+    def _rate(self, quantity: str, values: Array) -> Array:
+        if quantity not in ENERGIES:
+            return values
+        return (counter_rate if quantity == "energy_counter" else mean_rate)(self._time, values)
+
+    def _peak(self, columns: Iterable[int]) -> float:
+        """Nearly the highest value, since the very highest may be a glitch."""
+        known = [values[np.isfinite(values)] for values in (self._values[column] for column in columns)]
+        return max((float(np.quantile(values, 0.99, method="lower")) for values in known if values.size), default=0)
+
+
+def _matching(unit: str, values: Array, reference: Array | None) -> str | None:
+    """The multiple of `unit` that brings values to the size of the reference, within a factor of 20."""
+    if reference is None:
+        return None
+    both = (values > 0) & (reference > 0)
+    if not both.any():
+        return None
+    decades = np.median(np.log10(reference[both]) - np.log10(values[both]))
+    return next((prefix + unit for n, prefix in enumerate(("", "k", "M")) if abs(decades - 3 * n) < 1.3), None)

@@ -1,0 +1,135 @@
+"""The table of names: what the words of a header mean, and which meanings together make a quantity.
+
+Words are in lower case without accents: English, Spanish, Portuguese, German, Italian and loggers' abbreviations.
+A header with a word that is not here is not read, so "reactive power" is never taken for "power".
+"""
+
+from typing import NamedTuple
+
+_WORDS = {
+    "power": "power pwr p w watt watts kw potencia pot potenza leistung",
+    "power ac": "pac wac kwac acpower activepower wirkleistung",
+    "power dc": "pdc wdc kwdc ppv dcpower pmp pmpp",
+    "energy": "energy e energia energie yield ertrag wh kwh",
+    "energy total": "etotal eactotal gesamtertrag gesamtenergie zahlerstand",
+    "energy daily": "eday etoday edaily eactoday tagesertrag tagesenergie",
+    "produced": "produced production generated generation produccion producida generacion generada produktion "
+    "erzeugung geracao produzione",
+    "voltage": "voltage v u vol volt volts tension voltaje tensao tensione tens spannung",
+    "voltage ac": "vac uac netzspannung",
+    "voltage dc": "vdc udc vpv upv vmp vmpp",
+    "current": "current i amp amps corriente intensidad corrente corr strom",
+    "current dc": "idc ipv imp impp",
+    "ac": "ac ca active activa ativa attiva output out salida grid red rede rete griglia netz",
+    "dc": "dc cc input entrada fotov mppt mpp",
+    "pv": "pv fv solar photovoltaic fotovoltaica array",
+    "phase": "phase phs ph fase l a r an",
+    "daily": "daily today day diaria diario hoy dia oggi tag",
+    "total": "total cumulative accumulated lifetime counter acumulada acumulado gesamt",
+    "sun": "irradiance irradiation irrad irr irradiancia irradiacion radiation radiacion radiacao rad sun g "
+    "pyranometer piranometro pyr einstrahlung irraggiamento insolation insolacion slr",
+    "sun tilted": "poa gti gpoa poai",
+    "sun flat": "ghi",
+    "tilted": "tilted inclined plane inclinada inclinado plano",
+    "flat": "horizontal horiz hor",
+    "global": "global",
+    "reference": "ref refcell reference referencia",
+    "temp": "temperature temp tmp t temperatura temperatur",
+    "temp module": "tmod tmodule tcell tpv modultemperatur moduletemp",
+    "temp air": "tamb tair airtemp tc umgebungstemperatur aussentemperatur lufttemperatur",
+    "module": "module modules mod modulo modulos modul cell celda celula back bom",
+    "panel": "panel paneles painel",
+    "air": "air ambient amb ambiente aire outdoor outside exterior environment",
+    "inverter": "inverter inv inversor wechselrichter internal interna heatsink cabinet",
+    "rain": "rain rainfall precipitation precip lluvia precipitacion chuva regen niederschlag",
+    "wind": "wind viento vento ws windspeed windgeschwindigkeit",
+    "speed": "speed velocity velocidad velocidade vel spd",
+    "humidity": "humidity rh humedad umidade luftfeuchte luftfeuchtigkeit",
+    "soiling": "soiling suciedad ensuciamiento",
+    "ratio": "ratio",
+    "": "avg average mean media medio promedio tot value of the in de del di la en local sensor relative relativa "
+    "ms metering measured instantaneous system site plant planta meter weather station transient",
+}
+MEANINGS = {word: frozenset(meaning.split()) for meaning, words in _WORDS.items() for word in words.split()}
+
+# Whole headers that words do not explain, and what they say.
+PHRASES = {"g(i)": "poa w/m2", "t2m": "air temp", "ws10m": "wind", "t": "", "u": "", "v": "", "i": "", "e": ""}
+
+# A header with one of these is about something else, even if a part of it reads like a quantity.
+OTHER_MATTERS = frozenset(
+    "battery bateria batterie consumption consumed consumo verbrauch load carga import imported purchased export "  # noqa: SIM905
+    "exported feed limit limite setpoint expected forecast estimated predicted simulated modeled reactive reactiva "
+    "apparent aparente factor max min std peak rated nominal specific normalized loss diffuse direct rear monthly "
+    "annual year month self charge discharge ground insulation bus".split()
+)
+
+TIME_NAMES = (
+    "time timestamp datetime dateandtime hour hora fechahora fechayhora datahora horaminuto zeit uhrzeit zeitstempel "
+    "datumunduhrzeit datumzeit starttime updatetime updatedtime statisticalperiod measuredon orario ora "
+    "orariodirilevazione tiempo marcadetiempo localtime"
+)
+DATE_NAMES = "date day fecha dia data datum diamesano month mes period periodo"
+# The best kind of id first.
+ID_NAMES = (
+    "unit unitid inverter inverterid invertername inversor wechselrichter devicename device deviceid dispositivo "
+    "manageobject sourcekey numerodispositivo invertersn devicesn serialnumber serial sn numerodeserie numerodiserie "
+    "seriennummer equipo inv systemid siteid plantid randid site plant planta location station id"
+)
+OWNER_WORDS = "inverter|inversor|wechselrichter|inv|wr|system|sys"
+INPUT_WORDS = "mppt|mpp|pv|fotov|string|str|cadena|input|entrada|cb"
+
+
+class Rule(NamedTuple):
+    quantity: str
+    needs: str
+    allows: str = ""
+
+
+# The first rule that fits decides. Of two columns for one quantity, the one with the earlier rule is preferred.
+RULES = (
+    Rule("ac_power", "power ac", "produced total inverter pv"),
+    Rule("dc_power", "power dc", "produced total inverter pv"),
+    Rule("ac_power", "power", "produced total inverter pv"),
+    Rule("energy", "energy", "ac produced inverter pv"),
+    Rule("energy", "energy daily", "ac produced inverter pv"),
+    Rule("energy", "energy total", "ac produced inverter pv daily"),
+    Rule("dc_voltage", "voltage dc", "pv inverter"),
+    Rule("dc_voltage", "voltage pv"),
+    Rule("dc_current", "current dc", "pv inverter total"),
+    Rule("dc_current", "current pv"),
+    Rule("ac_voltage", "voltage phase", "ac pv inverter"),  # to SMA, PhV is the phase voltage
+    Rule("ac_voltage", "voltage ac", "inverter"),
+    Rule("irradiance", "sun tilted", "global pv total"),
+    Rule("irradiance", "sun reference", "tilted module"),
+    Rule("irradiance", "sun module", "tilted"),
+    Rule("irradiance", "sun", "pv total"),
+    Rule("horizontal_irradiance", "sun flat", "global pv total"),
+    Rule("horizontal_irradiance", "sun global", "pv"),
+    Rule("insolation", "sun energy", "tilted pv daily total"),
+    Rule("insolation", "sun energy tilted global", "pv daily total"),
+    Rule("horizontal_insolation", "sun energy", "flat global pv daily total"),
+    Rule("module_temp", "temp module", "pv"),
+    Rule("module_temp", "temp pv", "panel"),
+    Rule("module_temp", "temp panel"),
+    Rule("air_temp", "temp air"),
+    Rule("inverter_temp", "temp inverter", "air"),
+    Rule("air_temp", "temp"),
+    Rule("rain", "rain"),
+    Rule("rain_counter", "rain", "daily total"),
+    Rule("wind_speed", "wind", "speed"),
+    Rule("humidity", "humidity", "air"),
+    Rule("soiling_ratio", "soiling ratio"),
+)
+LOGGER_OR_MODULE = RULES.index(Rule("module_temp", "temp panel"))
+BARE_TEMPERATURE = RULES.index(Rule("air_temp", "temp"))
+
+# What a unit of measure adds to a header's words.
+IMPLIED = {
+    **dict.fromkeys(("W", "kW", "MW"), "power"),
+    **dict.fromkeys(("Wh", "kWh", "MWh"), "energy"),
+    **dict.fromkeys(("W/m²", "kW/m²"), "sun"),
+    **dict.fromkeys(("Wh/m²", "kWh/m²"), "sun energy"),
+    **dict.fromkeys(("°C", "°F"), "temp"),
+    "V": "voltage",
+    "A": "current",
+}
