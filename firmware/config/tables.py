@@ -10,13 +10,18 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 from tzlocal import get_localzone
 
-from acquisition import DateOrder
+from acquisition import ColumnRule, DateOrder
 from sync import NAME_PATTERN, Broker
 from vision import Palette
 
 
 def _beside_config(path: Path, info: ValidationInfo) -> Path:
     return Path(info.context or "", path.expanduser())
+
+
+def _column_rule(text: str) -> str:
+    ColumnRule.parse(text)
+    return text
 
 
 def _broker_url(url: str) -> str:
@@ -141,6 +146,8 @@ class Baseline(Table):
 class Logs(Table):
     paths: tuple[ConfigPath, ...] = ()
     date_order: DateOrder | None = None
+    columns: dict[str, Annotated[str, AfterValidator(_column_rule)]] = {}
+    files: dict[str, str] = {}
     min_pr: float = Field(0.8, ge=0, le=1)
 
 
