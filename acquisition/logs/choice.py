@@ -16,7 +16,8 @@ _METERS = {"meter", "medidor", "contador", "zahler", "total", "plant", "planta",
 def choose(found: Meanings, headers: list[str]) -> tuple[Meanings, list[str]]:
     """The columns to read, and warnings. Several sensors of the weather are all kept."""
     found = _without_totals(_with_owners(_place_bare_temperature(found)))
-    chosen, notes = {}, []
+    chosen: Meanings = {}
+    notes = []
     for columns in _rivals(found):
         first = found[columns[0]]
         if len(columns) == 1 or first.is_weather:

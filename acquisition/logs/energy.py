@@ -1,8 +1,9 @@
 """Amounts and counters, to the mean power over each interval."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from acquisition.logs.series import Array, usual_step
+from acquisition.logs.series import DAILY, Array, usual_step
 
 _HOUR = 3600
 _DAY = 86_400
@@ -14,10 +15,10 @@ def is_counter(time: Array, values: Array) -> bool:
     values = values[~np.isnan(values)]
     changes = np.diff(values)
     restarts = values[1:] <= 0.02 * values[:-1]
-    rises, falls = np.sum(changes > 0), np.sum((changes < 0) & ~restarts)
-    if usual_step(time) < 0.9 * _DAY:
-        daily_restarts = np.sum(np.diff(time) > 4 * _HOUR)  # a logger that sleeps at night never shows the zero
-        return bool(max(falls - daily_restarts, 0) <= 0.1 * rises)
+    rises, falls = int(np.sum(changes > 0)), int(np.sum((changes < 0) & ~restarts))
+    if usual_step(time) < DAILY:
+        daily_restarts = int(np.sum(np.diff(time) > 4 * _HOUR))  # a logger asleep at night never shows the zero
+        return falls - daily_restarts <= 0.1 * rises
     # A few days' totals may rise by chance, but only a lifetime counter is far above its own growth.
     return bool(falls <= 0.05 * rises and (rises >= 10 or (rises and np.median(values) > 50 * np.median(changes))))
 
@@ -58,7 +59,7 @@ def counter_steps(counter: Array) -> Array:
     return steps
 
 
-def _trusted(counter: Array) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
+def _trusted(counter: Array) -> NDArray[np.intp]:
     """The places of the readings that are no dropout: 12000, 0, 12000 is one, and 540.6, 0, 0.1 is a reset."""
     known = np.flatnonzero(~np.isnan(counter))
     positive = known[counter[known] > 0]

@@ -7,6 +7,7 @@ from itertools import accumulate, islice
 from acquisition.errors import InputError
 from acquisition.logs import vocabulary
 from acquisition.logs.choice import choose
+from acquisition.logs.dates import DateOrder
 from acquisition.logs.grid import Grid
 from acquisition.logs.mapping import LogMapping
 from acquisition.logs.names import Meaning, squeezed, understand, unit_of_measure
@@ -30,6 +31,7 @@ class Layout:
     headers: tuple[str, ...]
     clock: tuple[int, ...]  # the columns that together spell a row's time
     offset: int | None  # seconds east of UTC, if the heading says
+    date_order: DateOrder | None  # if the heading spells it, as in DD.MM.YYYY
     id_column: int | None
     meanings: tuple[Meaning | None, ...]  # None for a column that is not read
     notes: tuple[str, ...]
@@ -76,14 +78,16 @@ def read_layout(grid: Grid, mapping: LogMapping) -> Layout:
     if not chosen:
         others = ", ".join(repr(name) for column, name in enumerate(headers[:8]) if column not in clock)
         raise InputError(grid.path, f"has no header known here among {others}; say what they hold in [logs.columns]")
-    offset = 0 if is_pvgis else _offset(grid, " ".join(f"{headers[c]} {units[c]}" for c in clock), roles)
-    return Layout(tuple(headers), clock, offset, id_column, tuple(map(chosen.get, range(len(headers)))), tuple(notes))
+    about_clock = " ".join(row[column] for row in grid.heading[at:] for column in clock).replace("_", " ")
+    offset = 0 if is_pvgis else _offset(grid, about_clock, roles)
+    kept = tuple(map(chosen.get, range(len(headers))))
+    return Layout(tuple(headers), clock, offset, _date_order(about_clock), id_column, kept, tuple(notes))
 
 
 def _known_cells(row: Row, mapping: LogMapping) -> float:
     """How much a row looks like the names. A row of units alone would do, so it counts for less."""
-    named = sum(bool(mapping.rule(cell) or understand(cell) or _clock_role(cell)) for cell in row if cell)
-    return named - 0.9 * sum(bool(unit_of_measure(cell) and understand(cell)) for cell in row)
+    known = [cell for cell in row if cell and (mapping.rule(cell) or understand(cell) or _clock_role(cell))]
+    return sum(0.001 if unit_of_measure(cell) else 0.5 if _clock_role(cell) else 1 for cell in known)
 
 
 def _unit_cells(row: Row) -> int:
@@ -108,13 +112,19 @@ def _clock(grid: Grid, headers: list[str], roles: list[str | None]) -> tuple[int
 
 
 def _offset(grid: Grid, clock_header: str, roles: list[str | None]) -> int | None:
-    zone = _ZONE.search(clock_header.replace("_", " "))
+    zone = _ZONE.search(clock_header)
     if zone is None or (zone[5] and "time" in roles):
         return None
     if zone[5] and zone[5] != "GMT":
         advice = 'if it is the site\'s, name the column "time" in [logs.columns]'
         raise InputError(grid.path, f"cannot tell the zone of {clock_header.strip()!r}; {advice}")
     return (-1 if zone[1] == "-" else 1) * (int(zone[2] or 0) * 3600 + int(zone[3] or 0) * 60)
+
+
+def _date_order(clock_header: str) -> DateOrder | None:
+    if re.search(r"\b(dd?|tt)[-./]mm?[-./][yja]", clock_header, re.IGNORECASE):
+        return "dmy"
+    return "mdy" if re.search(r"\bmm?[-./]dd?[-./][ya]", clock_header, re.IGNORECASE) else None
 
 
 def _id_column(headers: list[str], roles: list[str | None]) -> int | None:
@@ -124,9 +134,13 @@ def _id_column(headers: list[str], roles: list[str | None]) -> int | None:
     return next((names.index(name) for name in _IDS if name in names), None)
 
 
+def _filled(left: str, cell: str) -> str:
+    return cell or left
+
+
 def _with_devices(meanings: list[Meaning | None], above: list[Row], clock: int) -> list[Meaning | None]:
     """Columns get their unit from a row of device names above them, in which a merged cell is written once."""
-    rows = [list(accumulate(row, lambda left, cell: cell or left)) for row in above if not row[clock]]
+    rows = [list(accumulate(row, _filled)) for row in above if not row[0] and not row[clock]]
     rows = [row for row in rows if all(row[column] for column, meaning in enumerate(meanings) if meaning)]
     if not rows:
         return meanings

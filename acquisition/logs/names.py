@@ -15,7 +15,7 @@ _OWNER = re.compile(
 )
 _INPUT = re.compile(rf"\b(?:{vocabulary.INPUT_WORDS}) (\d+)\b")
 _PARTS = re.compile(r"\s*\|\s*|, |: | - |/(?=[A-Za-z]{3})")
-_WORD_STARTS = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_WORD_STARTS = re.compile(r"(?<=[a-z])(?<!^[km])(?<![^A-Za-z][km])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 MAPPED = -2  # the rank of a column that the user explained
 _STATISTICS = {"avg", "mean", "tot"}
 
@@ -36,8 +36,8 @@ class Meaning:
 
 def understand(header: str, below: str = "") -> Meaning | None:
     """`below` is the header's cell in a row of units, if there is one."""
-    if header in QUANTITIES and not below:
-        return Meaning(header)
+    if header in QUANTITIES and (not below or unit_of_measure(below) in QUANTITIES[header].scales):
+        return Meaning(header, unit_of_measure(below))
     text = vocabulary.PHRASES.get(header.casefold(), _CHANNEL_NUMBER.sub("", header))
     if not text or vocabulary.OTHER_MATTERS.intersection(words(text)):
         return None
@@ -83,8 +83,10 @@ def _understand(text: str, below: str) -> Meaning | None:
             continue
         meanings = set(vocabulary.IMPLIED.get(measured_in or "", "").split())
         meanings.update(*(vocabulary.MEANINGS.get(word, ()) for word in name))
-        if meanings <= {"produced", "pv"} and (owner or "produced" in meanings):
-            meanings.add("power" if owner and not meanings else "energy")
+        if meanings - {"pv", "total", "daily"} == {"produced"}:
+            meanings.add("energy")
+        elif owner and meanings in (set(), {"temp"}):
+            meanings.add("inverter" if meanings else "power")
         for rank, rule in enumerate(vocabulary.RULES):
             needs = set(rule.needs.split())
             fits = measured_in is None or measured_in in QUANTITIES[rule.quantity].scales
@@ -114,6 +116,6 @@ def _readings(text: str, below: str) -> Iterator[tuple[list[str], str | None]]:
             unit = UNITS_BY_SPELLING.get(spelling)
             # A lone letter is a unit only at the end: the V of "V_AC" is a name.
             if unit and stated in (None, unit) and (len(spelling) > 1 or start == len(name) - 1):
-                yield name[:start] + name[start + length :], unit
+                yield [word for word in name[:start] if word != "in"] + name[start + length :], unit
     if not stated:
         yield name, "kW" if {"kwac", "kwdc"} & set(name) else "W" if {"wac", "wdc"} & set(name) else None

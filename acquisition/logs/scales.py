@@ -30,18 +30,26 @@ class Evidence:
         self._headers, self._time, self._values = layout.headers, time, values
         self.meanings = layout.measured
         self.reasons: dict[int, str] = {}  # for each column whose unit of measure was assumed
+        self.notes: list[str] = []
 
     def settle(self) -> None:
         for column, meaning in self.meanings.items():
             if meaning.quantity == "energy":
-                counts = is_counter(self._time, self._values[column])
-                self.meanings[column] = replace(meaning, quantity="energy_counter" if counts else "interval_energy")
+                self.meanings[column] = replace(meaning, quantity=self._kind_of_energy(column))
         self._correct_kilowatts()
         # Power is told from voltage and current, and the rest from power.
         order = {"ac_power": 1, "dc_power": 2, "energy_counter": 2, "interval_energy": 2}
         for column in sorted(self.meanings, key=lambda column: order.get(self.meanings[column].quantity, 0)):
             if self.meanings[column].measured_in is None:
                 self._assume(column, self._judge(column))
+
+    def _kind_of_energy(self, column: int) -> str:
+        if not is_counter(self._time, self._values[column]):
+            return "interval_energy"
+        has_power = any(meaning.quantity == "ac_power" for meaning in self.meanings.values())
+        if np.ptp(self._time) < 2 * _HOURS_OF_SUN and not has_power:  # in a morning, amounts only rise too
+            self.notes.append(f"{self._headers[column]!r} read as a counter, since it rises; [logs.columns] overrides")
+        return "energy_counter"
 
     def _assume(self, column: int, verdict: Verdict) -> None:
         self.meanings[column] = replace(self.meanings[column], measured_in=verdict.measured_in)

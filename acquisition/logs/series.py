@@ -11,6 +11,7 @@ Array = NDArray[np.float64]
 # A value is interpolated across three of a log's usual steps, within these bounds in seconds.
 _ALWAYS_BRIDGED = 300
 _NEVER_BRIDGED = 3600
+DAILY = 22 * 3600  # a step over this is a day or more, even when clocks change
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ class Sheet:
 
     def _date_order(self, setting: DateOrder | None, all_dates: Collection[WrittenDate]) -> DateOrder:
         own_dates = self.stamps.dates
-        if order := proven_order(own_dates) or setting or proven_order(all_dates):
+        if order := proven_order(own_dates) or self.layout.date_order or setting or proven_order(all_dates):
             return order
         if order := contiguous_order(all_dates):
             self.notes.append(f'dates read as "{order}", which makes the days consecutive; [logs] date_order overrides')
@@ -65,11 +65,7 @@ def read_sheet(path: Path, mapping: LogMapping) -> Sheet:
     layout = read_layout(grid, mapping)
     notes = [f"rows skipped for having more cells than the header: {grid.misshapen}"] if grid.misshapen else []
     stamps = _read_stamps(grid, layout.clock)
-    if (unit := mapping.unit_of(path)) or layout.id_column is None:
-        ids, units = [unit], np.zeros(stamps.rows.size, np.int32)
-    else:
-        ids, units = numbered(grid.cells(layout.id_column))
-
+    ids, units = _read_ids(grid, layout.id_column, stamps, mapping.unit_of(path))
     mark = grid.decimal_mark(list(layout.measured))
     columns, wordy = {}, []
     for column in layout.measured:
@@ -86,6 +82,15 @@ def read_sheet(path: Path, mapping: LogMapping) -> Sheet:
     if all(np.isnan(values).all() for values in columns.values()):
         raise InputError(path, wordy[0] if wordy else "has no usable value")
     return Sheet(path, layout, stamps, ids, units, columns, notes)
+
+
+def _read_ids(grid: Grid, column: int | None, stamps: Stamps, given: str) -> tuple[list[str], NDArray[np.int32]]:
+    if column is not None and not given:
+        ids, units = numbered(grid.cells(column))
+        numbers_the_rows = len(ids) == units.size == len(stamps.distinct) > 3
+        if not numbers_the_rows:
+            return ids, units
+    return [given], np.zeros(stamps.rows.size, np.int32)
 
 
 def _read_stamps(grid: Grid, clock: tuple[int, ...]) -> Stamps:

@@ -10,7 +10,7 @@ from acquisition.logs.energy import counter_rate, counter_steps, is_counter, mea
 from acquisition.logs.names import Meaning
 from acquisition.logs.quantities import QUANTITIES
 from acquisition.logs.scales import Evidence
-from acquisition.logs.series import Array, Series, merge, usual_step
+from acquisition.logs.series import DAILY, Array, Series, merge, usual_step
 from acquisition.logs.sheet import Sheet
 
 _SAME_PLANE = 0.07  # sensors whose sums differ by more do not see the same sun
@@ -47,6 +47,7 @@ def read_source(sheets: list[Sheet], times: list[Array]) -> Source:
     evidence = Evidence(layout, busiest.time, {int(key): values for key, values in busiest.columns.items()})
     evidence.settle()
     meanings = evidence.meanings
+    notes += evidence.notes
 
     impossible: dict[int, list[Array]] = defaultdict(list)
     for row_unit in list(raw):
@@ -133,7 +134,7 @@ def _as_rate(quantity: str, time: Array, values: Array) -> tuple[str, Array]:
         rate = counter_rate if is_counter(time, values) else mean_rate
         return quantity.replace("insolation", "irradiance"), rate(time, values)
     if quantity == "rain_counter":  # by the day, "daily rain" is just the rain
-        return "rain", counter_steps(values) if usual_step(time) < 80_000 else values
+        return "rain", counter_steps(values) if usual_step(time) < DAILY else values
     return quantity, values
 
 
@@ -151,7 +152,9 @@ def _agreed(name: str, readings: list[Array], notes: list[str]) -> Array:
                 "the irradiance columns disagree: the first, and those like it, are read; [logs.columns] overrides"
             )
         stack = stack[alike]
-    median: Array = np.ma.median(np.ma.masked_invalid(stack), axis=0).filled(np.nan)
+    known = ~np.isnan(stack).all(axis=0)
+    median = np.full(known.size, np.nan)
+    median[known] = np.nanmedian(stack[:, known], axis=0)
     return median
 
 

@@ -7,12 +7,13 @@ A header with a word that is not here is not read, so "reactive power" is never 
 from typing import NamedTuple
 
 _WORDS = {
-    "power": "power pwr p w watt watts kw potencia pot potenza leistung",
+    "power": "power pwr p w watt watts potencia pot potenza leistung",
     "power ac": "pac wac kwac acpower activepower wirkleistung",
     "power dc": "pdc wdc kwdc ppv dcpower pmp pmpp",
-    "energy": "energy e energia energie yield ertrag wh kwh",
-    "energy total": "etotal eactotal gesamtertrag gesamtenergie zahlerstand",
-    "energy daily": "eday etoday edaily eactoday tagesertrag tagesenergie",
+    "energy": "energy e energia energie yield ertrag",
+    "energy total": "etotal gesamtertrag gesamtenergie zahlerstand",
+    "energy ac": "eac",
+    "energy daily": "eday etoday edaily tagesertrag tagesenergie",
     "produced": "produced production generated generation produccion producida generacion generada produktion "
     "erzeugung geracao produzione",
     "voltage": "voltage v u vol volt volts tension voltaje tensao tensione tens spannung",
@@ -20,14 +21,15 @@ _WORDS = {
     "voltage dc": "vdc udc vpv upv vmp vmpp",
     "current": "current i amp amps corriente intensidad corrente corr strom",
     "current dc": "idc ipv imp impp",
-    "ac": "ac ca active activa ativa attiva output out salida grid red rede rete griglia netz",
+    "ac": "ac ca active activa ativa attiva output out salida",
+    "grid": "grid red rede rete griglia netz",
     "dc": "dc cc input entrada fotov mppt mpp",
     "pv": "pv fv solar photovoltaic fotovoltaica array",
-    "phase": "phase phs ph fase l a r an",
+    "phase": "phase phs ph fase l a r an rn",
     "daily": "daily today day diaria diario hoy dia oggi tag",
     "total": "total cumulative accumulated lifetime counter acumulada acumulado gesamt",
     "sun": "irradiance irradiation irrad irr irradiancia irradiacion radiation radiacion radiacao rad sun g "
-    "pyranometer piranometro pyr einstrahlung irraggiamento insolation insolacion slr",
+    "pyranometer piranometro pyr einstrahlung irraggiamento insolation insolacion slr srad",
     "sun tilted": "poa gti gpoa poai",
     "sun flat": "ghi",
     "tilted": "tilted inclined plane inclinada inclinado plano",
@@ -47,13 +49,13 @@ _WORDS = {
     "humidity": "humidity rh humedad umidade luftfeuchte luftfeuchtigkeit",
     "soiling": "soiling suciedad ensuciamiento",
     "ratio": "ratio",
-    "": "avg average mean media medio promedio tot value of the in de del di la en local sensor relative relativa "
-    "ms metering measured instantaneous system site plant planta meter weather station transient",
+    "": "avg average mean media medio promedio tot value of the de del el di la en local sensor relative relativa "
+    "ms metering measured instantaneous system site plant planta meter weather station",
 }
 MEANINGS = {word: frozenset(meaning.split()) for meaning, words in _WORDS.items() for word in words.split()}
 
 # Whole headers that words do not explain, and what they say.
-PHRASES = {"g(i)": "poa w/m2", "t2m": "air temp", "ws10m": "wind", "t": "", "u": "", "v": "", "i": "", "e": ""}
+PHRASES = {"g(i)": "poa w/m2", "t2m": "air temp", "ws10m": "wind", "t": ""}
 
 # A header with one of these is about something else, even if a part of it reads like a quantity.
 OTHER_MATTERS = frozenset(
@@ -90,6 +92,7 @@ RULES = (
     Rule("ac_power", "power ac", "produced total inverter pv"),
     Rule("dc_power", "power dc", "produced total inverter pv"),
     Rule("ac_power", "power", "produced total inverter pv"),
+    Rule("ac_power", "power grid", "ac total inverter"),  # last, since beside a load it is what is left over
     Rule("energy", "energy", "ac produced inverter pv"),
     Rule("energy", "energy daily", "ac produced inverter pv"),
     Rule("energy", "energy total", "ac produced inverter pv daily"),
@@ -97,8 +100,9 @@ RULES = (
     Rule("dc_voltage", "voltage pv"),
     Rule("dc_current", "current dc", "pv inverter total"),
     Rule("dc_current", "current pv"),
-    Rule("ac_voltage", "voltage phase", "ac pv inverter"),  # to SMA, PhV is the phase voltage
-    Rule("ac_voltage", "voltage ac", "inverter"),
+    Rule("ac_voltage", "voltage phase", "ac grid inverter"),
+    Rule("ac_voltage", "voltage ac", "grid inverter"),
+    Rule("ac_voltage", "voltage grid", "inverter"),
     Rule("irradiance", "sun tilted", "global pv total"),
     Rule("irradiance", "sun reference", "tilted module"),
     Rule("irradiance", "sun module", "tilted"),

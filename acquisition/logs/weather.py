@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acquisition.logs.series import Array, Series, accumulate, interpolate, longest_bridge, usual_step
+from acquisition.logs.series import DAILY, Array, Series, accumulate, interpolate, longest_bridge, usual_step
 from acquisition.logs.source import Source
 
 _FINER = 3  # weather this many times finer than power is averaged, not sampled
 _MEAN_POWER_STEP = 1800  # power logged this seldom is a mean, not an instant
-_DAY = 86_400
 
 
 def prefer_module_plane(sources: Sequence[Source]) -> list[str]:
@@ -61,11 +60,15 @@ def _carry(station: Series, name: str, at: Array) -> Array:
     step, own_step = usual_step(at), usual_step(time)
     if name == "rain":
         return accumulate(time, values, at)
-    if step >= _MEAN_POWER_STEP and 0 < own_step * _FINER <= step:
-        return _mean_over(time, values, at if step > 0.9 * _DAY else at - step / 2, step)
-    if own_step > 0.9 * _DAY > step:
+    if own_step > DAILY > step:
         return np.full(at.size, np.nan)  # a day's mean is not the value at its midnight
-    return interpolate(time, values, at, longest_bridge(time))
+    sampled = interpolate(time, values, at, longest_bridge(time))
+    if step < _MEAN_POWER_STEP or not 0 < own_step * _FINER <= step:
+        return sampled
+    if step > DAILY:
+        return _mean_over(time, values, at, step)
+    means = _mean_over(time, values, at - step / 2, step)
+    return np.where(np.isnan(means), sampled, means)
 
 
 def _mean_over(time: Array, values: Array, starts: Array, length: float) -> Array:

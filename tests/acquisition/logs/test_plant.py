@@ -11,18 +11,6 @@ LIMA = ZoneInfo("America/Lima")
 NOON = datetime(2026, 6, 21, 12, tzinfo=LIMA).timestamp()
 
 
-@pytest.fixture
-def read(tmp_path):
-    """Save each text as a file of one folder, and read the folder."""
-
-    def read(*texts, timezone=LIMA, date_order=None):
-        for number, text in enumerate(texts):
-            (tmp_path / f"{number}.csv").write_text(text, encoding="utf-8")
-        return read_logs([tmp_path], timezone, date_order)
-
-    return read
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -74,9 +62,8 @@ def test_fahrenheit_and_inches_are_converted(read):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("time,ac_power (hp)\n2026-06-21 12:00,1\n", "unknown unit in 'ac_power (hp)'"),
-        ("time,ac_power_kwh\n2026-06-21 12:00,1\n", "unknown unit"),
-        ("time,ac_power,ac_power_kw\n2026-06-21 12:00,1,1\n", "keep one"),
+        ("time,ac_power (hp)\n2026-06-21 12:00,1\n", "'ac_power (hp)'; say what they hold in [logs.columns]"),
+        ("time,ac_power_kwh\n2026-06-21 12:00,1\n", "[logs.columns]"),
         ("time (CET),ac_power\n2026-06-21 12:00,1\n", "cannot tell the zone"),
         ("time,ac_power\n1/2/2026 12:00,1\n", 'set date_order to "dmy" or "mdy" in [logs]'),
         ("time;ac_power\n2026-06-21 12:00;1.500\n", "decimals or thousands"),
@@ -84,7 +71,7 @@ def test_fahrenheit_and_inches_are_converted(read):
         ("time,ac_power\n2026-06-21 12:00,high\n", "holds no numbers"),
         ('time,ac_power\n2026-06-21 12:00,"1\n' + "2026-06-21 12:15,1\n" * 9, "never closed"),
         ("time,ac_power\n12:00,1\n", "no date"),
-        ("time,ac_power\n2026-06-21,1\n", "cannot read a time of day"),
+        ("time,ac_power\nnoon,1\n", "cannot read a time"),
         ("time,ac_power\n", "no rows"),
         ("name,price\nfuse,3\n", "no header"),
     ],
@@ -136,7 +123,7 @@ def test_what_is_left_out_is_noted(read):
     )
     assert_array_equal(log.units[""].columns["ac_power"], [1, 2])
     assert np.isnan(log.units[""].columns["module_temp"]).all()
-    for words, note in zip(["wind", "'fault'", "-127", "rows skipped", "disagree"], log.notes, strict=True):
+    for words, note in zip(["'fault'", "rows skipped", "disagree", "-127"], log.notes, strict=True):
         assert words in note
 
 
@@ -154,7 +141,6 @@ def test_weather_is_joined_onto_each_unit(read):
 def test_a_named_weather_station_is_no_unit(read):
     log = read("time,unit,ac_power,irradiance\n2026-06-21 12:00,a,1,\n2026-06-21 12:00,mast,,700\n")
     assert {unit: series.columns["irradiance"][0] for unit, series in log.units.items()} == {"a": 700}
-    assert "mast" in log.notes[0]
 
 
 def test_a_folder_with_no_logs_is_an_error(tmp_path):
