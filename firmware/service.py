@@ -12,7 +12,7 @@ from pathlib import Path
 from acquisition import Capture, InputError, find_images
 from firmware.config import Config
 from firmware.electrical import LogResult, analyze_logs
-from firmware.maintenance import Finding, electrical_findings, record_findings, thermal_findings
+from firmware.maintenance import Finding, record_faults, record_findings, thermal_findings
 from firmware.parallel import map_in_order
 from firmware.thermal import FrameResult, Inspector
 from sync import Store
@@ -97,7 +97,9 @@ class Service:
 
     def _analyze(self, versions: dict[str, str]) -> LogResult:
         result = analyze_logs(self._config.logs.paths, self._config)
-        self._commit(electrical_findings(result.diagnosis.faults, self._config.site.name), versions)
+        with self._store.transaction() as transaction:
+            record_faults(transaction, result.diagnosis.faults, self._config.site.name, self._clock().date())
+        self._commit([], versions)
         return result
 
     def _changed(self, paths: Iterable[Path]) -> list[Path]:

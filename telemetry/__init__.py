@@ -2,12 +2,13 @@
 
 from telemetry.curves import Curve, judge_curve
 from telemetry.diagnosis import diagnose
-from telemetry.inputs import Limits, Readings, Unit
+from telemetry.inputs import Datasheet, Limits, Readings, Unit
 from telemetry.results import Cause, Day, Diagnosis, Fault, FaultKind, Month, PeerFit
 
 __all__ = [
     "Cause",
     "Curve",
+    "Datasheet",
     "Day",
     "Diagnosis",
     "Fault",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,10 +14,14 @@ from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, wa
 
 if TYPE_CHECKING:
     from firmware.electrical import LogResult
+    from telemetry import Diagnosis
+
+_MOST_DAY_ROWS = 100
 
 
 def analyze(
     logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help="Inverter and weather logs, or folders.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write charts and CSV tables here.")] = None,
     config: ConfigFile = None,
     store: StoreFolder = None,
     as_json: AsJson = False,
@@ -28,38 +32,72 @@ def analyze(
     """
     from firmware.config import load_config
     from firmware.electrical import analyze_logs
-    from firmware.maintenance import electrical_findings, record_findings
+    from firmware.maintenance import record_faults
 
     settings = load_config(config, store={"path": store})
     result = analyze_logs(logs, settings)
     if settings.store.path:
-        findings = electrical_findings(result.diagnosis.faults, settings.site.name)
+        today = datetime.now(settings.site.zone).date()
         with open_store(settings) as records, records.transaction() as transaction:
-            record_findings(transaction, findings, datetime.now(settings.site.zone).date())
+            record_faults(transaction, result.diagnosis.faults, settings.site.name, today)
     print_analysis(result, as_json)
+    if out:
+        from firmware.report import write_diagnosis
+
+        write_diagnosis(result.diagnosis, out, settings.site.zone, settings.logs.min_pr)
     raise typer.Exit(INCOMPLETE if result.errors else 0)
 
 
 def print_analysis(result: LogResult, as_json: bool) -> None:
     for message in (*result.errors, *result.notes):
         warn(str(message))
-    days, faults = result.diagnosis.days, result.diagnosis.faults
+    found = result.diagnosis
     if as_json:
-        for day in days:
-            print_json({"type": "day", **asdict(day)})
-        for fault in faults:
-            print_json({"type": "finding", **asdict(fault)})
-    elif days:
-        print_table(
-            "Days",
-            ("Date", "Unit", "kWh", "PR", "Ratio"),
-            ((day.date, day.unit, _kwh(day.energy), rounded(day.pr, 3), rounded(day.ratio, 3)) for day in days),
-        )
-        print_table(
-            "Findings",
-            ("Kind", "Unit", "Start", "End", "kWh lost", "Detail"),
-            ((f.kind, f.unit, f.start, f.end, _kwh(f.energy_lost), f.detail) for f in faults),
-        )
+        kinds: dict[str, list[Any]] = {
+            "day": found.days,
+            "month": found.months,
+            "peer": found.peers,
+            "finding": found.faults,
+        }
+        for kind, lines in kinds.items():
+            for line in lines:
+                print_json({"type": kind, **asdict(line)})
+        for unit, check in found.checks.items():
+            if fit := check.calibration:
+                inverter = asdict(fit.inverter) if fit.inverter else None
+                print_json(
+                    {
+                        "type": "model",
+                        "unit": unit,
+                        "operational_loss": fit.operational_loss,
+                        "r_squared": fit.r_squared,
+                        "inverter": inverter,
+                    }
+                )
+    elif found.days or found.months:
+        _print_tables(found)
+
+
+def _print_tables(found: Diagnosis) -> None:
+    by_day = 0 < len(found.days) <= _MOST_DAY_ROWS
+    print_table(
+        "Days" if by_day else "Months (--out or --json gives each day)",
+        ("Date", "Unit", "kWh", "PR", "PR at 25 °C", "Ratio"),
+        (
+            (
+                f"{each.date}"[: None if by_day else 7],
+                each.unit,
+                _kwh(each.energy),
+                *(rounded(x, 3) for x in (each.pr, each.corrected_pr, each.ratio)),
+            )
+            for each in (found.days if by_day else found.months)
+        ),
+    )
+    print_table(
+        "Findings",
+        ("Kind", "Unit", "Start", "End", "kWh lost", "Detail"),
+        ((f.kind, f.unit, f.start, f.end, _kwh(f.energy_lost), f.detail) for f in found.faults),
+    )
 
 
 def _kwh(watt_hours: float | None) -> float | None:

@@ -128,7 +128,7 @@ class Module(Table):
 class Unit(Table):
     id: str
     modules_in_series: Count | None = None
-    strings: Count = 1
+    strings: Count | None = None
     peak_kw: Positive | None = None
 
 

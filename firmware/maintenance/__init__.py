@@ -1,6 +1,7 @@
 """Findings, and the tasks that they raise."""
 
-from firmware.maintenance.findings import electrical_findings, thermal_findings
+from firmware.maintenance.faults import record_faults
+from firmware.maintenance.findings import thermal_findings
 from firmware.maintenance.records import FINDINGS, KINDS, TASKS, Finding, Task, TaskStatus, Urgency
 from firmware.maintenance.tasks import record_findings
 
@@ -12,7 +13,7 @@ __all__ = [
     "Task",
     "TaskStatus",
     "Urgency",
-    "electrical_findings",
+    "record_faults",
     "record_findings",
     "thermal_findings",
 ]

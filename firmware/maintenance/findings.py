@@ -1,12 +1,10 @@
-"""Findings from the thermal and the electrical pipeline."""
+"""Findings from thermal frames."""
 
 import hashlib
 import os
-from collections.abc import Iterable
 
 from firmware.maintenance.records import Finding, stable_id
 from firmware.thermal import FrameResult, GradedSpot
-from telemetry import Fault
 from vision import IecClass
 
 
@@ -40,24 +38,6 @@ def thermal_findings(result: FrameResult, site: str | None) -> list[Finding]:
             unverified=verdict.unverified,
         )
         for graded in abnormal
-    ]
-
-
-def electrical_findings(faults: Iterable[Fault], site: str | None) -> list[Finding]:
-    """A fault that goes on keeps its id, so a longer log only moves its end."""
-    return [
-        Finding(
-            id=stable_id("f", site, fault.unit, fault.kind.value, fault.start.timestamp()),
-            kind=fault.kind.value,
-            summary=fault.detail,
-            site=site,
-            start=fault.start,
-            end=fault.end,
-            unit=fault.unit,
-            count=fault.count,
-            energy_lost=_tenths(fault.energy_lost),
-        )
-        for fault in faults
     ]
 
 

@@ -26,7 +26,7 @@ def finding(id="a", kind="cell", **fields):
     return Finding(id=id, kind=kind, summary="", **{"file": "1.jpg", "iec_class": 2} | fields)
 
 
-@pytest.mark.parametrize("kind", sorted({*Pattern, *FaultKind} - {Pattern.HEALTHY}))
+@pytest.mark.parametrize("kind", sorted({*Pattern, *FaultKind} - {Pattern.HEALTHY, FaultKind.NO_DATA}))
 def test_every_kind_of_fault_raises_a_task(store, kind):
     [task] = record(store, finding(kind=kind))
     assert task.finding_ids == ("a",)

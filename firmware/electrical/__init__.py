@@ -1,0 +1,8 @@
+"""The electrical pipeline: recorded logs and live readings, joined to the config's units and diagnosed."""
+
+from firmware.electrical.history import History, Sample
+from firmware.electrical.logs import LogResult, analyze_logs, read_plant
+from firmware.electrical.units import configured_unit
+from firmware.electrical.watch import Watch
+
+__all__ = ["History", "LogResult", "Sample", "Watch", "analyze_logs", "configured_unit", "read_plant"]

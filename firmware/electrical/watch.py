@@ -1,0 +1,111 @@
+"""Live readings, judged by the same code as a recorded log."""
+
+import logging
+import threading
+from collections.abc import Iterable
+from datetime import date, datetime
+
+import numpy as np
+
+from firmware.config import Config
+from firmware.electrical.history import History, Sample
+from firmware.electrical.units import configured_limits, configured_unit, diagnose
+from firmware.maintenance import record_faults
+from sync import Store
+from telemetry import Diagnosis, Fault, FaultKind, Readings
+from telemetry.residuals import Monitor
+
+_log = logging.getLogger(__name__)
+
+_SAVE_EVERY = 600  # Seconds. Saving each sample would wear out an SD card.
+_NO_LOSS = (FaultKind.NO_DATA, FaultKind.SHADING)
+
+
+class Watch:
+    """`add` charts each sample as it comes. `review` runs every check over the recent history, and may take seconds,
+    so it can be called from another thread. A unit is charted once a review has calibrated it.
+    """
+
+    def __init__(self, config: Config, store: Store, history: History) -> None:
+        self._config, self._store, self._history = config, store, history
+        self._lock = threading.RLock()
+        self._monitors: dict[str, Monitor | None] = {}
+        self._unsaved: list[Sample] = []
+        self._faults: dict[tuple[str, datetime], Fault] = {}  # To be saved.
+        self._known: set[tuple[str, datetime, FaultKind]] = set()
+
+    def add(self, samples: Iterable[Sample]) -> list[Fault]:
+        """Returns the faults that these samples reveal, which are stored at once."""
+        with self._lock:
+            faults = []
+            for sample in samples:
+                self._unsaved.append(sample)
+                if monitor := self._monitor(sample.unit):
+                    values = {name: np.array([value], float) for name, value in sample.values.items()}
+                    faults += monitor.update(Readings(np.array([sample.time], float), **values))
+            self._faults |= {(fault.unit, fault.start): fault for fault in faults}
+            new = {key: fault for fault in faults if (key := (fault.unit, fault.start, fault.kind)) not in self._known}
+            self._known.update(new)
+            if new or (self._unsaved and abs(self._unsaved[-1].time - self._unsaved[0].time) >= _SAVE_EVERY):
+                self.save()
+            return list(new.values())
+
+    def save(self) -> None:
+        with self._lock:
+            if not self._unsaved:
+                return
+            today, samples, self._unsaved = self._date(self._unsaved[-1].time), self._unsaved, []
+            with self._store.transaction() as transaction:
+                record_faults(transaction, self._faults.values(), self._config.site.name, today)
+                for unit, monitor in self._monitors.items():
+                    if monitor:
+                        transaction.set_state(self._key(unit), monitor.state())
+            self._faults.clear()
+            self._history.add(samples)
+
+    def review(self) -> Diagnosis:
+        self.save()
+        recent = self._history.recent()
+        units = {name: configured_unit(name, self._config) for name in recent}
+        diagnosis = diagnose({units[name]: readings for name, readings in recent.items()}, self._config)
+        if not recent:
+            return diagnosis
+        today = self._date(max(readings.time[-1] for readings in recent.values()))
+        # A day's PR is not known until the day is over.
+        faults = [
+            fault for fault in diagnosis.faults if fault.kind is not FaultKind.LOW_PR or fault.start.date() < today
+        ]
+        suspects = {fault.unit for fault in faults if fault.kind not in _NO_LOSS}
+        with self._lock, self._store.transaction() as transaction:
+            record_faults(transaction, faults, self._config.site.name, today)
+        for name, unit in units.items():
+            check = diagnosis.checks.get(unit.id)
+            with self._lock:
+                held = self._monitor(name)
+                # A fault that outlasts the recent history must not be learned as health.
+                if check and check.calibration and not (held and (held.ongoing or unit.id in suspects)):
+                    self._monitors[name] = Monitor(
+                        unit, check.calibration, self._config.site.zone, configured_limits(self._config)
+                    )
+        return diagnosis
+
+    def _monitor(self, name: str) -> Monitor | None:
+        if name not in self._monitors:
+            self._monitors[name] = None
+            with self._store.transaction() as transaction:
+                state = transaction.get_state(self._key(name))
+            try:
+                if state:
+                    unit, limits = configured_unit(name, self._config), configured_limits(self._config)
+                    self._monitors[name] = Monitor.restore(unit, state, self._config.site.zone, limits)
+            except ValueError as error:
+                _log.warning("%s; it will be calibrated again", error)
+        return self._monitors[name]
+
+    def _key(self, name: str) -> str:
+        """A calibration holds only for the array that it was made for."""
+        unit = configured_unit(name, self._config)
+        return f"monitor:{name}:{unit.peak_power}:{unit.modules_in_series}:{unit.strings}"
+
+    def _date(self, time: float) -> date:
+        return datetime.fromtimestamp(time, self._config.site.zone).date()
