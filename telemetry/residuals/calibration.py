@@ -15,7 +15,8 @@ MIN_SAMPLES = 12
 STOPPED = 0.02  # of what is expected: the meters of a stopped unit rarely read exactly zero
 _MARGIN = 1.5  # between healthy wandering and the limit
 _SIGMAS = 4.5  # the limit, against what sample-to-sample scatter alone does to the average
-_VOLTAGE_ERROR = {Thermometer.MODULE: 0.0, Thermometer.AIR: 0.06, Thermometer.NONE: 0.1}
+_USUAL_DIP = 0.75  # the quantile, among the lowest points of healthy days
+_VOLTAGE_ERROR = {Thermometer.MODULE: 0.0, Thermometer.AIR: 0.075, Thermometer.NONE: 0.1}
 _VOLTAGE_TOLERANCE = 0.03  # under the best level, for a sample to be learned from
 
 
@@ -55,19 +56,19 @@ def calibrate(
     ratios = {name: ratio for name, ratio in ratios.items() if (ratio[charted] > 0).sum() >= MIN_SAMPLES}
 
     notes = []
+    floors = _floors(limits, sources.thermometer)
     if baseline is not None and (baseline & charted).sum() >= MIN_SAMPLES:
         charted = healthy = baseline & charted
         losses: dict[Quantity, float] = {}
     else:
         if baseline is not None:
             notes += ["the baseline period has too few samples in steady sun, so health was learned from the whole log"]
-        baseline, healthy = None, _at_best(samples, ratios, charted, limits)
+        baseline, healthy = None, _at_best(samples, ratios, charted, floors)
         losses = _standing_losses(unit, ratios, healthy, sources, notes)
         for name, loss in losses.items():  # a spell before such a fault began is no wandering
             if name in ratios:
                 healthy &= ~(ratios[name] * (1 - loss / 2) > np.nanmedian(ratios[name][healthy]))
 
-    floors = _floors(limits, sources.thermometer)
     channels = {}
     for name, ratio in ratios.items():
         if (healthy & (ratio > 0)).sum() >= min(MIN_SAMPLES, healthy.sum()):
@@ -95,12 +96,14 @@ def _running(ratio: Array, among: Mask) -> Mask:
     return np.asarray(ratio > STOPPED * np.quantile(ratio[producing], 0.99)) if producing.any() else producing
 
 
-def _at_best(samples: Samples, ratios: dict[Quantity, Array], charted: Mask, limits: Limits) -> Mask:
-    healthy = health.at_best_level(samples, ratios[Quantity.POWER], charted, limits.ewma_limit)
+def _at_best(samples: Samples, ratios: dict[Quantity, Array], charted: Mask, floors: dict[Quantity, float]) -> Mask:
+    healthy = health.at_best_level(samples, ratios[Quantity.POWER], charted, floors[Quantity.POWER])
     # Voltage comes second, because shade and curtailment raise it. It shows losses too small for power to show.
     voltage = ratios.get(Quantity.VOLTAGE)
     if voltage is not None and (voltage[healthy] > 0).mean() > 0.9:
-        return health.at_best_level(samples, voltage, healthy & (voltage > 0), _VOLTAGE_TOLERANCE)
+        return health.at_best_level(
+            samples, voltage, healthy & (voltage > 0), max(_VOLTAGE_TOLERANCE, floors[Quantity.VOLTAGE])
+        )
     return healthy
 
 
@@ -118,7 +121,7 @@ def _standing_losses(
 def _floors(limits: Limits, thermometer: Thermometer) -> dict[Quantity, float]:
     """With no thermometer on the modules, a hot spell looks like a loss."""
     return {
-        Quantity.POWER: limits.ewma_limit * (_MARGIN if thermometer is Thermometer.NONE else 1),
+        Quantity.POWER: limits.ewma_limit * (1 if thermometer is Thermometer.MODULE else _MARGIN),
         Quantity.VOLTAGE: max(limits.voltage_limit, _VOLTAGE_ERROR[thermometer]),
         Quantity.CURRENT: limits.current_limit,
     }
@@ -139,8 +142,11 @@ def _learn(
         wander = np.quantile(np.abs(averages), 0.995)
     else:
         # Two kinds of wandering cannot be a new fault: upwards, and a dip that healthy days usually have.
-        dips = [-_averages(residuals[day], weight).min() for day in days]
-        wander = max(np.quantile(averages, 0.99), np.median(dips) if len(dips) >= 3 else 0.0)
+        running = np.zeros(ratio.size)
+        running[on_good_days] = _averages(residuals[on_good_days], weight)
+        dips = [-running[day].min() for day in days]
+        usual_dip = np.quantile(dips, _USUAL_DIP, method="lower") if len(dips) >= 3 else 0.0
+        wander = max(np.quantile(averages, 0.99), usual_dip)
     # Scatter is taken between neighbours, which a lasting fault hardly changes.
     steps = np.abs(np.diff(residuals[charted], prepend=residuals[charted][0]))
     steps = np.minimum(steps, np.quantile(steps, 0.98, method="lower"))

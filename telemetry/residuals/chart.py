@@ -52,6 +52,7 @@ class Episode:
     hours: float = 0.0
     alarmed: bool = False
     depths: dict[int, float] = field(default_factory=dict)  # Wh expected of the samples at each % of loss
+    lull: dict[int, float] = field(default_factory=dict)  # the same since the last low sample
     power: Spread = field(default_factory=Spread)
     expected: Spread = field(default_factory=Spread)
     companion: Spread = field(default_factory=Spread)  # see `EwmaChart.update`
@@ -76,14 +77,20 @@ class Episode:
     def _weight(self) -> float:
         return math.fsum(self.depths.values())
 
+    def pause(self, sample: Sample, residual: float) -> None:
+        """A sample that belongs to the episode only if a low one follows."""
+        percent = min(max(round(-100 * residual), 0), 100)
+        self.lull[percent] = self.lull.get(percent, 0.0) + sample.expected * sample.hours
+
     def extend(self, sample: Sample, residual: float, companion: float) -> None:
-        energy = sample.expected * sample.hours
         gap = (sample.time - self.end) / HOUR
-        self.hours += sample.hours + (gap if gap <= _BRIDGE else 0.0)
+        self.hours += sample.hours + (gap if gap <= _BRIDGE and not self.lull else 0.0)
         self.end = sample.time + sample.hours * HOUR
-        self.due = sample.due + energy - self.due_at_start
-        percent = min(round(-100 * residual), 100)
-        self.depths[percent] = self.depths.get(percent, 0.0) + energy
+        self.due = sample.due + sample.expected * sample.hours - self.due_at_start
+        self.pause(sample, residual)
+        for percent, energy in self.lull.items():
+            self.depths[percent] = self.depths.get(percent, 0.0) + energy
+        self.lull.clear()
         self.power.add(sample.power)
         self.expected.add(sample.expected)
         self.companion.add(companion)
@@ -117,12 +124,15 @@ class EwmaChart:
         if residual < -self.limit:
             episode = self.episode = self.episode or Episode(sample.time, sample.time, sample.due, before)
             out = self.average < -self.limit
-            if out or not episode.alarmed:  # otherwise noise, while the average recovers
+            if out or not episode.alarmed:
                 episode.extend(sample, residual, companion)
                 episode.alarmed = out
+            else:  # noise, while the average recovers
+                episode.pause(sample, residual)
             return None
         # An alarm holds until the average is well back inside, so that a loss near the limit is one episode.
-        if not self.episode or (self.episode.alarmed and self.average < -self.limit / 2):
+        if self.episode and self.episode.alarmed and self.average < -self.limit / 2:
+            self.episode.pause(sample, residual)
             return None
         ended, self.episode = self.alarm, None
         return ended

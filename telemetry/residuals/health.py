@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from telemetry.inputs import Array, Mask, Unit
 from telemetry.residuals.model import DAY, Correction
@@ -32,7 +33,7 @@ def at_best_level(samples: Samples, ratio: Array, among: Mask, tolerance: float)
     return healthy
 
 
-def mostly_healthy_days(samples: Samples, healthy: Mask, among: Mask) -> list[Array]:
+def mostly_healthy_days(samples: Samples, healthy: Mask, among: Mask) -> list[NDArray[np.intp]]:
     """The rows of each day that is more healthy than not. Days are cut at the hour farthest from the sun."""
     rows = np.flatnonzero(among)
     noon = np.angle(np.exp(2j * np.pi * samples.time[rows] / DAY).mean()) / (2 * np.pi)
@@ -79,7 +80,7 @@ def _best(time: Array, level: Array, tolerance: float) -> float:
     best = float(np.quantile(level, _BEST_LEVEL, method="nearest"))
     opening = level[time < time[0] + _OPENING]
     low, middle, high = np.quantile(opening, [0.25, 0.5, 0.75], method="nearest").tolist()
-    stands_out = low > best * (1 + 1.5 * tolerance) and high < low * (1 + tolerance / 2)
+    stands_out = low > best * (1 + 1.5 * tolerance) and high < low * (1 + tolerance)
     return middle if stands_out and opening.size > _SMOOTHING else best
 
 

@@ -13,6 +13,9 @@ from telemetry.residuals.samples import Quantity
 from telemetry.results import FaultKind
 
 _STEADY = 0.6  # of an episode, spent at one depth
+_VERY_STEADY = 0.75  # asked where no string count can confirm the depth: melting snow is fairly steady too
+_VOLTAGE_BAND = 0.025  # either side of that depth
+_CURRENT_BAND = 0.035
 _LONGEST_SHADE = 10.0  # hours of unbroken loss
 _NEARLY = 0.3  # how far a count of modules or strings may be from a whole one
 _RAISED_VOLTAGE = 0.03
@@ -59,7 +62,7 @@ def name(quantity: Quantity, episode: Episode, unit: Unit, channels: dict[Quanti
 def _power_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> Verdict | None:
     """The companion is 1 where neither voltage nor current was in an episode of its own."""
     unexplained = episode.companion.mean
-    if unexplained < 0.5:
+    if unexplained < 0.5 or episode.depth < channels[Quantity.POWER].limit:
         return None
     detail = f"{_observed('Power', episode)}; the limit is {100 * channels[Quantity.POWER].limit:.0f} %."
     return Verdict(FaultKind.UNDERPERFORMANCE, None, episode.due * episode.mean_depth * unexplained, detail)
@@ -76,7 +79,7 @@ def _voltage_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel
     if dimmed and episode.hours <= _LONGEST_SHADE and abs(strings_lost - max(1, round(strings_lost))) > _NEARLY:
         return None
     series = unit.modules_in_series
-    steady = episode.share_near([depth], band=max(0.025, channels[Quantity.VOLTAGE].limit)) >= _STEADY
+    steady = episode.share_near([depth], band=max(_VOLTAGE_BAND, channels[Quantity.VOLTAGE].limit)) >= _STEADY
     if episode.hours > _LONGEST_SHADE or (steady and (not series or depth * series >= 1 - _NEARLY)):
         count = max(1, round(depth * series)) if series else None
         which = f"{count} of {series} modules in series" if count else "some modules"
@@ -91,7 +94,7 @@ def _current_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel
     if voltage > voltage_limit:
         detail = f"{seen} with the voltage raised, as under shade or a power limit."
         return Verdict(FaultKind.SHADING, None, _lost(episode), detail)
-    if _is_whole_strings(episode, unit.strings, band=max(0.035, channels[Quantity.CURRENT].limit / 2)):
+    if _is_whole_strings(episode, unit.strings, channels[Quantity.CURRENT].limit):
         count = round(depth * unit.strings) if unit.strings else None
         which = f"{count} of {unit.strings} strings" if count else "one or more strings"
         return Verdict(FaultKind.OPEN_STRING, count, _lost(episode), f"{seen}, as with {which} open.")
@@ -101,13 +104,13 @@ def _current_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel
     return Verdict(FaultKind.UNDERPERFORMANCE, None, _lost(episode), detail)
 
 
-def _is_whole_strings(episode: Episode, strings: int | None, band: float) -> bool:
+def _is_whole_strings(episode: Episode, strings: int | None, limit: float) -> bool:
     depth = episode.depth
     if not strings:
-        return depth >= _CLEAR_STRING and episode.share_near([depth], band) >= _STEADY
+        return depth >= max(_CLEAR_STRING, 2 * limit) and episode.share_near([depth], _CURRENT_BAND) >= _VERY_STEADY
     sudden = episode.average_before > -depth / 3  # dirt creeps up to the limit
     levels = [count / strings for count in range(1, strings + 1)]
-    whole = round(depth * strings) > 0 and episode.share_near(levels, band) >= _STEADY
+    whole = round(depth * strings) > 0 and episode.share_near(levels, _CURRENT_BAND) >= _STEADY
     return whole and (sudden or depth >= _CLEAR_STRING)
 
 
