@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, tzinfo
 
 import numpy as np
@@ -13,10 +14,11 @@ from telemetry.plant.gaps import find_gaps
 from telemetry.plant.outages import find_outages
 from telemetry.plant.peers import Comparison
 from telemetry.plant.pyranometer import without_false_irradiance
-from telemetry.plant.reconcile import combine, cross_examine, merge_shared
+from telemetry.plant.reconcile import combine, cross_examine
 from telemetry.plant.samples import DAY, Samples, prepare
 from telemetry.plant.sensors import clean
 from telemetry.plant.shade import find_shade
+from telemetry.plant.shared import fold_inputs, merge_shared
 from telemetry.plant.weak import find_weakness
 from telemetry.plant.yields import Yields
 from telemetry.residuals import check_unit, clipping
@@ -34,12 +36,14 @@ def diagnose(
     """Each unit's figures and faults, in order of time. `baseline` is a period known to be healthy."""
     found = Diagnosis([], [], [])
     units = (prepare(unit, readings, timezone) for unit, readings in plant.items() if readings.time.size)
+    judged: list[str] = []
     for group in _comparable(units, found):
         _judge(group, limits, baseline, found)
+        judged += (samples.unit.id for samples in group)
     for figures in (found.days, found.months):
         figures.sort(key=lambda period: period.date)
-    found.faults.sort(key=lambda fault: (fault.start, fault.unit))
-    return found
+    faults = sorted(fold_inputs(found.faults, judged), key=lambda fault: (fault.start, fault.unit))
+    return replace(found, faults=faults, notes=_gathered(found.notes))
 
 
 def _comparable(units: Iterable[Samples], found: Diagnosis) -> Iterator[list[Samples]]:
@@ -58,7 +62,9 @@ def _comparable(units: Iterable[Samples], found: Diagnosis) -> Iterator[list[Sam
         used = []
         for samples in group:
             if samples.is_input and samples.full_power < _UNUSED * best:
-                _note(samples, "taken as an unused input: it never gave 5 % of the best one's power", found)
+                _note(
+                    samples, "taken as an unused input, or a dead inverter's: never 5 % of the best one's power", found
+                )
             else:
                 used.append(samples)
         yield used
@@ -66,7 +72,7 @@ def _comparable(units: Iterable[Samples], found: Diagnosis) -> Iterator[list[Sam
 
 def _judge(units: Sequence[Samples], limits: Limits, baseline: Period | None, found: Diagnosis) -> None:
     fleet, faults = _clean_fleet(units)
-    daylight = Daylight(fleet)
+    daylight = Daylight(fleet.slots, fleet.plant)
     shades = [find_shade(fleet, row) for row in range(len(units))]
     comparison = Comparison.of(fleet, np.array([shade.slots for shade in shades]))
     day_ratios = {day: comparison.ratios(slots) for day, slots in fleet.slots.days.items()}
@@ -76,13 +82,9 @@ def _judge(units: Sequence[Samples], limits: Limits, baseline: Period | None, fo
     for row, (samples, shade) in enumerate(zip(fleet.units, shades, strict=True)):
         shaded = shade.slots[fleet.slots.at(samples.time)]
         yields = Yields(samples, shaded)
-        for kind, figures, periods, ratios in (
-            (Day, found.days, samples.days if samples.step <= DAY else {}, day_ratios),
-            (Month, found.months, _months(samples.days), month_ratios),
-        ):
-            figures += (
-                yields.figures(kind, d, rows, ratios[d][row] if d in ratios else np.nan) for d, rows in periods.items()
-            )
+        if samples.step <= DAY:
+            found.days.extend(yields.over(Day, samples.days, {day: r[row] for day, r in day_ratios.items()}))
+        found.months.extend(yields.over(Month, _months(samples.days), {day: r[row] for day, r in month_ratios.items()}))
         charted, shared = cross_examine(comparison, row, _chart(samples, shaded, limits, baseline, found))
         shared_dips += shared
         faults += yields.low_pr(limits.min_pr, clipping(samples.readings))
@@ -98,8 +100,8 @@ def _judge(units: Sequence[Samples], limits: Limits, baseline: Period | None, fo
     if shared_dips:
         first, last = min(dip.start for dip in shared_dips), max(dip.end for dip in shared_dips)
         found.notes.append(
-            f"between {first:%Y-%m-%d} and {last:%Y-%m-%d}, all units dipped together against the pyranometer: "
-            "taken as the sensor, the weather or dirt, and not as a fault"
+            f"between {first:%Y-%m-%d} and {last:%Y-%m-%d}, there were dips against the pyranometer that the "
+            "peers shared or did not confirm; they were taken as the sensor, the weather or dirt"
         )
 
 
@@ -132,13 +134,22 @@ def _chart(samples: Samples, shaded: Mask, limits: Limits, baseline: Period | No
 
 def _set_aside(samples: Samples, why: str, found: Diagnosis) -> None:
     yields = Yields(samples, np.zeros(samples.time.size, bool))
-    found.days.extend(yields.figures(Day, day, rows, np.nan) for day, rows in samples.days.items())
-    found.months.extend(yields.figures(Month, month, rows, np.nan) for month, rows in _months(samples.days).items())
+    found.days.extend(yields.over(Day, samples.days, {}))
+    found.months.extend(yields.over(Month, _months(samples.days), {}))
     _note(samples, why, found)
 
 
 def _note(samples: Samples, note: str, found: Diagnosis) -> None:
     found.notes.append(f"{samples.unit.id}: {note}" if samples.unit.id else note)
+
+
+def _gathered(notes: Iterable[str]) -> list[str]:
+    """A note that several units have is said once."""
+    units_by_text: dict[str, list[str]] = defaultdict(list)
+    for note in notes:
+        unit, colon, text = note.partition(": ")
+        units_by_text[colon + text if colon else note].append(unit if colon else "")
+    return [", ".join(dict.fromkeys(units)) + text for text, units in units_by_text.items()]
 
 
 def _months(days: Mapping[date, slice]) -> dict[date, slice]:

@@ -1,8 +1,11 @@
 """Array idioms for series in which NaN is unknown."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from telemetry.inputs import Array, Mask
+
+Indices = NDArray[np.intp]
 
 
 def runs(mask: Mask) -> list[slice]:
@@ -53,5 +56,26 @@ def ratio_of_sums(dividend: Array, divisor: Array) -> float:
     return float(dividend[both].sum() / total) if total > 0 else np.nan
 
 
+def total(values: Array) -> float | None:
+    known = values[np.isfinite(values)]
+    return float(known.sum()) if known.size else None
+
+
 def or_none(value: float) -> float | None:
     return float(value) if np.isfinite(value) else None
+
+
+def ratio_error(dividend: Array, divisor: Array) -> float:
+    """The standard error of their ratio, from the scatter between neighbours, which a lasting step hardly changes."""
+    ratios = divide(dividend, divisor)
+    steps = np.abs(np.diff(ratios[np.isfinite(ratios)]))
+    return float(np.median(steps) / np.sqrt(steps.size)) if steps.size else 0.0
+
+
+def correlation(one: Array, other: Array) -> float:
+    both = np.isfinite(one + other)
+    if both.sum() < 3:
+        return np.nan
+    one, other = one[both] - one[both].mean(), other[both] - other[both].mean()
+    spread = np.sqrt((one @ one) * (other @ other))
+    return float(one @ other / spread) if spread > 1e-9 else np.nan

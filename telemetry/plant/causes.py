@@ -3,7 +3,7 @@
 import numpy as np
 
 from telemetry.inputs import Array, Mask
-from telemetry.plant.arrays import divide, quantile
+from telemetry.plant.arrays import Indices, divide, quantile
 from telemetry.plant.fleet import LIT, Fleet
 from telemetry.results import Cause
 
@@ -47,7 +47,7 @@ def _spread(values: Array) -> float:
     return (quantile(values, 0.9) - quantile(values, 0.1)) / (quantile(values, 0.5) or np.nan)
 
 
-def _keeps_hours(columns: np.typing.NDArray[np.intp], losing: Mask, spared: Mask) -> bool:
+def _keeps_hours(columns: Indices, losing: Mask, spared: Mask) -> bool:
     """The loss returns at the same times on several days, and the unit is seldom well at those times."""
     lost, well = (np.bincount(columns[among], minlength=columns.max() + 1) for among in (losing, spared))
     return bool(lost[(lost >= 3) & (lost > 2 * well)].sum() > 0.8 * lost.sum())

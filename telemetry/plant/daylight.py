@@ -4,15 +4,16 @@ import numpy as np
 
 from telemetry.inputs import Array
 from telemetry.plant.arrays import column_quantile
-from telemetry.plant.fleet import LIT, Fleet
+from telemetry.plant.fleet import LIT
+from telemetry.plant.slots import Slots
 
 _NEARBY_DAYS = 7
 
 
 class Daylight:
-    def __init__(self, fleet: Fleet) -> None:
-        self._slots = slots = fleet.slots
-        table = np.nan_to_num(slots.table(fleet.plant))
+    def __init__(self, slots: Slots, output: Array) -> None:
+        self._slots = slots
+        table = np.nan_to_num(slots.table(output))
         productive = table.max(axis=1) >= LIT
         self._midnights = slots.start[[day.start for day in slots.days.values()]][productive]
         table = table[productive]

@@ -2,80 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 
 import numpy as np
 
 from telemetry.inputs import Array, Mask
 from telemetry.physics import STC_TEMPERATURE, relative_power
 from telemetry.plant.arrays import column_quantile, divide, median_of_others, quantile, ratio_of_sums, top
-from telemetry.plant.samples import DAY, HOUR, Samples, split_days
+from telemetry.plant.samples import Samples
+from telemetry.plant.slots import Slots
 
 LIT = 0.1  # of full output; in dimmer light units differ for no fault of theirs
-_SHORTEST_SLOT = 900.0  # s, in which a cloud crosses a plant
-_MIN_COVER = 0.6  # of a slot, for its mean to be known
+_OTHER_ASPECT = 1.2  # between the best and the worst hours against the peers
 _NOISE_SHARE = 0.002  # of the plant's usual unit: one that never passes this never ran
-
-
-@dataclass(frozen=True)
-class Slots:
-    """Only the slots in which something was logged."""
-
-    start: Array
-    end: Array
-    days: dict[date, slice]
-    step: float
-
-    @classmethod
-    def covering(cls, units: Sequence[Samples]) -> "Slots":
-        slowest = max(units, key=lambda samples: samples.step)
-        if slowest.holds_totals:
-            step = slowest.step
-            start, first = np.unique(np.concatenate([samples.time for samples in units]), return_index=True)
-            end = start + np.concatenate([samples.hours for samples in units])[first] * HOUR
-        else:
-            step = max(slowest.step, _SHORTEST_SLOT)
-            origin = slowest.time[0] % step if slowest.step >= _SHORTEST_SLOT else 0.0
-            occupied = [np.unique((samples.time - origin) // step) for samples in units]
-            start = origin + step * np.unique(np.concatenate(occupied))
-            end = start + step
-        return cls(start, end, split_days(start, slowest.timezone), step)
-
-    @property
-    def hours(self) -> Array:
-        return (self.end - self.start) / HOUR
-
-    def mean(self, samples: Samples, values: Array | Mask) -> Array:
-        known = np.isfinite(values) * samples.hours
-        edges = np.column_stack([samples.time, samples.time + samples.hours * HOUR]).ravel()
-
-        def integral(amounts: Array) -> Array:
-            totals = np.append(0, np.cumsum(amounts)).repeat(2)[1:-1]
-            return np.asarray(np.interp(self.end, edges, totals) - np.interp(self.start, edges, totals))
-
-        cover = integral(known)
-        return divide(integral(np.nan_to_num(values) * known), np.where(cover >= _MIN_COVER * self.hours, cover, 0))
-
-    def at(self, times: Array) -> np.typing.NDArray[np.intp]:
-        """The slot of each of a unit's times."""
-        return np.maximum(np.searchsorted(self.start, times, side="right") - 1, 0)
-
-    def between(self, start: datetime, end: datetime) -> slice:
-        first = np.searchsorted(self.end, start.timestamp(), side="right")
-        return slice(int(first), int(np.searchsorted(self.start, end.timestamp())))
-
-    def calendar(self) -> tuple[np.typing.NDArray[np.intp], np.typing.NDArray[np.intp]]:
-        """Each slot's row and column in a table of days by time of day. The columns ignore clock changes."""
-        lengths = [day.stop - day.start for day in self.days.values()]
-        return np.arange(len(lengths)).repeat(lengths), self.column(self.start)
-
-    def column(self, times: Array) -> np.typing.NDArray[np.intp]:
-        return ((times - self.start[0]) % DAY // self.step).astype(np.intp)
-
-    def table(self, values: Array) -> Array:
-        table = np.full((len(self.days), int(np.ceil(DAY / self.step))), np.nan)
-        table[self.calendar()] = values
-        return table
 
 
 @dataclass(frozen=True)
@@ -119,7 +58,14 @@ class Fleet:
 
     def at_limit(self, row: int) -> Mask:
         """Slots in which a unit may be clipping."""
-        return (self.power[row] >= 0.97 * top(self.power[row])) & (not self.holds_totals)
+        return np.asarray(self.power[row] >= (np.inf if self.holds_totals else 0.97 * top(self.power[row])))
+
+    def faces_as_peers(self, row: int, among: Mask) -> bool:
+        """Whether a unit's ratio to its peers stays level from morning to evening."""
+        lit = among & (self.peers[row] >= LIT)
+        ratios = self.slots.table(np.where(lit, divide(self.output[row], self.peers[row]), np.nan))
+        profile = column_quantile(ratios, 0.5)
+        return not quantile(profile, 0.9) > _OTHER_ASPECT * quantile(profile, 0.1)
 
     def sun_gain(self, row: int) -> float:
         """A unit's output for each unit of `sun`, when it does well."""

@@ -32,8 +32,9 @@ def find_gaps(fleet: Fleet, row: int, daylight: Daylight, as_logged: Array) -> I
 
     # Only daylight that was logged ends a fault, and a few rows at night do not.
     gaps = np.flatnonzero(missed >= _MIN_HOURS)
-    daylight_seen = np.cumsum(producing | (daylight.usual_output(samples.time[known]) >= LIT))
-    for run in np.split(gaps, np.flatnonzero(np.diff(daylight_seen[gaps])) + 1):
+    plainly_lit = np.cumsum(fleet.plant[fleet.slots.at(samples.time[known])] >= 2 * LIT)
+    daylight_seen = np.cumsum(daylight.usual_output(samples.time[known]) >= LIT)
+    for run in np.split(gaps, np.flatnonzero(np.diff(daylight_seen[gaps] + plainly_lit[gaps])) + 1):
         if hours := missed[run].sum():
             missing = f"{hours / 24:.0f} d" if fleet.holds_totals else f"{hours:.1f} h of daylight"
             detail = f"No power was logged for {missing}, so that time was not judged."

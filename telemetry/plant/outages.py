@@ -5,17 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from telemetry.inputs import Array, Mask
-from telemetry.plant.arrays import quantile
+from telemetry.plant.arrays import Indices, quantile, total
 from telemetry.plant.daylight import Daylight
 from telemetry.plant.fleet import Fleet
 from telemetry.results import Cause, Fault, FaultKind
 
 _GOOD_SUN = 200.0  # W/m², far above what any inverter needs to start
+_DAWN = 50.0  # W/m²: no proof of a stop, but part of one
 _GOOD_DAY = 60.0  # W/m², as the mean of a day and its night
 _PEERS_WORKING = 0.15  # of their full output
 _PEERS_AWAKE = 0.02
 _MIN_HOURS = 0.25  # a restart after a grid event takes a few minutes
 _FALSE_START = 0.6  # hours of running between two stops that are one fault
+_MIN_RECURRENCES = 5
 _USUALLY_WORKING = 0.3  # of full output
 _MIN_HOURS_BY_HABIT = 3.0  # a storm can stop a plant for less
 
@@ -31,25 +33,47 @@ def find_outages(fleet: Fleet, row: int, daylight: Daylight, min_pr: float) -> I
     witnessed = sunny | (peers >= _PEERS_WORKING)
     by_habit = np.isnan(samples.irradiance) & np.isnan(peers) & (usual >= _USUALLY_WORKING)
 
-    stopped = np.flatnonzero(idle & (witnessed | by_habit | (peers >= _PEERS_AWAKE)))
+    stopped = np.flatnonzero(idle & (witnessed | by_habit | (peers >= _PEERS_AWAKE) | (samples.irradiance >= _DAWN)))
     hours_run = np.cumsum(samples.hours * (np.isfinite(samples.power) & ~idle))
-    expected = _expected_power(fleet, row, daylight, min_pr)[slot] if stopped.size else samples.power
-    for run in np.split(stopped, np.flatnonzero(np.diff(hours_run[stopped]) > _FALSE_START) + 1):
-        hours = samples.hours[run]
-        if round(hours @ witnessed[run], 3) < _MIN_HOURS and hours @ by_habit[run] < _MIN_HOURS_BY_HABIT:
-            continue
-        lost = expected[run] * hours
-        energy_lost = None if np.isnan(lost).all() else float(np.nansum(lost))
-        cause, evidence = _explain(fleet, row, slot[run], peers[run] >= _PEERS_AWAKE, sunny[run])
-        duration = f"{hours.sum() / 24:.0f} d" if fleet.holds_totals else f"{round(hours.sum(), 2):g} h"
+    stops = [
+        run
+        for run in np.split(stopped, np.flatnonzero(np.diff(hours_run[stopped]) > _FALSE_START) + 1)
+        if round(samples.hours[run] @ witnessed[run], 3) >= _MIN_HOURS
+        or samples.hours[run] @ by_habit[run] >= _MIN_HOURS_BY_HABIT
+    ]
+    if not stops:
+        return
+    lost = _expected_power(fleet, row, daylight, min_pr)[slot] * samples.hours
+
+    def outage(run: Indices, cause: Cause | None, evidence: str) -> Fault:
+        hours = samples.hours[run].sum()
+        duration = f"{hours / 24:.0f} d" if fleet.holds_totals else f"{round(hours, 2 if hours < 10 else 0):g} h"
         start, end = samples.span(run[0], run[-1])
         detail = f"No power for {duration} {evidence}."
-        yield Fault(FaultKind.OUTAGE, samples.unit.id, start, end, None, energy_lost, detail, cause)
+        return Fault(FaultKind.OUTAGE, samples.unit.id, start, end, None, total(lost[run]), detail, cause)
+
+    single, recurring = _split_recurring(fleet, row, stops)
+    for run in single:
+        yield outage(run, *_explain(fleet, row, slot[run], peers[run] >= _PEERS_AWAKE, sunny[run]))
+    # One peer that works earlier or later than the rest proves only that its own clock or aspect differs.
+    most_work = np.isfinite(fleet.output[:, slot[recurring]]).sum(axis=0) >= max(2, len(fleet.units) / 2)
+    if recurring.size and np.mean(sunny[recurring] | most_work) > 0.25:
+        yield outage(recurring, None, "in all, at the same times each day: check insulation, grid and clock")
 
 
-def _explain(
-    fleet: Fleet, row: int, slots: np.typing.NDArray[np.intp], peers_ran: Mask, sunny: Mask
-) -> tuple[Cause | None, str]:
+def _split_recurring(fleet: Fleet, row: int, stops: list[Indices]) -> tuple[list[Indices], Indices]:
+    """The stops that stand alone, and the samples of those that are the unit's daily habit."""
+    none = np.zeros(0, np.intp)
+    if len(stops) < _MIN_RECURRENCES:
+        return stops, none
+    usual = Daylight(fleet.slots, fleet.output[row]).usual_output(fleet.units[row].time)
+    recurring = [run for run in stops if np.mean(usual[run] == 0) > 0.8]
+    if len(recurring) < _MIN_RECURRENCES:
+        return stops, none
+    return [run for run in stops if np.mean(usual[run] == 0) <= 0.8], np.concatenate(recurring)
+
+
+def _explain(fleet: Fleet, row: int, slots: Indices, peers_ran: Mask, sunny: Mask) -> tuple[Cause | None, str]:
     if peers_ran.mean() >= 0.5:
         return Cause.ARRAY if fleet.units[row].is_input else Cause.INVERTER, "while other units produced"
     sun = f"of sun at {quantile(fleet.irradiance[row, slots], 0.5):.0f} W/m²"

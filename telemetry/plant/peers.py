@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from telemetry.inputs import Array, Mask
-from telemetry.plant.arrays import divide, median_of_others, or_none, quantile, ratio_of_sums
+from telemetry.plant.arrays import correlation, divide, median_of_others, or_none, quantile, ratio_of_sums
 from telemetry.plant.fleet import LIT, Fleet
 from telemetry.results import PeerFit
 
@@ -30,7 +30,8 @@ class Comparison:
             return cls(fleet, shaded, sizes, divide(yields, median_of_others(yields[:, None])[:, 0]))
         level = divide(fleet.scale, median_of_others(fleet.scale[:, None])[:, 0])
         alike = np.abs(level - 1) <= _ALIKE
-        one_size = alike.sum() >= max(_MIN_ALIKE, np.isfinite(level).sum() / 2)
+        # Inverters of one plant are usually of one size, but its strings often differ by a module or two.
+        one_size = not fleet.units[0].is_input and alike.sum() >= max(_MIN_ALIKE, np.isfinite(level).sum() / 2)
         believed = alike | (one_size & (level >= _SMALLER) & (level <= 1 / _SMALLER))
         return cls(fleet, shaded, np.ones(sizes.size), np.where(believed, level, np.nan))
 
@@ -54,11 +55,10 @@ class Comparison:
         fits = []
         for samples, output, peers, level in zip(fleet.units, fleet.output, fleet.peers, levels, strict=True):
             paired = (peers >= LIT) & np.isfinite(output)
-            correlation = slope = intercept = np.nan
-            if paired.sum() >= 3 and output[paired].std() > 1e-6 and peers[paired].std() > 1e-6:
-                correlation = np.corrcoef(peers[paired], output[paired])[0, 1]
+            slope = intercept = np.nan
+            if np.isfinite(fit := correlation(output[paired], peers[paired])):
                 slope, intercept = np.polyfit(peers[paired], output[paired], 1) * level
-            fits.append(PeerFit(samples.unit.id, *map(or_none, (correlation, slope, intercept, level))))
+            fits.append(PeerFit(samples.unit.id, *map(or_none, (fit, slope, intercept, level))))
         return fits
 
     def notes(self, fits: list[PeerFit]) -> list[str]:
@@ -76,8 +76,17 @@ class Comparison:
                 )
         return notes
 
-    def against_best(self, row: int, spell: slice) -> float:
-        """A unit's output over that of the better quarter of the others, each against its own habit."""
+    def follows_peers(self, row: int) -> bool:
+        """Whether most days have the peers' shape. If not, the weather alone moves the ratio."""
+        output, peers = np.where(self.shaded[row], np.nan, self.fleet.output[row]), self.fleet.peers[row]
+        daily = np.array([correlation(output[day], peers[day]) for day in self.fleet.slots.days.values()])
+        if np.isnan(self.standing[row]) and not self.fleet.faces_as_peers(row, ~self.shaded[row]):
+            return False
+        return not quantile(daily, 0.5) < _MIN_CORRELATION
+
+    def against_others(self, row: int, spell: slice) -> float:
+        """A unit's output over the others', each against its habit: their median, unless a quarter did far better."""
         output = self.fleet.output[:, spell]
         ratios = np.array([ratio_of_sums(output[row], other) for other in np.delete(output, row, axis=0)])
-        return quantile(ratios, 0.25)
+        median, better = quantile(ratios, 0.5), quantile(ratios, 0.25)
+        return better if better < median - _ALIKE else median

@@ -17,6 +17,7 @@ _COVERED = 0.4  # of the irradiance that the output implies
 _IMPOSSIBLE = 1350.0  # W/m² for an hour; only a cloud's edge gives more, and briefly
 _LONGEST_DAY = 22.0  # hours over 50 W/m²
 _DRIFT = 1.1  # of a day's output per irradiance, against the usual day's
+_DRIFT_BEGINS = 1.02
 _MIN_DAYS = 3
 _NEARBY = 15 * DAY  # in which the clear sky hardly changes
 _SAME_FAULT = 3 * DAY  # shade on the sensor returns with the next clear day
@@ -99,10 +100,13 @@ def _drifted(fleet: Fleet, row: int) -> tuple[Mask, Mask]:
     gains = np.array([quantile(gain[day], 0.5) for day in days])
     usual = quantile(gains, 0.5)
     low, high = np.zeros((2, gain.size), bool)
-    for wrong, suspects in ((low, gains > usual * _DRIFT), (high, gains < usual / _DRIFT)):
-        for run in runs(suspects):
+    for wrong, departure in ((low, gains / usual), (high, usual / gains)):
+        confirmed = np.zeros(len(days), bool)
+        for run in runs(departure > _DRIFT):
             spell = slice(days[run.start].start, days[run.stop - 1].stop)
             # A fault cannot raise the yield, so a brief leap among many ordinary days needs no other proof.
             leap = len(days) >= 3 * _MIN_DAYS and quantile(gains[run], 0.5) > 1.25 * quantile(gains, 0.75)
-            wrong[spell] = sensor_moved(fleet, row, spell) or (leap and top(fleet.plant[spell]) <= top(fleet.plant))
+            confirmed[run] = sensor_moved(fleet, row, spell) or (leap and top(fleet.plant[spell]) <= top(fleet.plant))
+        for run in runs(departure > _DRIFT_BEGINS):
+            wrong[days[run.start].start : days[run.stop - 1].stop] = confirmed[run].any()
     return low, high

@@ -1,22 +1,18 @@
-"""One fault is one finding, however many checks or units saw it."""
+"""One fault is one finding, however many checks saw it."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
 
 import numpy as np
 
-from telemetry.plant.arrays import ratio_of_sums
+from telemetry.plant.arrays import ratio_error, ratio_of_sums
 from telemetry.plant.causes import ADVICE, likely_cause
 from telemetry.plant.peers import Comparison
 from telemetry.plant.pyranometer import sensor_moved
 from telemetry.results import Cause, Fault, FaultKind
 
-PLANT = "plant"
-_OWN_LOSS = 0.95  # of the better peers' output
+_OWN_LOSS = 0.95  # of the peers' output
 _BEYOND_SENSOR = 0.75  # of the output that the sun implies: no working pyranometer reads so high
-_SAME_MOMENT = timedelta(hours=1)
 
 
 def cross_examine(comparison: Comparison, row: int, charted: Sequence[Fault]) -> tuple[list[Fault], list[Fault]]:
@@ -30,9 +26,11 @@ def cross_examine(comparison: Comparison, row: int, charted: Sequence[Fault]) ->
         if fault.kind not in (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING) or spell.stop <= spell.start:
             standing.append(fault)
             continue
-        against_peers = comparison.against_best(row, spell)
+        against_peers = comparison.against_others(row, spell)
         deep = ratio_of_sums(fleet.output[row, spell], expected[spell]) < _BEYOND_SENSOR
-        if against_peers >= _OWN_LOSS and not deep:
+        # The chart chose the spell for being low, so the peers must confirm it by a clear margin.
+        margin = 2 * ratio_error(fleet.output[row, spell], fleet.peers[row, spell])
+        if against_peers + margin >= _OWN_LOSS and not deep:
             shared.append(fault)
         elif np.isnan(against_peers) and (fault.end - fault.start).days and sensor_moved(fleet, row, spell):
             detail = "Output fell against irradiance, but only the pyranometer's peaks changed: check it for drift."
@@ -51,7 +49,7 @@ def combine(comparison: Comparison, row: int, weak: Sequence[Fault], charted: Se
     slots, rest, combined = comparison.fleet.slots, list(charted), []
 
     def depth(fault: Fault) -> float:
-        return comparison.against_best(row, slots.between(fault.start, fault.end))
+        return comparison.against_others(row, slots.between(fault.start, fault.end))
 
     losses = (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING, FaultKind.SHORTED_MODULES)
     for fault in weak:
@@ -71,27 +69,3 @@ def combine(comparison: Comparison, row: int, weak: Sequence[Fault], charted: Se
 
 def _is_brief(fault: Fault, within: Fault) -> bool:
     return fault.end - fault.start < (within.end - within.start) / 2
-
-
-def merge_shared(faults: Sequence[Fault], units: int) -> list[Fault]:
-    """A gap or a sensor fault that every unit has is one fault of the plant's logger or weather station."""
-    merged: list[Fault] = []
-    groups: dict[tuple[FaultKind, str], list[list[Fault]]] = defaultdict(list)
-    for fault in sorted(faults, key=lambda fault: fault.start):
-        if units < 2 or fault.kind not in (FaultKind.NO_DATA, FaultKind.SENSOR_FAULT):
-            merged.append(fault)
-            continue
-        alike = groups[fault.kind, fault.detail if fault.kind is FaultKind.SENSOR_FAULT else ""]
-        if group := next((group for group in alike[-units:] if _coincide(group[0], fault)), None):
-            group.append(fault)
-        else:
-            alike.append([fault])
-    for group in (group for alike in groups.values() for group in alike):
-        everywhere = len({fault.unit for fault in group}) == units
-        merged += [replace(group[0], unit=PLANT)] if everywhere else group
-    return merged
-
-
-def _coincide(one: Fault, other: Fault) -> bool:
-    slack = max(_SAME_MOMENT, (one.end - one.start) / 10)
-    return abs(one.start - other.start) <= slack and abs(one.end - other.end) <= slack

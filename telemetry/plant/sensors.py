@@ -7,6 +7,7 @@ import numpy as np
 
 from telemetry.inputs import Array, Mask
 from telemetry.plant.arrays import divide, quantile, runs, top
+from telemetry.plant.clock import synchronise
 from telemetry.plant.samples import Samples, prepare
 from telemetry.results import Cause, Fault, FaultKind
 
@@ -20,6 +21,12 @@ _MAX_DC_OVER_AC = 3.0
 
 def clean(samples: Samples) -> tuple[Samples, list[Fault]]:
     """The samples without what broken sensors gave, and a fault for each of those."""
+    samples, faults = _without_broken(samples)
+    samples, offsets = synchronise(samples)
+    return samples, faults + offsets
+
+
+def _without_broken(samples: Samples) -> tuple[Samples, list[Fault]]:
     faults = []
     for check in (_stuck_values, _mis_scaled_dc):
         cleaned: dict[str, Array] = {}

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from telemetry.inputs import Array, Mask
-from telemetry.plant.arrays import column_quantile, divide, quantile, ratio_of_sums
+from telemetry.plant.arrays import Indices, column_quantile, divide, quantile, ratio_of_sums
 from telemetry.plant.causes import likely_cause
 from telemetry.plant.fleet import LIT, Fleet
 from telemetry.plant.samples import DAY
@@ -34,6 +34,8 @@ def find_shade(fleet: Fleet, row: int) -> Shade:
         sun = fleet.sun[row] * fleet.sun_gain(row)
         for reference, dip in ((fleet.peers[row], _DIP_AGAINST_PEERS), (sun, _DIP_AGAINST_SUN)):
             shaded, expected = _recurring_dips(fleet, row, reference, dip)
+            if reference is not sun and not fleet.faces_as_peers(row, ~shaded):
+                continue
             if faults := _faults(fleet, row, shaded, expected):
                 return Shade(shaded | np.roll(shaded, 1) | np.roll(shaded, -1), faults)  # with the shadow's edges
     return Shade(np.zeros(fleet.plant.size, bool), [])
@@ -87,7 +89,7 @@ def _faults(fleet: Fleet, row: int, shaded: Mask, expected: Array) -> list[Fault
     return faults
 
 
-def _hours_of_day(fleet: Fleet, shaded: np.typing.NDArray[np.intp]) -> str:
+def _hours_of_day(fleet: Fleet, shaded: Indices) -> str:
     """The times of day in the last fortnight of a spell, since they shift."""
     starts = fleet.slots.start[shaded]
     moments = map(fleet.units[0].moment, starts[starts >= quantile(starts, 1) - _WINDOW * DAY])

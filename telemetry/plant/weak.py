@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from telemetry.inputs import Array
-from telemetry.plant.arrays import quantile, ratio_of_sums, runs
+from telemetry.plant.arrays import quantile, ratio_error, ratio_of_sums, runs
 from telemetry.plant.causes import ADVICE, likely_cause
 from telemetry.plant.fleet import LIT
 from telemetry.plant.peers import Comparison
@@ -30,7 +30,7 @@ def find_weakness(comparison: Comparison, row: int) -> Iterator[Fault]:
     output, peers = np.where(usable, fleet.output[row], np.nan), fleet.peers[row]
     hours = fleet.slots.hours * usable
     days = [day for day in fleet.slots.days.values() if hours[day].sum() >= _MIN_HOURS]
-    if not days:
+    if not days or not comparison.follows_peers(row):
         return
     ratios = np.array([ratio_of_sums(output[day], peers[day]) for day in days])
     # Days scatter with the clouds, and more for a unit that faces another way.
@@ -42,14 +42,16 @@ def find_weakness(comparison: Comparison, row: int) -> Iterator[Fault]:
     if strings or np.isnan(comparison.standing[row]):
         tests.append((own_best, step))
 
+    # Clouds cross a large plant unevenly, so a day must pass the limit by its own standard error.
+    errors = np.array([ratio_error(output[day], peers[day]) for day in days])
     reported = np.zeros(len(days), bool)
     for healthy, limit in tests:
         loss = 1 - ratios / healthy
         # A spell holds until the unit is well back, so that a loss near the limit is one fault.
         for run in runs(loss > limit / 2):
-            low = loss[run] > limit
+            low = loss[run] - errors[run] > limit
             lasting = any(streak.stop - streak.start >= _MIN_DAYS for streak in runs(low))
-            if (lasting or loss[run].max() > max(_PLAIN_LOSS, scatter)) and not reported[run].any():
+            if (lasting or (loss - errors)[run].max() > max(_PLAIN_LOSS, scatter)) and not reported[run].any():
                 reported[run] = True
                 window = slice(days[max(run.start - 1, 0)].start, days[min(run.stop, len(days) - 1)].stop)
                 expected = peers * healthy

@@ -1,6 +1,6 @@
 """The yields, losses and performance ratios of IEC 61724, and the alarm on a low ratio."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import TypeVar
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from telemetry.inputs import Array, Mask
 from telemetry.physics import STC_IRRADIANCE, relative_power
-from telemetry.plant.arrays import or_none, ratio_of_sums, runs
+from telemetry.plant.arrays import or_none, ratio_of_sums, runs, total
 from telemetry.plant.samples import Samples
 from telemetry.results import Day, Fault, FaultKind
 
@@ -36,21 +36,24 @@ class Yields:
         self._array = samples.dc_power * (per_watt if whole else np.nan)
         self._unshaded = np.where(shaded, np.nan, self._final)
 
-    def figures(self, kind: type[_Period], day: date, rows: slice, ratio: float) -> _Period:
+    def over(self, kind: type[_Period], periods: Mapping[date, slice], ratios: Mapping[date, float]) -> list[_Period]:
+        return [self._figures(kind, day, rows, ratios.get(day, np.nan)) for day, rows in periods.items()]
+
+    def _figures(self, kind: type[_Period], day: date, rows: slice, ratio: float) -> _Period:
         reference, array, final = self._reference[rows], self._array[rows], self._final[rows]
         has_ac = not self._samples.is_input
         return kind(
             day,
             self._samples.unit.id,
-            energy=_total(self._energy[rows]),
+            energy=total(self._energy[rows]),
             pr=or_none(self._pr(rows, self._reference)),
             ratio=or_none(ratio),
             corrected_pr=or_none(self._pr(rows, self._corrected)),
-            reference_yield=_total(reference),
-            array_yield=_total(array),
-            final_yield=_total(final) if has_ac else None,
-            capture_loss=_total(reference - array),
-            system_loss=_total(array - final) if has_ac else None,
+            reference_yield=total(reference),
+            array_yield=total(array),
+            final_yield=total(final) if has_ac else None,
+            capture_loss=total(reference - array),
+            system_loss=total(array - final) if has_ac else None,
         )
 
     def is_mis_scaled(self) -> bool:
@@ -86,8 +89,3 @@ class Yields:
 
     def _pr(self, rows: slice, reference: Array) -> float:
         return ratio_of_sums(self._unshaded[rows], reference[rows])
-
-
-def _total(values: Array) -> float | None:
-    known = values[np.isfinite(values)]
-    return float(known.sum()) if known.size else None

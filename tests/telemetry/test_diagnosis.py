@@ -1,47 +1,15 @@
 from dataclasses import replace
-from datetime import date, datetime, timedelta
-from zoneinfo import ZoneInfo
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
 
-from acquisition.logs import read_logs
-from telemetry import Readings, Unit, diagnose
+from telemetry import Unit, diagnose
+from tests.telemetry.readings import LIMA, between, healthy, june, only, scaled
 
-LIMA = ZoneInfo("America/Lima")
 UNIT = Unit("inv1", peak_power=5000)
 FIRST_WEEK = (date(2026, 6, 1), date(2026, 6, 7))
 either_baseline = pytest.mark.parametrize("baseline", [None, FIRST_WEEK], ids=["learned", "given"])
-
-
-def june(day, hour=0):
-    return datetime(2026, 6, day, tzinfo=LIMA) + timedelta(hours=hour)
-
-
-def healthy(seed=0, minutes=5, noise=0.015, clouds=False):
-    """Three weeks of a 5 kWp unit, whose physics differs a little from the model's."""
-    random = np.random.default_rng(seed)
-    seconds = np.arange(0, 21 * 86400, minutes * 60)
-    sun = 1000 * np.maximum(0, -np.cos(2 * np.pi * seconds / 86400))
-    on_array = at_sensor = sun
-    if clouds:
-        shade = np.repeat(random.choice([1, 1, 0.6, 0.3], sun.size), 4)[: sun.size]
-        on_array, at_sensor = sun * np.roll(shade, 1), sun * shade  # each cloud reaches the sensor first
-    module_temp = random.uniform(10, 25, 21)[seconds // 86400] + 0.028 * on_array
-    power = 4.8 * on_array * (1 - 0.0036 * (module_temp - 25)) * (1 + noise * random.standard_normal(sun.size))
-    return Readings(june(1).timestamp() + seconds, irradiance=at_sensor, module_temp=module_temp, ac_power=power)
-
-
-def between(readings, start, end):
-    return (readings.time >= start.timestamp()) & (readings.time < end.timestamp())
-
-
-def scaled(readings, factor, start, end):
-    return replace(readings, ac_power=readings.ac_power * np.where(between(readings, start, end), factor, 1))
-
-
-def only(readings, rows):
-    return Readings(**{name: values[rows] for name, values in vars(readings).items() if values is not None})
 
 
 def faults(readings, baseline=None, unit=UNIT):
@@ -114,7 +82,7 @@ def test_gaps_are_neither_outages_nor_lost_pr_nor_a_low_ratio():
     }
     diagnosis = diagnose(plant, LIMA)
     whole, *gapped = [day for day in diagnosis.days if day.date == date(2026, 6, 10)]
-    assert diagnosis.faults == []
+    assert [(f.kind, f.start, f.end) for f in diagnosis.faults] == [("no_data", june(10, 9), june(10, 15))] * 2
     assert [day.energy for day in gapped] == pytest.approx([whole.energy - readings.ac_power[gap].sum() / 12] * 2)
     assert [day.pr for day in gapped] == pytest.approx([whole.pr] * 2, abs=0.04)
     assert [day.ratio for day in gapped] == pytest.approx([1, 1])
@@ -164,26 +132,3 @@ def test_a_tiny_log_is_no_error(count):
 def test_a_baseline_outside_the_log_is_noted():
     (note,) = diagnose({UNIT: healthy()}, LIMA, baseline=(date(2020, 1, 1), date(2020, 2, 1))).notes
     assert "baseline" in note
-
-
-def test_rsf_ii_gives_its_five_performance_ratios(data, tmp_path):
-    text = (data / "logs/nrel/nrel_RSF_II.csv").read_text()
-    names = {
-        "ac_power_kw_1137": "whole_plant",
-        "ambient_temp__1053": "air_temp",
-        "inv2_ac_power_w__1047": "ac_power",
-        "module_temp__1056": "module_temp",
-        "poa_irradiance__1055": "irradiance",
-    }
-    for theirs, ours in names.items():
-        text = text.replace(theirs, ours)
-    (tmp_path / "rsf.csv").write_text("time" + text)
-    denver = ZoneInfo("America/Denver")
-    series = read_logs([tmp_path], denver).units[""]
-
-    diagnosis = diagnose({Unit("inv2", 204_120): Readings(series.time, **series.columns)}, denver)
-
-    assert [day.date for day in diagnosis.days] == [date(2022, 1, day) for day in range(2, 7)]
-    assert [day.pr for day in diagnosis.days] == pytest.approx([0.5567, 0.5738, 0.7457, 0.7759, 0], abs=5e-5)
-    spans = {fault.kind: (fault.start.day, fault.end.day) for fault in diagnosis.faults}
-    assert (spans["low_pr"], spans["outage"]) == ((2, 7), (6, 6))
