@@ -2,7 +2,7 @@
 
 import zlib
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -58,12 +58,13 @@ class Grid:
         return decimal_mark(chain.from_iterable(block for block in blocks if _has_marks("".join(block))))
 
 
-def read_grid(path: Path) -> Grid:
+def read_grid(path: Path, is_subheading: Callable[[Row], bool] = bool) -> Grid:
+    """`is_subheading` tells a row under the names from a first row of data that lacks its values."""
     rows, implied_mark = read_rows(path)
     sample = list(islice(rows, SAMPLE_ROWS))
     if not sample:
         raise InputError(path, "is empty")
-    start = _first_data_row(sample)
+    start = _first_data_row(sample, is_subheading)
     if start == 0:
         raise InputError(path, "has no header above its values")
     width = max(map(_extent, sample[:start]))
@@ -88,7 +89,7 @@ def read_grid(path: Path) -> Grid:
     return Grid(path, heading, misshapen, implied_mark, packed)
 
 
-def _first_data_row(rows: list[Row]) -> int:
+def _first_data_row(rows: list[Row], is_subheading: Callable[[Row], bool]) -> int:
     """The first row that is shaped like most of the rest, under a row wide enough to name its cells."""
     places = [{column for column, cell in enumerate(row[:12]) if is_value(cell)} for row in rows]
     counts = Counter(chain.from_iterable(places))
@@ -100,7 +101,9 @@ def _first_data_row(rows: list[Row]) -> int:
     width = Counter(_extent(rows[index]) for index in reversed(data)).most_common(1)[0][0]
     names = next((i for i, row in enumerate(rows) if key not in places[i] and _extent(row) >= width), -1)
     start = next((index for index in data if index > names), data[0])
-    while start - 1 > names >= 0 and places[start - 1] and not "".join(rows[start - 1][key : key + 1]):
+    while start - 1 > names >= 0 and not "".join(rows[start - 1][key : key + 1]):
+        if not places[start - 1] and is_subheading(rows[start - 1]):
+            break
         start -= 1  # a first row may lack just that cell
     return start
 

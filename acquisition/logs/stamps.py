@@ -78,6 +78,7 @@ def numbered(cells: Iterable[str]) -> tuple[list[str], NDArray[np.int32]]:
 
 def parse_stamp(cell: str) -> Stamp | None:
     text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).lstrip("'").removesuffix(" dst")
+    text = text.replace(" de ", " ")  # 21 de junio de 2026
     if re.fullmatch(r"\d{10}([.,]\d+)?|\d{13}", text):
         seconds = int(text) / 1000 if len(text) == 13 and text.isdecimal() else float(text.replace(",", "."))
         return _stamp_of(_UNIX_EPOCH + timedelta(seconds=seconds), offset=0)

@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 from acquisition.errors import InputError
 from acquisition.logs.grid import Grid, read_grid
+from acquisition.logs.names import unit_of_measure
+
+_DURATIONS = ("s", "min", "h", "d")
 
 
 @dataclass(frozen=True)
@@ -40,16 +43,14 @@ class Table:
 
 def read_table(path: Path) -> Table:
     """Read delimited text or a workbook, with or without titles and a row of units. Raises InputError."""
-    grid = read_grid(path)
+    grid = read_grid(path, _are_units)
     if grid.misshapen:
         raise InputError(path, f"rows with more cells than the header: {grid.misshapen}")
-    filled = [sum(map(bool, row)) for row in grid.heading[-2:]]
-    has_units = len(filled) == 2 and filled[0] >= filled[1] and _are_units(grid.heading[-1], grid.heading[-2])
+    has_units = len(grid.heading) > 1 and _are_units(grid.heading[-1]) and any(grid.heading[-2][1:])
     header, units = grid.heading[-2:] if has_units else (grid.heading[-1], [""] * len(grid.packed))
     return Table(path, tuple(header), tuple(units), grid)
 
 
-def _are_units(row: list[str], above: list[str]) -> bool:
-    """Units are short, and stand under words: not under a title such as "Isc, 9.4"."""
-    short = all(len(cell.strip("[]()")) <= 6 for cell in row)
-    return short and all(name[:1].isalpha() and not name.endswith(":") for name in above)
+def _are_units(row: list[str]) -> bool:
+    cells = [cell.strip() for cell in row if cell.strip()]
+    return all(cell[0] in "[(" or unit_of_measure(cell) or cell in _DURATIONS for cell in cells)

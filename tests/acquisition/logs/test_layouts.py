@@ -145,6 +145,11 @@ def test_a_workbook_with_a_sheet_for_each_month(tmp_path):
     assert series.time[1] == datetime(2026, 2, 3, 12, tzinfo=UTC).timestamp()
 
 
+def test_a_first_row_with_no_number_is_kept(tmp_path):
+    (tmp_path / "failures.csv").write_text("part;hours;failed\nfuse;;yes\nfan;120,5;no\n")
+    assert read_table(tmp_path / "failures.csv").text("part") == ["fuse", "fan"]
+
+
 def test_a_broken_workbook_is_named(tmp_path):
     (tmp_path / "log.xlsx").write_bytes(b"PK\x03\x04cut off")
     with pytest.raises(InputError, match="not a readable workbook"):
@@ -155,6 +160,7 @@ def test_a_broken_workbook_is_named(tmp_path):
     "text",
     [
         "V,I\n0.5,9.25\n30,\n",
+        "Site,Roof\nV,I\n0.5,9.25\n30,\n",
         "Curve 7\n\nV;I\n[V];[A]\n0,5;9,25\n30;\n",
         "Isc:,9.3\nV,I\n0.5,9.25\n30,n/a\n",
         "V  I\n0.5  9.25\n30  -\n",

@@ -39,6 +39,7 @@ def test_every_way_of_saving_gives_the_same_series(read, text):
         "2026-06-21 22:30 +0530",
         "2026/6/21 12:00",
         "21-Jun-2026 12:00",
+        "21 de junio de 2026 12:00",
         "Sunday, June 21, 2026 12:00 p. m.",
         f"{NOON:.0f}",
         f"{NOON * 1000:.0f}",
