@@ -48,7 +48,9 @@ class Inspector:
         self._gate = Gate(**config.gate.model_dump())
         self._limits = vision.ClassLimits(**config.classes.model_dump())
         log = config.irradiance.log
-        self._irradiance_log = read_irradiance_log(log, config.site.zone, config.logs.date_order) if log else None
+        self._irradiance_log = (
+            read_irradiance_log(log, config.site.zone, config.logs.date_order, config.logs.columns) if log else None
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:

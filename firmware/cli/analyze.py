@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from datetime import datetime
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +15,7 @@ from firmware.cli.options import AsJson, ConfigFile, StoreFolder, open_store
 from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, warn
 
 if TYPE_CHECKING:
+    from acquisition import Column
     from firmware.electrical import LogResult
     from telemetry import Diagnosis
 
@@ -49,6 +52,8 @@ def analyze(
 
 
 def print_analysis(result: LogResult, as_json: bool) -> None:
+    for line in _understood(result.columns):
+        warn(line)
     for message in (*result.errors, *result.notes):
         warn(str(message))
     found = result.diagnosis
@@ -76,6 +81,26 @@ def print_analysis(result: LogResult, as_json: bool) -> None:
                 )
     elif found.days or found.months:
         _print_tables(found)
+
+
+def _understood(columns: Sequence[Column]) -> Iterator[str]:
+    for file, own in groupby(columns, lambda column: column.file):
+        read, ignored = [], []
+        for column in own:
+            if column.quantity:
+                parts = (
+                    column.quantity,
+                    column.measured_in and f"in {column.measured_in}",
+                    column.unit and f"of {column.unit}",
+                )
+                read.append(f"  {column.header!r} is {' '.join(filter(None, parts))}{' (assumed)' * column.assumed}")
+                others = column.files - 1
+            else:
+                ignored.append(repr(column.header))
+        yield f"{file}{f' and {others} files like it' if read and others else ''}:"
+        yield from read
+        if ignored:
+            yield f"  not used: {', '.join(ignored)}"
 
 
 def _print_tables(found: Diagnosis) -> None:

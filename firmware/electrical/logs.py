@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import telemetry
-from acquisition import InputError, PlantLog, read_logs
+from acquisition import Column, InputError, PlantLog, read_logs
 from firmware.config import Config
 from firmware.electrical.units import configured_unit, diagnose
 
@@ -17,10 +17,11 @@ class LogResult:
     diagnosis: telemetry.Diagnosis
     errors: tuple[InputError, ...]
     notes: tuple[str, ...]
+    columns: tuple[Column, ...]
 
 
 def read_plant(paths: Sequence[Path], config: Config) -> tuple[dict[telemetry.Unit, telemetry.Readings], PlantLog]:
-    log = read_logs(paths, config.site.zone, config.logs.date_order)
+    log = read_logs(paths, config.site.zone, config.logs.date_order, config.logs.columns, config.logs.files)
     units = log.units.items()
     return {configured_unit(name, config): telemetry.Readings(each.time, **each.columns) for name, each in units}, log
 
@@ -34,7 +35,7 @@ def analyze_logs(paths: Sequence[Path], config: Config) -> LogResult:
     logged = [unit.id for unit in plant]
     if logged and (absent := [unit.id for unit in config.unit if unit.id not in logged]):
         notes.append(f"the logs have no unit {_some(absent)}, only {_some(logged)}")
-    return LogResult(diagnosis, log.errors, tuple(notes))
+    return LogResult(diagnosis, log.errors, tuple(notes), tuple(log.columns))
 
 
 def _some(names: list[str]) -> str:
