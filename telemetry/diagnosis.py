@@ -14,7 +14,7 @@ from telemetry.plant.gaps import find_gaps
 from telemetry.plant.outages import find_outages
 from telemetry.plant.peers import Comparison
 from telemetry.plant.pyranometer import without_false_irradiance
-from telemetry.plant.reconcile import combine, cross_examine
+from telemetry.plant.reconcile import combine, cross_examine, excuse
 from telemetry.plant.samples import DAY, Samples, prepare
 from telemetry.plant.sensors import clean
 from telemetry.plant.shade import find_shade
@@ -98,11 +98,7 @@ def _judge(units: Sequence[Samples], limits: Limits, baseline: Period | None, fo
     found.faults.extend(merge_shared(faults, len(units)))
     found.notes.extend(comparison.notes(fits))
     if shared_dips:
-        first, last = min(dip.start for dip in shared_dips), max(dip.end for dip in shared_dips)
-        found.notes.append(
-            f"between {first:%Y-%m-%d} and {last:%Y-%m-%d}, there were dips against the pyranometer that the "
-            "peers shared or did not confirm; they were taken as the sensor, the weather or dirt"
-        )
+        found.notes.append(excuse(shared_dips, len(units)))
 
 
 def _clean_fleet(units: Sequence[Samples]) -> tuple[Fleet, list[Fault]]:

@@ -11,10 +11,9 @@ from telemetry.plant.samples import HOUR, Samples, prepare
 from telemetry.results import Cause, Fault, FaultKind
 
 _MAX_LAG = 6 * HOUR
-_MIN_MATCH = 0.5  # a correlation
+_MIN_MATCH = 0.35  # a correlation
 _MIN_EDGES = 12
 _EDGE = 30.0  # W/m²
-_MIN_STEPS = 2  # one step is a cloud on its way from the sensor to the array
 _WORTH_A_VISIT = HOUR / 2
 
 
@@ -61,7 +60,7 @@ def _lag(samples: Samples, day: slice) -> float:
     steps = int(match.argmax()) - (sun.size - 1)
     if match.max() < _MIN_MATCH or abs(steps) * step > _MAX_LAG:
         return np.nan
-    return steps * step if abs(steps) >= _MIN_STEPS else 0.0
+    return steps * step
 
 
 def _best_fitting(samples: Samples, day: slice, lags: Array) -> float:

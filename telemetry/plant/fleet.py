@@ -42,6 +42,10 @@ class Fleet:
         rough = column_quantile(divide(running, full[:, None]), 0.5)
         scale = np.array([_usual_ratio(row, rough, slots) for row in running])
         output = divide(running, scale[:, None])
+        if not units[0].holds_totals:
+            # A stop in good light spoils the slots beside it too: the unit ran for only part of them.
+            stopped = ~ran & np.isfinite(power) & (rough >= LIT)
+            output[np.roll(stopped, 1, axis=1) | np.roll(stopped, -1, axis=1)] = np.nan
         irradiance = np.array([slots.mean(samples, samples.irradiance) for samples in units])
         temperature = np.array([slots.mean(samples, samples.temperature) for samples in units])
         sun = relative_power(irradiance, np.nan_to_num(temperature, nan=STC_TEMPERATURE))

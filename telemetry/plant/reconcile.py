@@ -44,6 +44,16 @@ def cross_examine(comparison: Comparison, row: int, charted: Sequence[Fault]) ->
     return [replace(f, cause=f.cause or Cause.ARRAY) if f.kind in named else f for f in standing], shared
 
 
+def excuse(dips: Sequence[Fault], units: int) -> str:
+    """A note on the dips that did not stand, so that none passes in silence."""
+    dipped = list(dict.fromkeys(dip.unit for dip in dips))
+    first, last = min(dip.start for dip in dips), max(dip.end for dip in dips)
+    return (
+        f"{'all units' if len(dipped) == units else ', '.join(dipped)} dipped against the pyranometer between "
+        f"{first:%Y-%m-%d} and {last:%Y-%m-%d}, but the peers shared it or came close, so it is no finding"
+    )
+
+
 def combine(comparison: Comparison, row: int, weak: Sequence[Fault], charted: Sequence[Fault]) -> list[Fault]:
     """A loss that both the peers and the charts saw takes the more exact name, and the whole span."""
     slots, rest, combined = comparison.fleet.slots, list(charted), []

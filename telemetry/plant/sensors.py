@@ -61,6 +61,8 @@ def _stuck_values(samples: Samples) -> Iterator[_Broken]:
 
 
 def _is_honest_plateau(samples: Samples, name: str, values: Array, rows: slice) -> bool:
+    if name == "module_temp":
+        return not (samples.power[rows] > 0.2 * samples.full_power).any()  # a still night
     if name == "irradiance":
         power = samples.power[rows]
         return not quantile(power, 0.1) < 0.8 * quantile(power, 0.9)

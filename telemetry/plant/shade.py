@@ -18,6 +18,7 @@ _USUALLY = 0.7  # of the bright days in the window
 _BRIGHT = 0.6  # of the most light at that time of day; under cloud there are no shadows
 _DIP_AGAINST_PEERS = 0.87
 _DIP_AGAINST_SUN = 0.78  # glass reflects a low sun that a pyranometer's dome takes in
+_HIGH_SUN = 0.3  # under this, a pyranometer a little out of plane looks like shade
 _MIN_LOSS = 0.005  # of the energy of the days concerned
 _OTHER_ASPECT = 0.4  # of the bright hours: so long a "shadow" is an array that faces another way
 
@@ -31,7 +32,7 @@ class Shade:
 def find_shade(fleet: Fleet, row: int) -> Shade:
     """Against the peers, or else against the sun, which also shows a shadow that falls on every unit."""
     if not fleet.holds_totals and len(fleet.slots.days) >= _MIN_DAYS:
-        sun = fleet.sun[row] * fleet.sun_gain(row)
+        sun = np.where(fleet.sun[row] >= _HIGH_SUN, fleet.sun[row] * fleet.sun_gain(row), np.nan)
         for reference, dip in ((fleet.peers[row], _DIP_AGAINST_PEERS), (sun, _DIP_AGAINST_SUN)):
             shaded, expected = _recurring_dips(fleet, row, reference, dip)
             if reference is not sun and not fleet.faces_as_peers(row, ~shaded):

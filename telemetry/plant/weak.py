@@ -22,11 +22,8 @@ _WHOLE_STRINGS = 0.3  # how far from a whole number a count may be
 def find_weakness(comparison: Comparison, row: int) -> Iterator[Fault]:
     fleet = comparison.fleet
     usable = (fleet.peers[row] >= LIT) & ~comparison.shaded[row] & np.isfinite(fleet.output[row])
-    # A stop spoils the slots beside it, and a unit at its limit is doing all that it can.
-    if not fleet.holds_totals:
-        usable &= (
-            np.roll(usable, 1) & np.roll(usable, -1) & ~(fleet.at_limit(row) & (fleet.output[row] < fleet.peers[row]))
-        )
+    # A unit at its limit is doing all that it can.
+    usable &= ~(fleet.at_limit(row) & (fleet.output[row] < fleet.peers[row]))
     output, peers = np.where(usable, fleet.output[row], np.nan), fleet.peers[row]
     hours = fleet.slots.hours * usable
     days = [day for day in fleet.slots.days.values() if hours[day].sum() >= _MIN_HOURS]
