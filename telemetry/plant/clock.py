@@ -60,7 +60,7 @@ def _lag(samples: Samples, day: slice) -> float:
     steps = int(match.argmax()) - (sun.size - 1)
     if match.max() < _MIN_MATCH or abs(steps) * step > _MAX_LAG:
         return np.nan
-    return steps * step
+    return float(steps * step)
 
 
 def _best_fitting(samples: Samples, day: slice, lags: Array) -> float:

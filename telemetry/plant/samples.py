@@ -61,7 +61,9 @@ def prepare(unit: Unit, readings: Readings, timezone: tzinfo) -> Samples:
 
     def positive(values: Array | None) -> Array:
         """At night meters and pyranometers read a little under zero."""
-        return unknown if values is None else np.maximum(values, 0)
+        if values is None:
+            return unknown
+        return np.maximum(values, 0) if (values < 0).any() else values
 
     dc = readings.dc_power
     if dc is None and readings.dc_voltage is not None and readings.dc_current is not None:
@@ -69,7 +71,7 @@ def prepare(unit: Unit, readings: Readings, timezone: tzinfo) -> Samples:
     dc_power, irradiance = positive(dc), positive(readings.irradiance)
     power = dc_power if readings.ac_power is None else positive(readings.ac_power)
     temperature = unknown if readings.module_temp is None else readings.module_temp
-    if readings.air_temp is not None:
+    if readings.air_temp is not None and np.isnan(temperature).any():
         temperature = np.where(np.isnan(temperature), module_temperature(readings.air_temp, irradiance), temperature)
     step = _usual_step(readings.time)
     hours, days = _durations(readings.time, step) / HOUR, split_days(readings.time, timezone)

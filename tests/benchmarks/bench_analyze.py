@@ -41,7 +41,8 @@ def measure(days):
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "plant.csv")
         write_log(log, days)
-        with subprocess.Popen([*COMMAND, "analyze", log, "--json"], stdout=subprocess.PIPE) as process:
+        command = [*COMMAND, "analyze", log, "--json"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
             lines = [json.loads(line) for line in process.stdout]
             _, status, usage = os.wait4(process.pid, 0)
     findings = {(line["kind"], line["unit"]) for line in lines if line["type"] == "finding"}
