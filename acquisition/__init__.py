@@ -1,7 +1,7 @@
 """The world in: image files, logs and the capture gate."""
 
 from acquisition.curves import read_curve
-from acquisition.errors import InputError
+from acquisition.errors import DeviceError, InputError
 from acquisition.frame import Frame, Orientation, Position, Scale
 from acquisition.gate import Gate, Refusal, Verdict, view_angle
 from acquisition.images import ANNOTATED_SUFFIX, Capture, ImageReader, find_images
@@ -25,6 +25,7 @@ __all__ = [
     "Column",
     "ColumnRule",
     "DateOrder",
+    "DeviceError",
     "Frame",
     "Gate",
     "ImageReader",

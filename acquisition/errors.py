@@ -1,4 +1,4 @@
-"""The one exception that acquisition raises for a file that it cannot use."""
+"""What acquisition raises for a file or a device that it cannot use."""
 
 from pathlib import Path
 
@@ -13,3 +13,7 @@ class InputError(Exception):
 
     def __str__(self) -> str:
         return f"{self.path}: {self.cause}"
+
+
+class DeviceError(Exception):
+    """A device cannot be read now. The message is one line: the cause, then what to check."""
