@@ -7,16 +7,19 @@ import numpy as np
 
 from telemetry.plant.arrays import ratio_error, ratio_of_sums
 from telemetry.plant.causes import ADVICE, likely_cause
+from telemetry.plant.fleet import Fleet
 from telemetry.plant.peers import Comparison
 from telemetry.plant.pyranometer import sensor_moved
+from telemetry.plant.samples import DAY
 from telemetry.results import Cause, Fault, FaultKind
 
 _OWN_LOSS = 0.95  # of the peers' output
+_MILD, _LASTING_DAYS, _FLEET = 0.85, 2, 5
 _BEYOND_SENSOR = 0.75  # of the output that the sun implies: no working pyranometer reads so high
 
 
 def cross_examine(comparison: Comparison, row: int, charted: Sequence[Fault]) -> tuple[list[Fault], list[Fault]]:
-    """The charts' faults that stand, with their causes; and the dips that every unit shared."""
+    """The charts' faults that stand, with their causes; and the dips that do not."""
     fleet = comparison.fleet
     expected = fleet.sun[row] * fleet.sun_gain(row)
     standing, shared = [], []
@@ -30,7 +33,7 @@ def cross_examine(comparison: Comparison, row: int, charted: Sequence[Fault]) ->
         deep = ratio_of_sums(fleet.output[row, spell], expected[spell]) < _BEYOND_SENSOR
         # The chart chose the spell for being low, so the peers must confirm it by a clear margin.
         margin = 2 * ratio_error(fleet.output[row, spell], fleet.peers[row, spell])
-        if against_peers + margin >= _OWN_LOSS and not deep:
+        if (against_peers + margin >= _OWN_LOSS and not deep) or _has_passed(fleet, row, fault, against_peers):
             shared.append(fault)
         elif np.isnan(against_peers) and (fault.end - fault.start).days and sensor_moved(fleet, row, spell):
             detail = "Output fell against irradiance, but only the pyranometer's peaks changed: check it for drift."
@@ -44,13 +47,21 @@ def cross_examine(comparison: Comparison, row: int, charted: Sequence[Fault]) ->
     return [replace(f, cause=f.cause or Cause.ARRAY) if f.kind in named else f for f in standing], shared
 
 
+def _has_passed(fleet: Fleet, row: int, fault: Fault, against_peers: float) -> bool:
+    """In a fleet, some unit is always a little low for a day. Once it is back, a crew would find nothing to mend."""
+    recovered = fleet.units[row].time[-1] - fault.end.timestamp() > DAY
+    brief = (fault.end - fault.start).days < _LASTING_DAYS
+    mild = fault.kind is FaultKind.UNDERPERFORMANCE and against_peers > _MILD
+    return bool(len(fleet.units) >= _FLEET and mild and brief and recovered)
+
+
 def excuse(dips: Sequence[Fault], units: int) -> str:
     """A note on the dips that did not stand, so that none passes in silence."""
     dipped = list(dict.fromkeys(dip.unit for dip in dips))
     first, last = min(dip.start for dip in dips), max(dip.end for dip in dips)
     return (
         f"{'all units' if len(dipped) == units else ', '.join(dipped)} dipped against the pyranometer between "
-        f"{first:%Y-%m-%d} and {last:%Y-%m-%d}, but the peers shared it or came close, so it is no finding"
+        f"{first:%Y-%m-%d} and {last:%Y-%m-%d}, but the peers came close or it soon passed, so it is no finding"
     )
 
 

@@ -56,7 +56,9 @@ def _stuck_values(samples: Samples) -> Iterator[_Broken]:
             rows = slice(repeats.start, repeats.stop + 1)
             if rows.stop - rows.start < _MIN_REPEATS or (hours := samples.hours[rows].sum()) < min_hours:
                 continue
-            if hours >= _LONGER_THAN_SUN or not _is_honest_plateau(samples, name, values, rows):
+            if (hours >= _LONGER_THAN_SUN and name != "module_temp") or not _is_honest_plateau(
+                samples, name, values, rows
+            ):
                 yield (name,), rows, f"{name} stood at {values[rows.start]:g} for {hours:.1f} h, and was left out."
 
 
