@@ -1,0 +1,47 @@
+"""Everything that a first frame would wait for, done beforehand."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from vision.heat import Field
+from vision.inspection import inspect
+from vision.palettes import Palette
+from vision.rendering import to_picture
+from vision.sharpness import blur_width
+
+_HEIGHT, _WIDTH = 256, 320
+_MODULE_HEIGHT, _MODULE_WIDTH = 40, 24
+
+
+def warm_up(*, pictures: bool = True) -> None:
+    """Compile or load the kernels and both networks. Without `pictures`, only what frames of temperatures need.
+
+    Call it from the thread that will inspect, since each thread has its own copy of one network.
+    """
+    scene = _scene()
+    for frame in (scene, *(_pictures_of(scene) if pictures else ())):
+        blur_width(frame)
+        inspect(frame)
+
+
+def _scene() -> Field:
+    """Rows of modules in °C, with a hot cell and a warm module, so that every step has something to work on."""
+    scene = np.full((_HEIGHT, _WIDTH), 25, np.float32)
+    for top in (30, 72, 140, 182):
+        for left in range(16, _WIDTH - 2 * _MODULE_WIDTH, _MODULE_WIDTH + 2):
+            scene[top : top + _MODULE_HEIGHT, left : left + _MODULE_WIDTH] = 46 if (top, left) == (140, 172) else 40
+    scene[44:49, 102:107] = 60
+    scene += np.random.default_rng(0).normal(0, 0.1, scene.shape)
+    return np.asarray(cv2.GaussianBlur(scene, (0, 0), 0.7), np.float32)
+
+
+def _pictures_of(scene: Field) -> Iterator[NDArray[Any]]:
+    """As cameras draw it: in grey and in colour, with a caption."""
+    for palette in (Palette.GREY, Palette.IRON, Palette.RAINBOW):
+        picture = to_picture(scene, palette)
+        cv2.putText(picture, "Max 60.0 C", (8, 20), cv2.FONT_HERSHEY_SIMPLEX, 0.5, (255, 255, 255))
+        yield picture[..., 0].copy() if palette is Palette.GREY else picture
