@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint bench train-classifier train-segmenter
+.PHONY: demo test lint bench test-aarch64 train-classifier train-segmenter
 
 demo: $(READY)
 	$(BIN)/pvscout demo --out demo-output
 
 test: $(READY)
 	$(BIN)/pytest
+
+test-aarch64: $(READY)
+	tests/aarch64.sh
 
 lint: $(READY)
 	$(BIN)/ruff check .
