@@ -1,0 +1,57 @@
+"""Visible photos from the Pi's camera connector."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acquisition.errors import DeviceError
+
+_WAIT_SECONDS = 3.0
+
+
+class VisibleCamera:
+    def __init__(self, size: tuple[int, int] = (1640, 1232)) -> None:
+        self._size = size
+        self._camera: Any = None
+
+    def read(self) -> NDArray[np.uint8]:
+        """BGR. The camera keeps running between photos, so that its exposure has settled."""
+        try:
+            return np.asarray((self._camera or self._open()).capture_array("main", wait=_WAIT_SECONDS), np.uint8)
+        except DeviceError:
+            raise
+        except Exception as error:  # libcamera's failures come through as many kinds.
+            self.close()
+            cause = " ".join(str(error).split()) or "no picture came"
+            raise DeviceError(f"Pi camera: {cause}; check its ribbon cable, and that no other program has it") from None
+
+    def close(self) -> None:
+        camera, self._camera = self._camera, None
+        if camera is None:
+            return
+        # A capture that timed out is still queued, and stopping would wait behind it for ever.
+        for step in (camera.cancel_all_and_flush, camera.close):
+            with contextlib.suppress(Exception):
+                step()
+
+    def _open(self) -> Any:
+        try:
+            from picamera2 import Picamera2
+        except ImportError as error:
+            raise DeviceError(
+                f"{error.name or 'picamera2'} cannot be imported; apt install python3-picamera2"
+            ) from None
+        except ValueError:
+            raise DeviceError(
+                "picamera2's simplejpeg was built for another numpy; pip install --ignore-installed 'simplejpeg>=1.9'"
+            ) from None
+        if not Picamera2.global_camera_info():
+            raise DeviceError("no Pi camera is found; check its ribbon cable, and rpicam-hello --list-cameras")
+        camera = self._camera = Picamera2()
+        # libcamera's RGB888 is blue first in memory. Without the queue, a photo is never older than its request.
+        main = {"size": self._size, "format": "RGB888"}
+        camera.configure(camera.create_still_configuration(main=main, buffer_count=2, queue=False))
+        camera.start()
+        return camera
