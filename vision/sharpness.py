@@ -1,4 +1,4 @@
-"""How blurred a frame is."""
+"""How blurred a frame is. An edge's width is its height over its steepest step, whatever the unit and gain."""
 
 from typing import Any
 
@@ -8,30 +8,53 @@ from numpy.typing import NDArray
 
 from vision.jit import kernel
 
-MAX_BLUR = 6.0  # Pixels.
+MAX_BLUR = 4.2  # Pixels. Sharp frames measure 1.6 to 4.
 
-_DIRECTIONS = np.array([(1, 0), (0, 1), (1, 1), (-1, 1)])
-_LINES = 40
-_REACH = 8
+_DIRECTIONS = ((1, 0), (0, 1), (1, 1), (-1, 1))
+_LINES = 20  # In each direction.
+_MIN_LINES = 3  # With an edge, for the direction to count.
+_REACH = 10  # Pixels over which an edge's height is taken, and so the most that is ever measured.
+_OVER_NOISE = 4.0  # Noise alone rises about 2.5 times its mean second difference.
 
 
 def blur_width(pixels: NDArray[Any]) -> float | None:
-    """How many pixels wide the sharpest edges are, in the direction where they are widest. None without edges."""
-    grey = cv2.cvtColor(pixels, cv2.COLOR_BGR2GRAY) if pixels.shape[2:] == (3,) else pixels.reshape(pixels.shape[:2])
-    width = _width(np.ascontiguousarray(grey, np.float32))
-    return width or None
+    """How many pixels wide the sharpest edges are, in the direction where they are widest. None without edges.
+
+    Defocus widens them in every direction, and motion in one. A diagonal step counts as one pixel.
+    """
+    if pixels.shape[2:] == (3,):
+        pixels = cv2.cvtColor(pixels, cv2.COLOR_BGR2GRAY)
+    values = np.require(pixels.reshape(pixels.shape[:2]), np.uint8 if pixels.dtype == np.uint8 else np.float32, "CW")
+    return max(_width_along(values, dx, dy) for dx, dy in _DIRECTIONS) or None
 
 
 @kernel
-def _width(values: NDArray[np.float32]) -> float:
-    worst = 0.0
-    for dx, dy in _DIRECTIONS[:2]:
-        near = far = 0.0
-        for y in range(_REACH, values.shape[0] - _REACH, 3):
-            for x in range(_REACH, values.shape[1] - _REACH, 5):
-                step = abs(values[y + dy, x + dx] - values[y, x])
-                if step > near:
-                    near, far = step, abs(values[y + 4 * dy, x + 4 * dx] - values[y - 3 * dy, x - 3 * dx])
-        if near:
-            worst = max(worst, far / near)
-    return worst
+def _width_along(values: NDArray[Any], dx: int, dy: int) -> float:
+    """From the highest edge on each of some parallel lines, or 0."""
+    line = np.empty(max(values.shape), np.float32)
+    heights, steps, count = 0.0, 0.0, 0
+    for number in range(_LINES):
+        length = _read_line(values, (number + 0.5) / _LINES, dx, dy, line)
+        height, step, roughness = np.float32(0), np.float32(0), np.float32(0)
+        for i in range(_REACH, length):
+            height = max(height, abs(line[i] - line[i - _REACH]))
+            step = max(step, abs(line[i] - line[i - 1]))
+            roughness += abs(line[i] - line[i - 1] - line[i - 1] + line[i - 2])
+        if height * (length - _REACH) > _OVER_NOISE * roughness and step > 0:
+            heights, steps, count = heights + height, steps + step, count + 1
+    return min(heights / steps, _REACH) if count >= _MIN_LINES else 0.0
+
+
+@kernel
+def _read_line(values: NDArray[Any], share: float, dx: int, dy: int, line: NDArray[np.float32]) -> int:
+    """Fills `line` with the known pixels on a line that crosses the frame's diagonal at `share`, and counts them."""
+    rows, columns = values.shape
+    x, y = int((1 - share if dx == dy else share) * columns), int(share * rows)
+    while 0 <= x - dx < columns and y - dy >= 0:
+        x, y = x - dx, y - dy
+    length = 0
+    while 0 <= x < columns and y < rows:
+        line[length] = values[y, x]
+        length += np.isfinite(line[length])
+        x, y = x + dx, y + dy
+    return length

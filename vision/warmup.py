@@ -31,9 +31,10 @@ def warm_up(*, pictures: bool = True) -> None:
 def _scene() -> Field:
     """Rows of modules in °C, with a hot cell and a warm module, so that every step has something to work on."""
     scene = np.full((_HEIGHT, _WIDTH), 25, np.float32)
-    for top in (30, 72, 140, 182):
-        for left in range(16, _WIDTH - 2 * _MODULE_WIDTH, _MODULE_WIDTH + 2):
-            scene[top : top + _MODULE_HEIGHT, left : left + _MODULE_WIDTH] = 46 if (top, left) == (140, 172) else 40
+    for top in (30, 71, 140, 181):
+        for left in range(16, 290, _MODULE_WIDTH + 1):
+            scene[top - 1 : top + _MODULE_HEIGHT + 1, left - 1 : left + _MODULE_WIDTH + 1] = 36  # Its frame.
+            scene[top : top + _MODULE_HEIGHT, left : left + _MODULE_WIDTH] = 46 if (top, left) == (140, 166) else 40
     scene[44:49, 102:107] = 60
     scene += np.random.default_rng(0).normal(0, 0.1, scene.shape)
     return np.asarray(cv2.GaussianBlur(scene, (0, 0), 0.7), np.float32)

@@ -9,8 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from telemetry.diode.model import SILICON_BAND_GAP, STC_KELVIN, Diode, kernel, saturation_growth
+from telemetry.diode.model import SILICON_BAND_GAP, STC_KELVIN, Diode, saturation_growth
 from telemetry.inputs import Datasheet
+from telemetry.jit import kernel
 from telemetry.physics import STC_IRRADIANCE, STC_TEMPERATURE
 
 _Points = tuple[float, float, float, float]  # Vmp, Imp, Voc, Isc

@@ -1,14 +1,12 @@
 """I = IL − I0 (exp((V + I Rs) / a) − 1) − (V + I Rs) / Rsh, and where it gives the most power."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 
 from telemetry.inputs import Array
+from telemetry.jit import kernel
 from telemetry.physics import STC_IRRADIANCE, STC_TEMPERATURE
 
 _BOLTZMANN = 8.617333262e-5  # eV/K
@@ -16,13 +14,6 @@ STC_KELVIN = STC_TEMPERATURE + 273.15
 SILICON_BAND_GAP = 1.121  # eV
 _BAND_GAP_SLOPE = -0.0002677  # 1/K
 _LAST_STEP = 3e-3  # Newton's error after a step is about its square
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def kernel(function: _Function) -> _Function:
-    """Compiled, cached on disk, and free of the GIL."""
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
 @dataclass(frozen=True)
