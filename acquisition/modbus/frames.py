@@ -86,7 +86,7 @@ class Frames:
                 message = self._framer.decoder.decode(body)
             except ModbusException:
                 continue
-            yield Reply([], message.exception_code) if message.isError() else Reply(message.registers)
+            yield Reply([], message.exception_code) if message.isError() else Reply(list(message.registers))
 
 
 def checked_device_id(device_id: int) -> int:
