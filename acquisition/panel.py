@@ -1,7 +1,9 @@
 """A capture button, lights and a buzzer on the Pi's header."""
 
 import contextlib
+import math
 import threading
+import time
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -9,8 +11,9 @@ from typing import Any
 from acquisition.errors import DeviceError
 
 _BOUNCE_SECONDS = 0.05
+_ALARM_SECONDS = 10
 # Seconds on, seconds off and repeats, for an ordinary fault and for one that threatens safety.
-_LIGHT = {False: (3.0, 0.0, 1), True: (0.15, 0.1, 40)}
+_LIGHT = {False: (3.0, 0.0, 1), True: (0.15, 0.1, 4 * _ALARM_SECONDS)}
 _BEEP = {False: (0.15, 0.0, 1), True: (0.5, 0.15, 3)}
 
 
@@ -30,6 +33,7 @@ class Panel:
         self._pins = {name: pin for name, pin in (pins | {"buzzer": buzzer}).items() if pin is not None}
         self._parts: dict[str, Any] = {}
         self._lock = threading.RLock()
+        self._alarm_ends = -math.inf
 
     def open(self, on_press: Callable[[], None]) -> None:
         """`on_press` is called on gpiozero's thread."""
@@ -49,8 +53,12 @@ class Panel:
                     self._parts[name].value = lit
 
     def signal_fault(self, safety: bool) -> None:
-        """Returns at once, while gpiozero plays the pattern."""
+        """Returns at once, while gpiozero plays the pattern. An ordinary fault never cuts a safety alarm short."""
         with self._lock:
+            if safety:
+                self._alarm_ends = time.monotonic() + _ALARM_SECONDS
+            elif time.monotonic() < self._alarm_ends:
+                return
             for name, pattern in {"fault": _LIGHT[safety], "buzzer": _BEEP[safety]}.items():
                 if name in self._parts:
                     self._parts[name].blink(*pattern)

@@ -61,7 +61,7 @@ class IioTilt:
         for _ in range(_SAMPLES):
             self._sleep(_SAMPLE_SECONDS)
             counts.append([int((device / f"in_accel_{axis}_raw").read_text()) for axis in "xyz"])
-        return (np.array(counts, dtype=np.float64) + np.array(offsets)) * np.array(scales)
+        return np.asarray(np.add(counts, offsets) * scales, np.float64)
 
 
 def _setting(device: Path, name: str, default: float) -> list[float]:

@@ -95,7 +95,7 @@ def replay(path: Path, wire: Wire, sleep: Callable[[float], None]) -> Generator[
         played, previous = 0.0, None
         for start, _, message in wire.find(log):
             stamp = int.from_bytes(log[max(0, start - _STAMP_BYTES) : start], "big")
-            pause = 0 if previous is None else (stamp - previous) / 1e6
+            pause = 0.0 if previous is None else (stamp - previous) / 1e6
             previous = stamp
             while 0 < pause <= _LONGEST_PAUSE:
                 step = min(pause, POLL_SECONDS)
