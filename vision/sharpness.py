@@ -24,7 +24,8 @@ def blur_width(pixels: NDArray[Any]) -> float | None:
     """
     if pixels.shape[2:] == (3,):
         pixels = cv2.cvtColor(pixels, cv2.COLOR_BGR2GRAY)
-    values = np.require(pixels.reshape(pixels.shape[:2]), np.uint8 if pixels.dtype == np.uint8 else np.float32, "CW")
+    kind = np.uint8 if pixels.dtype == np.uint8 else np.float32
+    values = np.require(pixels.reshape(pixels.shape[:2]), kind, ["C", "W"])
     return max(_width_along(values, dx, dy) for dx, dy in _DIRECTIONS) or None
 
 
@@ -41,7 +42,7 @@ def _width_along(values: NDArray[Any], dx: int, dy: int) -> float:
             step = max(step, abs(line[i] - line[i - 1]))
             roughness += abs(line[i] - line[i - 1] - line[i - 1] + line[i - 2])
         if height * (length - _REACH) > _OVER_NOISE * roughness and step > 0:
-            heights, steps, count = heights + height, steps + step, count + 1
+            heights, steps, count = heights + float(height), steps + float(step), count + 1
     return min(heights / steps, _REACH) if count >= _MIN_LINES else 0.0
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vision.heat import Field
+from vision.hsv import hsv_hotspots
 from vision.inspection import inspect
 from vision.palettes import Palette
 from vision.rendering import to_picture
@@ -26,6 +27,8 @@ def warm_up(*, pictures: bool = True) -> None:
     for frame in (scene, *(_pictures_of(scene) if pictures else ())):
         blur_width(frame)
         inspect(frame)
+        if frame.ndim == 3:
+            hsv_hotspots(frame)
 
 
 def _scene() -> Field:
@@ -36,8 +39,8 @@ def _scene() -> Field:
             scene[top - 1 : top + _MODULE_HEIGHT + 1, left - 1 : left + _MODULE_WIDTH + 1] = 36  # Its frame.
             scene[top : top + _MODULE_HEIGHT, left : left + _MODULE_WIDTH] = 46 if (top, left) == (140, 166) else 40
     scene[44:49, 102:107] = 60
-    scene += np.random.default_rng(0).normal(0, 0.1, scene.shape)
-    return np.asarray(cv2.GaussianBlur(scene, (0, 0), 0.7), np.float32)
+    noise = np.random.default_rng(0).normal(0, 0.1, scene.shape)
+    return np.asarray(cv2.GaussianBlur(scene, (0, 0), 0.7) + noise, np.float32)
 
 
 def _pictures_of(scene: Field) -> Iterator[NDArray[Any]]:

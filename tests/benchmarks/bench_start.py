@@ -13,13 +13,15 @@ STARTS = {
     "warm start, temperatures": "import vision; vision.warm_up(pictures=False)",
     "warm start, pictures too": "import vision; vision.warm_up()",
 }
+# numba imports SciPy where it finds it. Only the tests need it, so a device has none.
+NO_SCIPY = "import sys; sys.modules['scipy'] = None; "
 PRINT_PEAK = "; print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
 
 
 def start(code):
     """Seconds, and the peak in MB."""
     began = time.perf_counter()
-    peak = subprocess.check_output([sys.executable, "-c", code + PRINT_PEAK])
+    peak = subprocess.check_output([sys.executable, "-c", NO_SCIPY + code + PRINT_PEAK])
     return time.perf_counter() - began, int(peak) / 1024
 
 

@@ -27,6 +27,9 @@ def needed_after_warming(paths, pictures):
     for frame in chosen:
         vision.blur_width(frame)
         vision.inspect(frame)
+        vision.inspect(frame, grid=(2, 3))
+        if frame.ndim == 3:
+            vision.hsv_hotspots(frame)
     return signatures() - warm
 
 

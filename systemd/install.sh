@@ -1,0 +1,100 @@
+#!/usr/bin/env bash
+# Installs or upgrades the pvscout service on 64-bit Raspberry Pi OS, Bookworm or Trixie. It needs a network.
+#
+#     sudo systemd/install.sh [WHEEL]
+#
+# Without a wheel it installs the checkout that it is in. The config and the stored findings are never touched.
+# DESTDIR goes before every path that is written.
+set -euo pipefail
+umask 022
+
+here=$(cd "$(dirname "$0")" && pwd)
+package=${1:-$(dirname "$here")}
+root=${DESTDIR:-}
+venv=$root/opt/pvscout
+config=$root/etc/pvscout/pvscout.toml
+cache=$root/var/cache/pvscout
+
+fail() {
+    echo "install.sh: $1" >&2
+    exit 1
+}
+
+check() {
+    [[ $(id -u) == 0 ]] || fail "run it as root, with sudo"
+    [[ $(getconf LONG_BIT) == 64 ]] || fail "numba has no 32-bit build: flash the 64-bit Raspberry Pi OS"
+    [[ -f $package || -f $package/pyproject.toml ]] || fail "$package is neither a wheel nor a checkout: name one"
+    python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' || fail "Python is older than 3.11: use Bookworm or Trixie"
+}
+
+install_system_packages() {
+    # PyPI has no libcamera, and no lgpio for Trixie's Python.
+    apt-get update
+    DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends python3-venv python3-picamera2 python3-lgpio
+}
+
+add_user() {
+    # The unit cannot start if a group that it names is missing.
+    for group in pvscout video dialout gpio i2c; do
+        groupadd --force --system "$group"
+    done
+    getent passwd pvscout >/dev/null ||
+        useradd --system --gid pvscout --groups video,dialout,gpio,i2c --no-create-home \
+            --home-dir /var/lib/pvscout --shell /usr/sbin/nologin pvscout
+}
+
+install_program() {
+    python3 -m venv --system-site-packages "$venv"
+    "$venv/bin/pip" install "$(realpath "$package")[drone]"
+    # pip would keep an older build of the same version.
+    "$venv/bin/pip" install --force-reinstall --no-deps "$(realpath "$package")"
+    # Bookworm's simplejpeg is built for numpy 1, and under numpy 2 it keeps picamera2 from importing.
+    "$venv/bin/python" -c 'import simplejpeg' 2>/dev/null ||
+        "$venv/bin/pip" install --ignore-installed --no-deps 'simplejpeg>=1.9'
+}
+
+install_files() {
+    install -D -m 644 "$here/pvscout.service" "$root/etc/systemd/system/pvscout.service"
+    install -D -m 644 "$here/70-pvscout.rules" "$root/etc/udev/rules.d/70-pvscout.rules"
+    install -D -m 644 "$here/modules.conf" "$root/etc/modules-load.d/pvscout.conf"
+    if [[ ! -e $config && ! -L $config ]]; then
+        install -D -m 640 "$here/pvscout.toml" "$config"  # It will hold the broker's password.
+        chown root:pvscout "$config"
+    fi
+}
+
+compile_kernels() {
+    echo "Compiling the kernels, which takes some minutes the first time."
+    mkdir -p "$cache"
+    chown -R pvscout:pvscout "$cache"
+    # -P keeps a checkout in the working directory from being imported instead.
+    runuser -u pvscout -- env NUMBA_CACHE_DIR="$cache/numba" "$venv/bin/python" -P -c '
+import vision
+from telemetry.diode import fit_datasheet
+from telemetry.inputs import Datasheet
+vision.warm_up()
+fit_datasheet(Datasheet(v_mp=31, i_mp=8.8, v_oc=38, i_sc=9.4, cells=60))'
+}
+
+start() {
+    systemctl enable pvscout.service
+    if [[ ! -d $root/run/systemd/system ]]; then
+        echo "Installed. systemd is not running here, so the service starts at the next boot."
+        return
+    fi
+    systemctl daemon-reload
+    systemctl restart systemd-modules-load.service || echo "Some drivers did not load: reboot before use." >&2
+    udevadm control --reload
+    udevadm trigger
+    systemctl restart --no-block pvscout.service
+    echo "Installed. Edit $config, then: sudo systemctl restart pvscout"
+}
+
+check
+install_system_packages
+add_user
+install_program
+install_files
+compile_kernels
+start
+sync
