@@ -3,7 +3,7 @@
 from acquisition.curves import read_curve
 from acquisition.errors import DeviceError, InputError
 from acquisition.frame import Frame, Orientation, Position, Scale
-from acquisition.gate import Gate, Refusal, Verdict, view_angle
+from acquisition.gate import IEC_GATE, Conditions, Gate, Refusal, Verdict, view_angle
 from acquisition.images import ANNOTATED_SUFFIX, Capture, ImageReader, find_images
 from acquisition.logs import (
     Column,
@@ -18,12 +18,15 @@ from acquisition.logs import (
     read_table,
 )
 from acquisition.text import read_text
+from acquisition.weather import WeatherTrack
 
 __all__ = [
     "ANNOTATED_SUFFIX",
+    "IEC_GATE",
     "Capture",
     "Column",
     "ColumnRule",
+    "Conditions",
     "DateOrder",
     "DeviceError",
     "Frame",
@@ -39,6 +42,7 @@ __all__ = [
     "Series",
     "Table",
     "Verdict",
+    "WeatherTrack",
     "find_images",
     "read_curve",
     "read_irradiance_log",

@@ -46,6 +46,7 @@ class Frame:
     elapsed: float | None = None  # Seconds from the start of a video.
     palette: NDArray[np.uint8] | None = None  # The file's own colours, N × 3 BGR from cold to hot.
     field_of_view: float | None = None  # Degrees across the frame's width.
+    live: bool = False  # From this device's camera, and timed by its clock.
 
     @property
     def scale(self) -> Scale:

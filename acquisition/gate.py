@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from acquisition.frame import Orientation
 
@@ -41,23 +42,66 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class Conditions:
+    """What is known of a frame's moment. `stale` names the checks whose sensor is configured, but silent."""
+
+    irradiance: float | None = None
+    view_angle: float | None = None
+    wind_speed: float | None = None
+    steady_for: float | None = None  # Seconds since irradiance last moved by over 10 % in a minute.
+    blur: float | None = None  # Pixels.
+    pixels_per_cell: float | None = None
+    stale: tuple[str, ...] = ()
+
+
+class _Check(NamedTuple):
+    code: str
+    condition: str
+    limit: str
+    wording: str
+
+
+_CHECKS = (
+    _Check("low_irradiance", "irradiance", "min_irradiance", "irradiance is {} W/m², under {}"),
+    _Check("view_angle", "view_angle", "min_view_angle", "viewing angle is {}°, under {}"),
+    _Check("wind", "wind_speed", "max_wind_speed", "wind is {} m/s, over {}"),
+    _Check("unsettled", "steady_for", "min_steady_for", "irradiance has been steady for {} s, under {}"),
+    _Check("blur", "blur", "max_blur", "edges are {} pixels wide, over {}"),
+    _Check("resolution", "pixels_per_cell", "min_pixels_per_cell", "a cell is {} pixels wide, under {}"),
+)
+
+
+@dataclass(frozen=True)
 class Gate:
+    """A limit that is None is not checked."""
+
     min_irradiance: float = 350.0
     min_view_angle: float = 60.0
+    max_wind_speed: float | None = None
+    min_steady_for: float | None = None
+    max_blur: float | None = None
+    min_pixels_per_cell: float | None = None
 
-    def judge(self, irradiance: float | None, view_angle: float | None) -> Verdict:
-        """A check with no data refuses nothing, and is listed as unverified."""
-        irradiance, view_angle = _known(irradiance), _known(view_angle)
-        refusals = []
-        if irradiance is not None and irradiance < self.min_irradiance:
-            explanation = f"irradiance is {_floor(irradiance):g} W/m², under {self.min_irradiance:g}"
-            refusals.append(Refusal("low_irradiance", explanation))
-        if view_angle is not None and view_angle < self.min_view_angle:
-            explanation = f"viewing angle is {_floor(view_angle):g}°, under {self.min_view_angle:g}"
-            refusals.append(Refusal("view_angle", explanation))
-        measured = {"irradiance": irradiance, "view_angle": view_angle}
-        unverified = tuple(check for check, value in measured.items() if value is None)
-        return Verdict(irradiance, view_angle, tuple(refusals), unverified)
+    def judge(self, conditions: Conditions) -> Verdict:
+        """A check with no data refuses nothing, and is listed as unverified; but a stale sensor refuses."""
+        refusals = [
+            Refusal("stale_sensor", f"no fresh reading of {name.replace('_', ' ')}") for name in conditions.stale
+        ]
+        unverified = []
+        for check in _CHECKS:
+            value, limit = _known(getattr(conditions, check.condition)), getattr(self, check.limit)
+            sign = 1 if check.limit.startswith("min") else -1
+            if limit is not None and value is None:
+                unverified.append(check.condition)
+            elif limit is not None and value is not None and sign * value < sign * limit:
+                refusals.append(
+                    Refusal(check.code, check.wording.format(f"{sign * _floor(sign * value):g}", f"{limit:g}"))
+                )
+        return Verdict(_known(conditions.irradiance), _known(conditions.view_angle), tuple(refusals), tuple(unverified))
+
+
+# After IEC TS 62446-3, as secondary sources quote it.
+IEC_GATE = Gate(min_irradiance=600, max_wind_speed=7.8, min_steady_for=900, min_pixels_per_cell=5)
 
 
 def _known(value: float | None) -> float | None:

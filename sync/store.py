@@ -29,6 +29,7 @@ class Store:
                 check_name(device_id)
             except ValueError as error:
                 raise StoreError(f"store {directory}: device id {error}") from error
+        self.directory = directory
         self.database = Database(directory, create=create)
         try:
             self.device_id, self.origin = self._identify(device_id)
@@ -55,6 +56,13 @@ class Store:
     def backlog(self) -> int:
         """How many records wait for a receipt. Parked ones do not."""
         return self.outbox.waiting()
+
+    def undelivered(self, kind: Kind[R]) -> set[str]:
+        """The ids of the records that are waiting or parked."""
+        return {
+            id
+            for (id,) in self.database.query("SELECT id FROM outbox JOIN records USING (seq) WHERE kind = ?", kind.name)
+        }
 
     def parked(self) -> list[Parked]:
         return self.outbox.parked()

@@ -15,6 +15,7 @@ from acquisition.logs.sheet import read_sheet
 from acquisition.logs.source import read_source
 from acquisition.logs.stamps import seconds_since_midnight
 from acquisition.logs.weather import join_weather, prefer_module_plane
+from acquisition.weather import steady_for
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,18 @@ class IrradianceLog:
 
     def at(self, moment: datetime) -> float | None:
         """W/m² at an aware `moment`; None outside the log or in a long gap. A log with no dates fits any day."""
+        (value,) = interpolate(self.time, self.irradiance, np.array([self._place(moment)]), self.bridge)
+        return None if np.isnan(value) else float(value)
+
+    def steady_for(self, moment: datetime) -> float:
+        return steady_for(self.time, self.irradiance, self._place(moment))
+
+    def _place(self, moment: datetime) -> float:
         if moment.tzinfo is None:
             raise ValueError("the moment needs a time zone")
         # Loggers stamp whole seconds, so a finer moment would be compared with rows that are stamped early.
         moment = moment.replace(microsecond=0)
-        when = seconds_since_midnight(moment.astimezone(self.clock_zone)) if self.clock_zone else moment.timestamp()
-        (value,) = interpolate(self.time, self.irradiance, np.array([when]), self.bridge)
-        return None if np.isnan(value) else float(value)
+        return seconds_since_midnight(moment.astimezone(self.clock_zone)) if self.clock_zone else moment.timestamp()
 
 
 def read_irradiance_log(

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from firmware.cli import analyze, demo, inspect, iv, link, listings, run
+from firmware.cli import analyze, demo, doctor, inspect, iv, link, listings, run
 from firmware.cli.output import INCOMPLETE, WRONG_USAGE, warn
 
 _COMMANDS = (
@@ -14,6 +14,7 @@ _COMMANDS = (
     analyze.analyze,
     iv.iv,
     run.run,
+    doctor.doctor,
     link.sync,
     link.collect,
     listings.findings,

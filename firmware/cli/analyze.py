@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from datetime import datetime
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -33,6 +32,7 @@ def analyze(
 
     Example: pvscout analyze june.csv --config plant.toml
     """
+    from firmware.clock import Clock
     from firmware.config import load_config
     from firmware.electrical import analyze_logs
     from firmware.maintenance import record_faults
@@ -40,9 +40,8 @@ def analyze(
     settings = load_config(config, store={"path": store})
     result = analyze_logs(logs, settings)
     if settings.store.path:
-        today = datetime.now(settings.site.zone).date()
         with open_store(settings) as records, records.transaction() as transaction:
-            record_faults(transaction, result.diagnosis.faults, settings.site.name, today)
+            record_faults(transaction, result.diagnosis.faults, settings.site.name, Clock(settings.site.zone).now())
     print_analysis(result, as_json)
     if out:
         from firmware.report import write_diagnosis

@@ -44,4 +44,4 @@ def _print(result: DemoResult) -> None:
     found = sum(fault.found is not None for fault in result.faults)
     say(f"Planted {len(result.faults)} faults and found {found}.")
     say(f"Refused {len(result.refused)} of {result.frames} frames.")
-    say(f"Delivered {result.delivered} of {result.stored} findings and tasks to the collector.")
+    say(f"Delivered {result.delivered} of {result.stored} records to the collector.")

@@ -6,7 +6,6 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
-from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -79,8 +78,9 @@ def inspect(
 
 def _inspect_and_store(paths: Sequence[Path], config: Config, out: Path | None) -> Iterator[FrameResult | InputError]:
     from acquisition import ANNOTATED_SUFFIX, Capture, InputError, find_images
-    from firmware.maintenance import record_findings, thermal_findings
+    from firmware.clock import Clock
     from firmware.parallel import map_in_order
+    from firmware.recorder import Recorder
     from firmware.report import annotate, save_picture
     from firmware.thermal import FrameResult, Inspector
 
@@ -101,8 +101,8 @@ def _inspect_and_store(paths: Sequence[Path], config: Config, out: Path | None) 
 
     captures = (item for file in with_progress(files, len(files), "Inspecting") for item in inspector.captures(file))
     with open_store(config) if config.store.path else nullcontext() as store:
+        recorder = store and Recorder(store, config, Clock(config.site.zone))
         for result in map_in_order(work, captures):
-            if store and isinstance(result, FrameResult) and (found := thermal_findings(result, config.site.name)):
-                with store.transaction() as transaction:
-                    record_findings(transaction, found, datetime.now(config.site.zone).date())
+            if recorder and isinstance(result, FrameResult):
+                recorder.record(result)
             yield result

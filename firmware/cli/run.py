@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import threading
 from contextlib import nullcontext
-from datetime import datetime
-from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -22,10 +22,12 @@ from firmware.cli.options import (
     required_broker,
     stop_signal,
 )
-from firmware.cli.output import print_json, say, warn
+from firmware.cli.output import print_json, say
 
 if TYPE_CHECKING:
+    from acquisition import InputError
     from firmware.service import Outcome
+    from firmware.thermal import FrameResult
 
 
 def run(
@@ -40,40 +42,64 @@ def run(
 ) -> None:
     """Run the service: inspect, store, and send whenever the broker can be reached.
 
-    Example: pvscout run --config /etc/pvscout.toml
+    Example: pvscout run --config /etc/pvscout/pvscout.toml
     """
+    from firmware.clock import Clock
     from firmware.config import ConfigError, load_config
-    from firmware.service import Service
+    from firmware.service import Devices, Service
     from sync import Uplink
 
     if config is None:
         raise ConfigError("run needs --config FILE")
     camera = {"emissivity": emissivity, "reflected_temp": reflected_temp, "frame_step": frame_step}
     settings = load_config(config, camera=camera, store={"path": store}, mqtt={"broker": broker})
-    if not (settings.camera.source or settings.logs.paths):
-        raise ConfigError(f"{config}: nothing to watch: set source in [camera], or paths in [logs]")
-    if settings.inverter:
-        warn(f"{config}: this version does not poll [[inverter]]; list the inverters' logs as paths in [logs]")
+    if not (settings.camera.source or settings.logs.paths or settings.inverter):
+        raise ConfigError(f"{config}: nothing to watch: set source in [camera], an [[inverter]], or paths in [logs]")
+    devices = Devices(settings)
     with (
         stop_signal() as stop,
         open_store(settings) as records,
         Uplink(records, required_broker(settings)) if settings.mqtt.broker else nullcontext(),
     ):
-        service = Service(settings, records, partial(datetime.now, settings.site.zone))
-        service.run(partial(_print, as_json=as_json, warned=set()), stop, once=once)
+        Service(settings, records, Clock(settings.site.zone), devices, _Printer(as_json)).run(stop, once=once)
 
 
-def _print(outcome: Outcome, as_json: bool, warned: set[str]) -> None:
-    from acquisition import InputError
-    from firmware.cli.frames import frame_line, frame_row, print_problems
-    from firmware.electrical import LogResult
+class _Printer:
+    def __init__(self, as_json: bool) -> None:
+        self._as_json, self._warned, self._lock = as_json, set[str](), threading.Lock()
 
-    if isinstance(outcome, LogResult):
-        print_analysis(outcome, as_json)
-        return
-    print_problems(outcome, warned)
-    if as_json:
-        print_json({"type": "frame", **frame_line(outcome)})
-    elif not isinstance(outcome, InputError):
-        file, status, *_, result = frame_row(outcome)
-        say(f"{file}: {status}: {result}")
+    def __call__(self, outcome: Outcome) -> None:
+        from firmware.electrical import LogResult
+        from firmware.maintenance import Tally
+        from telemetry import Fault
+
+        with self._lock:
+            match outcome:
+                case LogResult():
+                    print_analysis(outcome, self._as_json)
+                case Fault():
+                    self._print("finding", asdict(outcome), f"{outcome.unit}: {outcome.kind}: {outcome.detail}")
+                case Tally():
+                    refused = "".join(f", {count} refused for {reason}" for reason, count in outcome.refused.items())
+                    text = f"{outcome.day}: {outcome.inspected} frames inspected{refused}, {outcome.dropped} dropped"
+                    self._print("tally", outcome.model_dump(), text)
+                case _:
+                    self._print_frame(outcome)
+
+    def _print_frame(self, result: FrameResult | InputError) -> None:
+        from acquisition import InputError
+        from firmware.cli.frames import frame_line, frame_row, print_problems
+
+        print_problems(result, self._warned)
+        if self._as_json:
+            print_json({"type": "frame", **frame_line(result)})
+        # A line for every live frame would flood the journal.
+        elif not isinstance(result, InputError) and (result.hotspots or not result.frame.live):
+            file, status, *_, summary = frame_row(result)
+            say(f"{file}: {status}: {summary}")
+
+    def _print(self, kind: str, fields: dict[str, Any], text: str) -> None:
+        if self._as_json:
+            print_json({"type": kind, **fields})
+        else:
+            say(text)

@@ -12,7 +12,8 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from acquisition import InputError, read_text
-from firmware.config.tables import Config, Table
+from firmware.config.base import Table
+from firmware.config.tables import Config
 
 _log = logging.getLogger(__name__)
 
@@ -80,6 +81,8 @@ def _explain(detail: ErrorDetails) -> str:
     names = [part for part in detail["loc"] if isinstance(part, str)]
     place = ".".join(names)
     match detail["type"]:
+        case "unexpected_keyword_argument":
+            return f"unknown key {place}"
         case "extra_forbidden":
             return f"unknown key {place}; did you mean {_nearest_key(names)}?"
         case "missing":

@@ -3,36 +3,17 @@
 import re
 from datetime import date, tzinfo
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 from tzlocal import get_localzone
 
 from acquisition import ColumnRule, DateOrder
+from firmware.config.base import Angle, ConfigPath, Count, Positive, Table, parsed_by
+from firmware.config.hardware import Camera, Inverter, Irradiance, Panel, Pose
 from sync import NAME_PATTERN, Broker
 from vision import Palette
-
-
-def _beside_config(path: Path, info: ValidationInfo) -> Path:
-    return Path(info.context or "", path.expanduser())
-
-
-def _column_rule(text: str) -> str:
-    ColumnRule.parse(text)
-    return text
-
-
-def _broker_url(url: str) -> str:
-    Broker.parse(url)
-    return url
-
-
-ConfigPath = Annotated[Path, AfterValidator(_beside_config)]
-Positive = Annotated[float, Field(gt=0)]
-Count = Annotated[int, Field(gt=0)]
-Angle = Annotated[float, Field(ge=0, le=90)]
 
 
 class Method(StrEnum):
@@ -40,8 +21,9 @@ class Method(StrEnum):
     HSV = "hsv"
 
 
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+class Profile(StrEnum):
+    DEFAULT = "default"
+    IEC = "iec"
 
 
 class Site(Table):
@@ -61,29 +43,15 @@ class Array(Table):
 
 
 class Gate(Table):
-    min_irradiance: float = Field(350, ge=0)
-    min_view_angle: Angle = 60
+    """A limit that is not given is the profile's."""
 
-
-class Camera(Table):
-    source: ConfigPath | None = None
-    view_angle: float | None = Field(None, ge=-90, le=90)
-    kelvin_per_count: Positive | None = None
-    emissivity: float | None = Field(None, gt=0, le=1)
-    reflected_temp: float | None = Field(None, gt=-273.15, le=2000)
-    field_of_view: float | None = Field(None, ge=1, lt=180)
-    frame_step: Count = 1
-
-
-class Irradiance(Table):
-    log: ConfigPath | None = None
-    fixed: float | None = Field(None, ge=0)
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.log and self.fixed is not None:
-            raise ValueError("give either log or fixed, not both")
-        return self
+    profile: Profile = Profile.DEFAULT
+    min_irradiance: float | None = Field(None, ge=0)
+    min_view_angle: Angle | None = None
+    max_wind_speed: Positive | None = None
+    min_steady_for: float | None = Field(None, ge=0, le=1800)
+    max_blur: Positive | None = None
+    min_pixels_per_cell: float | None = Field(None, ge=0)
 
 
 class Detection(Table):
@@ -146,24 +114,19 @@ class Baseline(Table):
 class Logs(Table):
     paths: tuple[ConfigPath, ...] = ()
     date_order: DateOrder | None = None
-    columns: dict[str, Annotated[str, AfterValidator(_column_rule)]] = {}
+    columns: dict[str, Annotated[str, parsed_by(ColumnRule.parse)]] = {}
     files: dict[str, str] = {}
     min_pr: float = Field(0.8, ge=0, le=1)
-
-
-class Inverter(Table):
-    id: str
-    address: str
-    device_id: int = Field(1, ge=0, le=255)
 
 
 class Store(Table):
     path: ConfigPath | None = None
     device: str | None = Field(None, pattern=NAME_PATTERN)
+    evidence_mb: float = Field(1024, ge=0)
 
 
 class Mqtt(Table):
-    broker: Annotated[str, AfterValidator(_broker_url)] | None = None
+    broker: Annotated[str, parsed_by(Broker.parse)] | None = None
 
 
 class Config(Table):
@@ -171,6 +134,8 @@ class Config(Table):
     array: Array = Array()
     gate: Gate = Gate()
     camera: Camera = Camera()
+    pose: Pose = Pose()
+    panel: Panel = Panel()
     irradiance: Irradiance = Irradiance()
     detection: Detection = Detection()
     classes: Classes = Classes()
@@ -182,9 +147,9 @@ class Config(Table):
     store: Store = Store()
     mqtt: Mqtt = Mqtt()
 
-    @field_validator("unit")
+    @field_validator("unit", "inverter")
     @classmethod
-    def _distinct_ids(cls, units: tuple[Unit, ...]) -> tuple[Unit, ...]:
+    def _distinct_ids(cls, units: tuple[Unit | Inverter, ...]) -> tuple[Unit | Inverter, ...]:
         ids = [unit.id for unit in units]
         if repeated := next((name for name in ids if ids.count(name) > 1), None):
             raise ValueError(f"the id {repeated!r} is given twice")

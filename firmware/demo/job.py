@@ -1,19 +1,20 @@
 """The demo's job: record, inspect with no link, then bring a broker up and deliver."""
 
 import shutil
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
-from functools import partial
 from pathlib import Path
 
 from acquisition import ANNOTATED_SUFFIX
-from firmware.config import ConfigError, load_config
+from firmware.clock import Clock
+from firmware.config import Config, ConfigError, load_config
+from firmware.demo.polling import poll_inverters
 from firmware.demo.scenario import SHOTS, write_recordings
 from firmware.demo.scoring import PlantedFault, score
 from firmware.maintenance import FINDINGS, KINDS
 from firmware.report import annotate, save_picture
-from firmware.service import Service
+from firmware.service import Devices, Outcome, Service
 from firmware.thermal import FrameResult
 from sync import Collector, Store, drain, embedded_broker
 
@@ -34,12 +35,14 @@ class DemoResult:
 
 def run_demo(folder: Path, progress: Callable[[str], None]) -> DemoResult:
     _clear(folder)
-    progress("Simulating a survey and ten days of inverter readings")
+    progress("Simulating a survey")
     config = load_config(write_recordings(folder / "recordings"))
 
     with Store(folder / "device", device_id="demo-drone") as device, Store(folder / "office") as office:
         progress("Inspecting with no link (the first run also compiles the kernels)")
-        refused = _inspect(Service(config, device, partial(datetime.now, config.site.zone)), folder / "pictures")
+        refused = _inspect(config, device, folder / "pictures")
+        progress("Polling three inverters and a reference cell over Modbus, ten days in a few seconds")
+        poll_inverters(config, device)
         stored = device.backlog()
 
         progress(f"The link is back: sending {stored} records through a broker on loopback")
@@ -62,13 +65,16 @@ def _clear(folder: Path) -> None:
     (folder / _MARKER).touch()
 
 
-def _inspect(service: Service, pictures: Path) -> dict[str, str]:
+def _inspect(config: Config, store: Store, pictures: Path) -> dict[str, str]:
     """Returns the refused frames with their reasons."""
     refused = {}
-    while outcome := service.step():
+
+    def draw(outcome: Outcome) -> None:
         if isinstance(outcome, FrameResult):
             name = Path(outcome.frame.source).name
             save_picture(annotate(outcome), pictures / f"{name}{ANNOTATED_SUFFIX}")
             if not outcome.verdict.passed:
                 refused[name] = outcome.verdict.explanation
+
+    Service(config, store, Clock(config.site.zone), Devices(config), draw).run(threading.Event(), once=True)
     return refused

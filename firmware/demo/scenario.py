@@ -1,5 +1,6 @@
 """The demo's plant, its faults, and the recordings of one survey."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -11,9 +12,9 @@ from firmware.simulator import (
     Plant,
     Shot,
     ThermalFault,
+    inverter_readings,
     render,
     write_frame,
-    write_inverter_log,
     write_irradiance_log,
 )
 from vision import Pattern
@@ -24,7 +25,7 @@ _FIRST_DAY = datetime(2026, 6, 1, tzinfo=_ZONE)
 _DAYS = 10
 _TAKE_OFF = _FIRST_DAY + timedelta(days=_DAYS - 1, hours=11)
 _BETWEEN_SHOTS = timedelta(seconds=30)
-_PEAK_KW = {"inv1": 36.0, "inv2": 36.0, "inv3": 36.0}
+PEAK_KW = {"inv1": 36.0, "inv2": 36.0, "inv3": 36.0}
 
 PLANT = Plant(
     rows=2,
@@ -59,22 +60,21 @@ source = "flight"
 
 [irradiance]
 log = "irradiance.csv"
-
-[logs]
-paths = ["inverters.csv"]
-""" + "".join(f'\n[[unit]]\nid = "{unit}"\npeak_kw = {peak}\n' for unit, peak in _PEAK_KW.items())
+""" + "".join(f'\n[[unit]]\nid = "{unit}"\npeak_kw = {peak}\n' for unit, peak in PEAK_KW.items())
 
 
 def write_recordings(folder: Path) -> Path:
-    """Write the frames, the logs and their config. Returns the config's path."""
+    """Write the frames, their irradiance log and their config. Returns the config's path."""
     irradiance = {}
     for number, (name, shot) in enumerate(SHOTS.items()):
         time = _TAKE_OFF + number * _BETWEEN_SHOTS
         irradiance[time] = shot.irradiance
         write_frame(folder / "flight" / name, render(PLANT, shot, seed=number), shot, time, _ORIGIN)
     write_irradiance_log(folder / "irradiance.csv", irradiance)
-    peak_power = {unit: 1000 * peak for unit, peak in _PEAK_KW.items()}
-    write_inverter_log(folder / "inverters.csv", peak_power, _FIRST_DAY, _DAYS, INVERTER_FAULTS)
     config = folder / "plant.toml"
     config.write_text(_CONFIG, encoding="utf-8")
     return config
+
+
+def plant_readings() -> Iterator[tuple[datetime, dict[str, float], dict[str, float]]]:
+    return inverter_readings({unit: 1000 * peak for unit, peak in PEAK_KW.items()}, _FIRST_DAY, _DAYS, INVERTER_FAULTS)

@@ -26,6 +26,7 @@ _QUANTITIES = (
     *("ac_power", "ac_voltage", "dc_power", "dc_voltage", "dc_current", "inverter_temp"),
 )
 _COLUMNS = ", ".join(_QUANTITIES)
+_INSERT = f"REPLACE INTO samples VALUES (?, ?{', ?' * len(_QUANTITIES)})"
 _BY_HOUR = f"""SELECT time / {_HOUR} * {_HOUR}, unit,
     {", ".join(f"{'sum' if name == 'rain' else 'avg'}({name})" for name in _QUANTITIES)}
     FROM samples WHERE time < ? GROUP BY 1, 2"""
@@ -51,9 +52,14 @@ class History:
         rows = [(at, unit, *map(values.get, _QUANTITIES)) for at, unit, values in samples]
         old = (max(sample.time for sample in samples) - RECENT) // _HOUR * _HOUR
         with self._open() as sql:
-            sql.executemany(f"REPLACE INTO samples VALUES (?, ?{', ?' * len(_QUANTITIES)})", rows)
+            sql.executemany(_INSERT, rows)
             sql.execute(f"INSERT OR IGNORE INTO hours {_BY_HOUR}", (old,))
             sql.execute("DELETE FROM samples WHERE time < ?", (old,))
+
+    def shift(self, since: float, seconds: int) -> None:
+        with self._open() as sql:
+            rows = sql.execute("DELETE FROM samples WHERE time >= ? RETURNING *", (int(since),)).fetchall()
+            sql.executemany(_INSERT, [(at + seconds, *rest) for at, *rest in rows])
 
     def recent(self) -> dict[str, Readings]:
         return self._read("samples")

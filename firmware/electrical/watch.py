@@ -3,10 +3,11 @@
 import logging
 import threading
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import datetime
 
 import numpy as np
 
+from firmware.clock import Clock
 from firmware.config import Config
 from firmware.electrical.history import History, Sample
 from firmware.electrical.units import configured_limits, configured_unit, diagnose
@@ -26,8 +27,8 @@ class Watch:
     so it can be called from another thread. A unit is charted once a review has calibrated it.
     """
 
-    def __init__(self, config: Config, store: Store, history: History) -> None:
-        self._config, self._store, self._history = config, store, history
+    def __init__(self, config: Config, store: Store, history: History, clock: Clock) -> None:
+        self._config, self._store, self._history, self._clock = config, store, history, clock
         self._lock = threading.RLock()
         self._monitors: dict[str, Monitor | None] = {}
         self._unsaved: list[Sample] = []
@@ -54,30 +55,37 @@ class Watch:
         with self._lock:
             if not self._unsaved:
                 return
-            today, samples, self._unsaved = self._date(self._unsaved[-1].time), self._unsaved, []
+            samples, self._unsaved = self._unsaved, []
             with self._store.transaction() as transaction:
-                record_faults(transaction, self._faults.values(), self._config.site.name, today)
+                record_faults(transaction, self._faults.values(), self._config.site.name, self._clock.now(), live=True)
                 for unit, monitor in self._monitors.items():
                     if monitor:
                         transaction.set_state(self._key(unit), monitor.state())
             self._faults.clear()
             self._history.add(samples)
 
+    def shift(self, since: float, seconds: int) -> None:
+        """The clock was wrong by this much for the samples from `since` on."""
+        with self._lock:
+            self.save()
+            self._history.shift(since, seconds)
+            # A chart passes over samples that are older than its last.
+            for name in self._monitors:
+                self._monitors[name] = None
+
     def review(self) -> Diagnosis:
         self.save()
         recent = self._history.recent()
         units = {name: configured_unit(name, self._config) for name in recent}
         diagnosis = diagnose({units[name]: readings for name, readings in recent.items()}, self._config)
-        if not recent:
-            return diagnosis
-        today = self._date(max(readings.time[-1] for readings in recent.values()))
+        today = self._clock.now().time.date()
         # A day's PR is not known until the day is over.
         faults = [
             fault for fault in diagnosis.faults if fault.kind is not FaultKind.LOW_PR or fault.start.date() < today
         ]
         suspects = {fault.unit for fault in faults if fault.kind not in _NO_LOSS}
         with self._lock, self._store.transaction() as transaction:
-            record_faults(transaction, faults, self._config.site.name, today)
+            record_faults(transaction, faults, self._config.site.name, self._clock.now(), live=True)
         for name, unit in units.items():
             check = diagnosis.checks.get(unit.id)
             with self._lock:
@@ -106,6 +114,3 @@ class Watch:
         """A calibration holds only for the array that it was made for."""
         unit = configured_unit(name, self._config)
         return f"monitor:{name}:{unit.peak_power}:{unit.modules_in_series}:{unit.strings}"
-
-    def _date(self, time: float) -> date:
-        return datetime.fromtimestamp(time, self._config.site.zone).date()

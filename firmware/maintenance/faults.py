@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date
 
-from firmware.maintenance.records import FINDINGS, Finding, stable_id
+from firmware.maintenance.records import FINDINGS, Finding, Moment, stable_id
 from firmware.maintenance.tasks import record_findings
 from sync import Transaction
 from telemetry import Fault, FaultKind
@@ -13,7 +12,9 @@ from telemetry import Fault, FaultKind
 _LOSSES = (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING, FaultKind.SHORTED_MODULES)
 
 
-def record_faults(transaction: Transaction, faults: Iterable[Fault], site: str | None, today: date) -> None:
+def record_faults(
+    transaction: Transaction, faults: Iterable[Fault], site: str | None, now: Moment, *, live: bool = False
+) -> None:
     """A fault that overlaps a stored one is that one, seen through a longer log or a later window."""
     if not (faults := list(faults)):
         return
@@ -24,9 +25,11 @@ def record_faults(transaction: Transaction, faults: Iterable[Fault], site: str |
     findings: dict[str, Finding] = {}
     for fault in faults:
         held = next((each for each in stored[fault.unit] if _is_same(fault, each) and each.id not in findings), None)
-        finding = _continued(held, _finding(fault, site)) if held else _finding(fault, site)
+        finding = (
+            _continued(held, _finding(fault, site)) if held else _finding(fault, site).model_copy(update={"live": live})
+        )
         findings[finding.id] = finding
-    record_findings(transaction, findings.values(), today)
+    record_findings(transaction, findings.values(), now)
 
 
 def _is_same(fault: Fault, held: Finding) -> bool:

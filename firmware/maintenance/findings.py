@@ -24,6 +24,7 @@ def thermal_findings(result: FrameResult, site: str | None) -> list[Finding]:
             site=site,
             start=frame.time,
             end=frame.time,
+            live=frame.live,
             latitude=frame.position.latitude if frame.position else None,
             longitude=frame.position.longitude if frame.position else None,
             file=os.fsencode(frame.source).decode(errors="replace"),

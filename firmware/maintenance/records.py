@@ -4,7 +4,7 @@ import hashlib
 from datetime import date
 from enum import StrEnum
 
-from pydantic import AwareDatetime
+from pydantic import AwareDatetime, BaseModel
 
 from sync import Kind, Record
 
@@ -12,6 +12,22 @@ from sync import Kind, Record
 def stable_id(prefix: str, *identity: object) -> str:
     """The same evidence always gets the same id, so inspecting or sending it again adds nothing."""
     return f"{prefix}-{hashlib.blake2b(repr(identity).encode(), digest_size=6).hexdigest()}"
+
+
+class ClockQuality(StrEnum):
+    UNVERIFIED = "unverified"
+    GPS = "gps"
+    NTP = "ntp"
+
+
+class Moment(BaseModel, frozen=True):
+    """A time, and what is needed to order it and to put it right. `sequence` counts the store's records."""
+
+    time: AwareDatetime
+    quality: ClockQuality
+    boot: str
+    uptime: float
+    sequence: int | None = None
 
 
 class Finding(Record):
@@ -25,6 +41,8 @@ class Finding(Record):
     latitude: float | None = None
     longitude: float | None = None
     sightings: int = 1
+    recorded: Moment | None = None
+    live: bool = False  # Whether `start` and `end` are by the device's own clock.
 
     file: str | None = None
     frame: int | None = None
@@ -43,7 +61,7 @@ class Finding(Record):
 
     @property
     def is_safety(self) -> bool:
-        return self.iec_class == 3
+        return self.iec_class == 3 or self.kind in ("arc", "ground_fault", "reversed_polarity")
 
 
 class TaskStatus(StrEnum):
@@ -67,9 +85,22 @@ class Task(Record):
     place: str
     site: str | None = None
     finding_ids: tuple[str, ...]
+    recorded: Moment | None = None
+
+
+class Tally(Record):
+    """A day's frames. It stands for all the refused ones, which would flood the store."""
+
+    day: date
+    site: str | None = None
+    inspected: int = 0
+    refused: dict[str, int] = {}  # By reason; a frame counts under its first.
+    unreadable: int = 0
+    dropped: int = 0
 
 
 # Over a link that may last only seconds, safety findings go first, then tasks, then other findings.
 FINDINGS = Kind("finding", Finding, priority=lambda finding: 0 if finding.is_safety else 2)
 TASKS = Kind("task", Task, priority=lambda _: 1)
-KINDS = (FINDINGS, TASKS)
+TALLIES = Kind("tally", Tally, priority=lambda _: 4)
+KINDS = (FINDINGS, TASKS, TALLIES)

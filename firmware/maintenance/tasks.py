@@ -3,13 +3,13 @@
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import cache
 from importlib.resources import files
 
 from pydantic import BaseModel, TypeAdapter
 
-from firmware.maintenance.records import FINDINGS, TASKS, Finding, Task, Urgency, stable_id
+from firmware.maintenance.records import FINDINGS, TASKS, Finding, Moment, Task, Urgency, stable_id
 from sync import Transaction
 
 _DAYS_TO_ACT = {Urgency.SAFETY: 0, Urgency.HIGH: 3, Urgency.NORMAL: 30}
@@ -21,12 +21,13 @@ class _Procedure(BaseModel, frozen=True):
     kinds: tuple[str, ...] = ()
 
 
-def record_findings(transaction: Transaction, findings: Iterable[Finding], today: date) -> None:
+def record_findings(transaction: Transaction, findings: Iterable[Finding], now: Moment) -> None:
     """Store the findings, and raise one task for the new ones that need the same work in the same place."""
     jobs: dict[tuple[_Procedure, str], list[Finding]] = defaultdict(list)
     for finding in findings:
         procedure, held = _procedure(finding), transaction.get(FINDINGS, finding.id)
-        transaction.put(FINDINGS, finding)
+        recorded = held.recorded if held else _numbered(transaction, now)
+        transaction.put(FINDINGS, finding.model_copy(update={"recorded": recorded}))
         # A known finding has its task already, unless it has turned out to be a danger.
         if procedure and (held is None or finding.is_safety > held.is_safety):
             jobs[procedure, finding.unit or finding.file or ""].append(finding)
@@ -35,19 +36,25 @@ def record_findings(transaction: Transaction, findings: Iterable[Finding], today
         task = Task(
             id=stable_id("t", procedure.urgency.value, finding_ids),
             urgency=procedure.urgency,
-            due=today + timedelta(days=_DAYS_TO_ACT[procedure.urgency]),
+            due=now.time.date() + timedelta(days=_DAYS_TO_ACT[procedure.urgency]),
             action=procedure.action,
             place=place,
             site=group[0].site,
             finding_ids=finding_ids,
         )
         if transaction.get(TASKS, task.id) is None:
-            transaction.put(TASKS, task)
+            transaction.put(TASKS, task.model_copy(update={"recorded": _numbered(transaction, now)}))
+
+
+def _numbered(transaction: Transaction, now: Moment) -> Moment:
+    sequence = int(transaction.get_state("sequence") or 0) + 1
+    transaction.set_state("sequence", str(sequence))
+    return now.model_copy(update={"sequence": sequence})
 
 
 def _procedure(finding: Finding) -> _Procedure | None:
     """None for a finding that is worth knowing and not worth a trip, such as a gap in a log."""
-    if finding.is_safety:
+    if finding.iec_class == 3:
         return _procedures()["safety"]
     return next((procedure for procedure in _procedures().values() if finding.kind in procedure.kinds), None)
 

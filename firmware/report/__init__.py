@@ -1,6 +1,6 @@
 """Results as people see them."""
 
 from firmware.report.diagnosis import write_diagnosis
-from firmware.report.pictures import annotate, save_picture
+from firmware.report.pictures import Picture, annotate, save_picture, to_jpeg
 
-__all__ = ["annotate", "save_picture", "write_diagnosis"]
+__all__ = ["Picture", "annotate", "save_picture", "to_jpeg", "write_diagnosis"]

@@ -41,6 +41,10 @@ def save_picture(picture: Picture, path: Path) -> None:
     path.write_bytes(cv2.imencode(path.suffix, picture)[1].tobytes())
 
 
+def to_jpeg(picture: Picture) -> bytes:
+    return cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, 85])[1].tobytes()
+
+
 def _mark(picture: Picture, graded: GradedSpot, zoom: int) -> None:
     x, y, width, height = (side * zoom for side in graded.spot.box)
     left, top, right, bottom = x - _BOX_MARGIN, y - _BOX_MARGIN, x + width + _BOX_MARGIN, y + height + _BOX_MARGIN

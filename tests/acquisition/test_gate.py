@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from acquisition import Gate, Orientation, view_angle
+from acquisition import IEC_GATE, Conditions, Gate, Orientation, WeatherTrack, view_angle
 
 
 @pytest.mark.parametrize(
     ("irradiance", "passes"), [(115, False), (290, False), (349.99, False), (350, True), (449, True)]
 )
 def test_irradiance_limit(irradiance, passes):
-    assert Gate().judge(irradiance, 90).passed is passes
+    assert Gate().judge(Conditions(irradiance, 90)).passed is passes
 
 
 @pytest.mark.parametrize(
@@ -41,18 +41,36 @@ def test_view_angle_is_that_between_the_axis_and_the_plane(pitch, yaw, tilt, azi
 
 
 def test_a_view_of_exactly_the_limit_passes():
-    assert Gate().judge(800, view_angle(Orientation(-90, 0), 30, 180)).passed
+    assert Gate().judge(Conditions(800, view_angle(Orientation(-90, 0), 30, 180))).passed
 
 
 def test_a_refusal_gives_each_reason_with_its_value():
-    verdict = Gate().judge(349.99, 53.2)
+    verdict = Gate().judge(Conditions(349.99, 53.2))
     assert [refusal.code for refusal in verdict.refusals] == ["low_irradiance", "view_angle"]
     assert verdict.explanation == "irradiance is 349.9 W/m², under 350; viewing angle is 53.2°, under 60"
 
 
 @pytest.mark.parametrize("unknown", [None, math.nan])
 def test_a_check_with_no_data_is_unverified(unknown):
-    verdict = Gate().judge(unknown, unknown)
+    verdict = Gate().judge(Conditions(unknown, unknown))
     assert verdict.passed
     assert verdict.unverified == ("irradiance", "view_angle")
-    assert Gate().judge(0, unknown).unverified == ("view_angle",)
+    assert Gate().judge(Conditions(0, unknown)).unverified == ("view_angle",)
+
+
+def test_the_strict_profile_names_each_limit():
+    good = {"irradiance": 600, "view_angle": 80, "wind_speed": 7.8, "steady_for": 900, "pixels_per_cell": 5}
+    assert IEC_GATE.judge(Conditions(**good)).passed
+    verdict = IEC_GATE.judge(Conditions(599, 80, wind_speed=7.81, steady_for=899, pixels_per_cell=4))
+    assert [refusal.code for refusal in verdict.refusals] == ["low_irradiance", "wind", "unsettled", "resolution"]
+    assert "wind is 7.9 m/s, over 7.8" in verdict.explanation
+    assert IEC_GATE.judge(Conditions(700, 80)).unverified == ("wind_speed", "steady_for", "pixels_per_cell")
+
+
+def test_a_cloud_starts_the_settling_time_again_and_an_old_reading_is_none():
+    track = WeatherTrack(max_age=5)
+    for second in range(2000):
+        track.add(second, {"irradiance": 400 if 1000 <= second < 1010 else 700 + second / 20})
+    assert track.steady_for(999) == 999
+    assert 900 < track.steady_for(1999) < 990
+    assert (track.at(1004.2), track.at(2005)) == ({"irradiance": 400}, {})

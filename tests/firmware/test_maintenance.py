@@ -1,8 +1,8 @@
-from datetime import date
+from datetime import UTC, date, datetime, time
 
 import pytest
 
-from firmware.maintenance import FINDINGS, TASKS, Finding, Urgency, record_findings
+from firmware.maintenance import FINDINGS, TASKS, Finding, Moment, Urgency, record_findings
 from sync import Store
 from telemetry import FaultKind
 from vision import Pattern
@@ -16,9 +16,13 @@ def store(tmp_path):
         yield store
 
 
+def moment(day):
+    return Moment(time=datetime.combine(day, time(12), UTC), quality="ntp", boot="a", uptime=0)
+
+
 def record(store, *findings, today=TODAY):
     with store.transaction() as transaction:
-        record_findings(transaction, findings, today)
+        record_findings(transaction, findings, moment(today))
     return [stored.record for stored in store.records(TASKS)]
 
 
@@ -55,7 +59,7 @@ def test_findings_tasks_and_outbox_are_written_together_or_not_at_all(store):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt), store.transaction() as transaction:
-        record_findings(transaction, interrupted(), TODAY)
+        record_findings(transaction, interrupted(), moment(TODAY))
     assert (list(store.records(FINDINGS)), store.backlog()) == ([], 0)
     record(store, finding())
     assert store.backlog() == 2

@@ -3,6 +3,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
+from firmware.clock import Clock
 from firmware.config import Config
 from firmware.electrical import History, Sample, Watch
 from firmware.maintenance import FINDINGS, TASKS
@@ -30,7 +31,7 @@ def samples(start, end, shorted=0):
 def test_a_fault_is_named_live_and_stays_one_finding_through_restarts_and_reviews(tmp_path):
     def run(*stretch, review=False):
         with Store(tmp_path) as store:
-            watch = Watch(CONFIG, store, History(tmp_path))
+            watch = Watch(CONFIG, store, History(tmp_path), Clock(UTC, system=lambda: MIDNIGHT + stretch[1] * DAY))
             revealed = [fault for sample in samples(*stretch) for fault in watch.add([sample])]
             if review:
                 watch.review()

@@ -1,0 +1,31 @@
+"""What the config's tables are built from."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+def beside_config(path: Path, info: ValidationInfo) -> Path:
+    return Path(info.context or "", path.expanduser())
+
+
+def parsed_by(parse: Callable[[str], object]) -> AfterValidator:
+    """Text stays text, once `parse` has taken it without a ValueError."""
+
+    def check(text: str) -> str:
+        parse(text)
+        return text
+
+    return AfterValidator(check)
+
+
+ConfigPath = Annotated[Path, AfterValidator(beside_config)]
+Positive = Annotated[float, Field(gt=0)]
+Count = Annotated[int, Field(gt=0)]
+Angle = Annotated[float, Field(ge=0, le=90)]

@@ -1,0 +1,69 @@
+"""A job on a thread of its own, so that no device holds up another."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from acquisition import DeviceError, InputError
+from sync import StoreError
+
+_log = logging.getLogger(__name__)
+
+_RETRY = (1.0, 15.0)  # Seconds before the first retry, and at most.
+
+
+@dataclass(eq=False)
+class Worker:
+    """Runs `job` every `interval` seconds, or with None until it succeeds.
+
+    One that takes over `patience` seconds is reported as blocked.
+    """
+
+    name: str
+    job: Callable[[], object]
+    interval: float | None = 0.0
+    patience: float = 30.0
+    _failure: str | None = field(default=None, init=False)
+    _busy_since: float | None = field(default=None, init=False)
+
+    @property
+    def problem(self) -> str | None:
+        since = self._busy_since
+        if since is not None and time.monotonic() - since > self.patience:
+            return f"blocked for over {self.patience:g} s"
+        return self._failure
+
+    def run_once(self) -> bool:
+        self._busy_since = time.monotonic()
+        try:
+            self.job()
+            self._failure = None
+        except (DeviceError, InputError, StoreError) as error:
+            self._failure = str(error)
+        except Exception as error:  # A bug in one job must not end the others.
+            if self._failure != repr(error):
+                _log.exception("%s failed", self.name)
+            self._failure = repr(error)
+        finally:
+            self._busy_since = None
+        return self._failure is None
+
+    def start(self, stop: threading.Event) -> threading.Thread:
+        thread = threading.Thread(target=self._run, args=(stop,), name=self.name, daemon=True)
+        thread.start()
+        return thread
+
+    def _run(self, stop: threading.Event) -> None:
+        retry = _RETRY[0]
+        while not stop.is_set():
+            started = time.monotonic()
+            if not self.run_once():
+                stop.wait(max(retry, (self.interval or 0) / 10))
+                retry = min(2 * retry, _RETRY[1])
+            elif self.interval is None:
+                return
+            else:
+                retry = _RETRY[0]
+                stop.wait(started + self.interval - time.monotonic())
