@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from firmware.cli import analyze, demo, doctor, inspect, iv, link, listings, run
+from firmware.cli import analyze, collect, demo, doctor, inspect, iv, link, listings, run
 from firmware.cli.output import INCOMPLETE, WRONG_USAGE, warn
 
 _COMMANDS = (
@@ -16,7 +16,7 @@ _COMMANDS = (
     run.run,
     doctor.doctor,
     link.sync,
-    link.collect,
+    collect.collect,
     listings.findings,
     listings.tasks,
 )

@@ -1,0 +1,45 @@
+"""`pvscout collect`: the office's end of the link."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from firmware.cli.listings import record_line
+from firmware.cli.options import AsJson, BrokerUrl, ConfigFile, StoreFolder, open_store, required_broker, stop_signal
+from firmware.cli.output import print_json, say, warn
+
+if TYPE_CHECKING:
+    from sync import Stored
+
+_POLL_SECONDS = 0.2
+
+
+def collect(
+    broker: BrokerUrl = None, config: ConfigFile = None, store: StoreFolder = None, as_json: AsJson = False
+) -> None:
+    """Receive records from devices, until stopped.
+
+    Example: pvscout collect --store office/ --broker mqtt://localhost:1883
+    """
+    from firmware.config import load_config
+    from firmware.maintenance import KINDS
+    from sync import Collector
+
+    def announce(kind: str, stored: Stored[Any]) -> None:
+        if as_json:
+            print_json({"type": kind, **record_line(stored)})
+        else:
+            say(f"{kind} {stored.record.id} from {stored.device}")
+
+    settings = load_config(config, store={"path": store}, mqtt={"broker": broker})
+    source = required_broker(settings)
+    with (
+        stop_signal() as stop,
+        open_store(settings) as records,
+        Collector(records, source, KINDS, announce) as collector,
+    ):
+        listening = False
+        while not stop.wait(_POLL_SECONDS):
+            if not listening and (listening := collector.wait_ready(0)):
+                warn(f"collecting from {source}")
+    warn(f"{collector.received} received, {collector.refused} refused")
