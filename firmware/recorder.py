@@ -1,12 +1,13 @@
 """From a frame's result to stored findings, their tasks and their pictures."""
 
+from base64 import b64encode
 from collections.abc import Mapping
 
 from firmware.clock import Clock
 from firmware.config import Config
 from firmware.evidence import Evidence, View
-from firmware.maintenance import FINDINGS, Finding, record_findings, thermal_findings
-from firmware.report import Picture, annotate, to_jpeg
+from firmware.maintenance import FINDINGS, THUMBNAILS, Finding, Thumbnail, record_findings, thermal_findings
+from firmware.report import Picture, annotate, close_up, to_jpeg
 from firmware.thermal import FrameResult
 from sync import Store
 
@@ -23,6 +24,10 @@ class Recorder:
         if findings or state:
             with self._store.transaction() as transaction:
                 record_findings(transaction, findings, self._clock.now())
+                for finding in findings:
+                    if result and finding.box:
+                        jpeg = b64encode(to_jpeg(close_up(result.frame.pixels, finding.box))).decode()
+                        transaction.put(THUMBNAILS, Thumbnail(id=finding.id, jpeg=jpeg))
                 for key, value in (state or {}).items():
                     transaction.set_state(key, value)
         if result and findings:

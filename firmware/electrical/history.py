@@ -29,7 +29,7 @@ _COLUMNS = ", ".join(_QUANTITIES)
 _INSERT = f"REPLACE INTO samples VALUES (?, ?{', ?' * len(_QUANTITIES)})"
 _BY_HOUR = f"""SELECT time / {_HOUR} * {_HOUR}, unit,
     {", ".join(f"{'sum' if name == 'rain' else 'avg'}({name})" for name in _QUANTITIES)}
-    FROM samples WHERE time < ? GROUP BY 1, 2"""
+    FROM samples WHERE time >= ?1 AND time < ?2 GROUP BY 1, 2"""
 
 
 class Sample(NamedTuple):
@@ -53,7 +53,7 @@ class History:
         old = (max(sample.time for sample in samples) - RECENT) // _HOUR * _HOUR
         with self._open() as sql:
             sql.executemany(_INSERT, rows)
-            sql.execute(f"INSERT OR IGNORE INTO hours {_BY_HOUR}", (old,))
+            sql.execute(f"INSERT OR IGNORE INTO hours {_BY_HOUR}", (0, old))
             sql.execute("DELETE FROM samples WHERE time < ?", (old,))
 
     def shift(self, since: float, seconds: int) -> None:
@@ -64,9 +64,9 @@ class History:
     def recent(self) -> dict[str, Readings]:
         return self._read("samples")
 
-    def hourly(self) -> dict[str, Readings]:
-        """All of it, as means that are stamped with their hour's start."""
-        return self._read(f"(SELECT * FROM hours UNION ALL {_BY_HOUR})", 2**62)
+    def hourly(self, since: float = 0) -> dict[str, Readings]:
+        """Means that are stamped with their hour's start."""
+        return self._read(f"(SELECT * FROM hours WHERE time >= ?1 UNION ALL {_BY_HOUR})", int(since), 2**62)
 
     def _read(self, source: str, *parameters: int) -> dict[str, Readings]:
         if not self._path.exists():

@@ -3,15 +3,16 @@
 import logging
 import threading
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
 from firmware.clock import Clock
 from firmware.config import Config
+from firmware.electrical.batches import daily_batches
 from firmware.electrical.history import History, Sample
 from firmware.electrical.units import configured_limits, configured_unit, diagnose
-from firmware.maintenance import record_faults
+from firmware.maintenance import TELEMETRY, record_faults
 from sync import Store
 from telemetry import Diagnosis, Fault, FaultKind, Readings
 from telemetry.residuals import Monitor
@@ -86,6 +87,7 @@ class Watch:
         suspects = {fault.unit for fault in faults if fault.kind not in _NO_LOSS}
         with self._lock, self._store.transaction() as transaction:
             record_faults(transaction, faults, self._config.site.name, self._clock.now(), live=True)
+        self._send_hours(today)
         for name, unit in units.items():
             check = diagnosis.checks.get(unit.id)
             with self._lock:
@@ -96,6 +98,15 @@ class Watch:
                         unit, check.calibration, self._config.site.zone, configured_limits(self._config)
                     )
         return diagnosis
+
+    def _send_hours(self, today: date) -> None:
+        """Yesterday's too, since its last hour ended after its last review."""
+        zone = self._config.site.zone
+        since = datetime.combine(today - timedelta(days=1), time(), zone).timestamp()
+        batches = list(daily_batches(self._history.hourly(since), self._config.site.name, zone))
+        with self._store.transaction() as transaction:
+            for batch in batches:
+                transaction.put(TELEMETRY, batch)
 
     def _monitor(self, name: str) -> Monitor | None:
         if name not in self._monitors:

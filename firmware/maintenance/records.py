@@ -88,6 +88,22 @@ class Task(Record):
     recorded: Moment | None = None
 
 
+class Thumbnail(Record):
+    """A small picture of the finding that has the same id."""
+
+    jpeg: str  # Base64.
+
+
+class Telemetry(Record):
+    """A unit's day as hourly means, by the plain log's names. `hours` are Unix seconds at each one's start."""
+
+    day: date
+    unit: str
+    site: str | None = None
+    hours: tuple[int, ...]
+    values: dict[str, tuple[float | None, ...]]
+
+
 class Tally(Record):
     """A day's frames. It stands for all the refused ones, which would flood the store."""
 
@@ -99,8 +115,10 @@ class Tally(Record):
     dropped: int = 0
 
 
-# Over a link that may last only seconds, safety findings go first, then tasks, then other findings.
+# Over a link that may last only seconds, safety findings go first, then tasks, then other findings and the rest.
 FINDINGS = Kind("finding", Finding, priority=lambda finding: 0 if finding.is_safety else 2)
 TASKS = Kind("task", Task, priority=lambda _: 1)
+THUMBNAILS = Kind("thumbnail", Thumbnail, priority=lambda _: 3)
+TELEMETRY = Kind("telemetry", Telemetry, priority=lambda _: 5)
 TALLIES = Kind("tally", Tally, priority=lambda _: 4)
-KINDS = (FINDINGS, TASKS, TALLIES)
+KINDS = (FINDINGS, TASKS, THUMBNAILS, TALLIES, TELEMETRY)

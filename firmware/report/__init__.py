@@ -1,6 +1,6 @@
 """Results as people see them."""
 
 from firmware.report.diagnosis import write_diagnosis
-from firmware.report.pictures import Picture, annotate, save_picture, to_jpeg
+from firmware.report.pictures import Picture, annotate, close_up, save_picture, to_jpeg
 
-__all__ = ["Picture", "annotate", "save_picture", "to_jpeg", "write_diagnosis"]
+__all__ = ["Picture", "annotate", "close_up", "save_picture", "to_jpeg", "write_diagnosis"]

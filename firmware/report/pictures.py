@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -12,7 +13,7 @@ from firmware.thermal import FrameResult, GradedSpot
 
 Picture = NDArray[np.uint8]
 
-_MIN_WIDTH = 640
+_MIN_WIDTH, _CLOSE_UP = 640, 192
 _CAPTION_HEIGHT = 24
 _BOX_MARGIN = 3
 _WHITE, _BLACK, _GREY = (255, 255, 255), (0, 0, 0), (200, 200, 200)
@@ -39,6 +40,21 @@ def save_picture(picture: Picture, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     # OpenCV's own writer fails on accents in a Windows path, and fails silently.
     path.write_bytes(cv2.imencode(path.suffix, picture)[1].tobytes())
+
+
+def close_up(pixels: NDArray[Any], box: tuple[int, int, int, int]) -> Picture:
+    """A spot and its surroundings, small enough for a thin link."""
+    x, y, width, height = box
+    reach = max(width, height) // 2 + _CLOSE_UP // 4
+    left, top = max(0, x + width // 2 - reach), max(0, y + height // 2 - reach)
+    part = vision.to_picture(pixels[top : top + 2 * reach, left : left + 2 * reach].copy())
+    zoom = _CLOSE_UP / max(part.shape[:2])
+    picture = np.asarray(cv2.resize(part, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC), np.uint8)
+    corner = np.array([x - left, y - top]) * zoom - _BOX_MARGIN
+    opposite = corner + np.array([width, height]) * zoom + 2 * _BOX_MARGIN
+    return np.asarray(
+        cv2.rectangle(picture, corner.astype(int).tolist(), opposite.astype(int).tolist(), _GREEN), np.uint8
+    )
 
 
 def to_jpeg(picture: Picture) -> bytes:

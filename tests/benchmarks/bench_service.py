@@ -1,6 +1,7 @@
 """The service's memory over many frames, its warm start, and what it writes in a day. Linux only."""
 
 import os
+import socket
 import subprocess
 import sys
 import tempfile
@@ -25,18 +26,23 @@ def from_proc(file, name):
 
 
 def seconds_until_ready(folder):
-    """`--once` with no camera plugged in gets ready and stops."""
+    """With a camera that is not plugged in yet."""
     (folder / "a.toml").write_text('camera.source = "/dev/video-absent"\nstore.path = "start"')
-    return best_of_three([*COMMAND, "run", "--once", "--config", folder / "a.toml"])
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(str(address := folder / f"notify-{time.time_ns()}"))
+        start, environment = time.monotonic(), os.environ | {"NOTIFY_SOCKET": str(address)}
+        with subprocess.Popen(
+            [*COMMAND, "run", "--once", "--config", folder / "a.toml"], env=environment, stderr=subprocess.DEVNULL
+        ):
+            while systemd.recv(4096) != b"READY=1":
+                pass
+            return time.monotonic() - start
 
 
-def best_of_three(command):
-    times = []
-    for _ in range(3):
-        start = time.monotonic()
-        subprocess.run(command, check=True, capture_output=True)
-        times.append(time.monotonic() - start)
-    return min(times)
+def seconds_to_import():
+    start = time.monotonic()
+    subprocess.run([sys.executable, "-c", "import numba, cv2"], check=True)
+    return time.monotonic() - start
 
 
 def memory(store):
@@ -82,8 +88,10 @@ def written_in_a_day(store):
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        bare = best_of_three([sys.executable, "-c", "import numba, cv2"])
-        report("warm start and stop, in bare imports of numba and cv2", seconds_until_ready(folder) / bare, at_most=3)
+        ready, bare = map(
+            min, zip(*((seconds_until_ready(folder), seconds_to_import()) for _ in range(5)), strict=True)
+        )
+        report("warm start, in bare imports of numba and cv2", ready / bare, at_most=3)
         for measure in (written_in_a_day, memory):
             with Store(folder / measure.__name__) as store:
                 measure(store)

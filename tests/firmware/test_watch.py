@@ -6,7 +6,7 @@ import pytest
 from firmware.clock import Clock
 from firmware.config import Config
 from firmware.electrical import History, Sample, Watch
-from firmware.maintenance import FINDINGS, TASKS
+from firmware.maintenance import FINDINGS, TASKS, TELEMETRY
 from sync import Store, StoreError
 
 MIDNIGHT = int(datetime(2026, 6, 1, tzinfo=UTC).timestamp())
@@ -47,6 +47,16 @@ def test_a_fault_is_named_live_and_stays_one_finding_through_restarts_and_review
     _, [later], tasks = run(2.55, 4, 2, review=True)
     assert (later.id, later.kind, later.end > first.end) == (first.id, "shorted_modules", True)
     assert sum(first.id in task.finding_ids for task in tasks) == 1
+
+
+def test_the_office_gets_one_record_of_hourly_means_a_day(tmp_path):
+    with Store(tmp_path) as store:
+        watch = Watch(CONFIG, store, History(tmp_path), Clock(UTC, system=lambda: MIDNIGHT + 1.5 * DAY))
+        watch.add(samples(0, 1.5))
+        watch.review()
+        first, second = (each.record for each in store.records(TELEMETRY))
+    assert (len(first.hours), len(second.hours), second.hours[0]) == (24, 12, MIDNIGHT + DAY)
+    assert first.values["irradiance"][12] == pytest.approx(940, abs=5)
 
 
 def test_old_samples_become_hourly_means(tmp_path):
