@@ -1,7 +1,6 @@
 """Everything that a first frame would wait for, done beforehand."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import cv2
 import numpy as np
@@ -24,11 +23,13 @@ def warm_up(*, pictures: bool = True) -> None:
     Call it from the thread that will inspect, since each thread has its own copy of one network.
     """
     scene = _scene()
-    for frame in (scene, *(_pictures_of(scene) if pictures else ())):
-        blur_width(frame)
-        inspect(frame)
-        if frame.ndim == 3:
-            hsv_hotspots(frame)
+    blur_width(scene)
+    inspect(scene)
+    for picture in _pictures_of(scene) if pictures else ():
+        blur_width(picture)
+        inspect(picture)
+        if picture.ndim == 3:
+            hsv_hotspots(picture)
 
 
 def _scene() -> Field:
@@ -43,7 +44,7 @@ def _scene() -> Field:
     return np.asarray(cv2.GaussianBlur(scene, (0, 0), 0.7) + noise, np.float32)
 
 
-def _pictures_of(scene: Field) -> Iterator[NDArray[Any]]:
+def _pictures_of(scene: Field) -> Iterator[NDArray[np.uint8]]:
     """As cameras draw it: in grey and in colour, with a caption."""
     for palette in (Palette.GREY, Palette.IRON, Palette.RAINBOW):
         picture = to_picture(scene, palette)
