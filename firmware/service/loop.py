@@ -5,7 +5,6 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-import vision
 from acquisition import Conditions, Frame, InputError
 from firmware.clock import Clock
 from firmware.config import Config
@@ -18,6 +17,7 @@ from firmware.service.capture import Surroundings
 from firmware.service.devices import Devices
 from firmware.service.replay import Done, Replay
 from firmware.service.signals import Signals
+from firmware.service.startup import warm_up
 from firmware.service.tally import Counts
 from firmware.thermal import FrameResult, Inspector
 from sync import Store, StoreError
@@ -59,7 +59,7 @@ class Service:
         """Until `stop` is set or, with `once`, until no frame is waiting."""
         if self._devices.camera or self._devices.folder:
             self._notifier.extend_start(_COMPILE_TIME)
-            vision.warm_up(pictures=not self._devices.camera)
+            warm_up(pictures=not self._devices.camera)
         if once or (self._replay and self._devices.weather):
             # Else a folder's first frames would be refused for want of a reading.
             for sensor in self.background.sensors:
