@@ -1,72 +1,81 @@
-"""One MQTT connection, driven by the thread that opened it. The only module that knows paho."""
+"""One MQTT connection, driven by the thread that opened it."""
 
-import secrets
 import socket
-import ssl
 import time
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
-from paho.mqtt.client import Client, MQTTMessage
-from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.client import Client, DisconnectFlags, MQTTMessage
+from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from sync.broker import Broker
-from sync.errors import SyncError, describe
+from sync.dial import dial, hang_up
+from sync.errors import BrokerError, VersionError
 from sync.wire import Message
 
 QOS = 1
-KEEPALIVE = 30  # seconds
 ANSWER_TIMEOUT = 30.0  # seconds that the broker may stay silent while it owes an acknowledgement
 BATCH = 100  # messages gathered before they are handed over
+UNSUPPORTED_VERSION = 0x84
+NO_SUBSCRIBERS = 0x10
+
+
+class Ack(NamedTuple):
+    """The broker's answer to a message. MQTT 3.1.1 has no reason codes, so there each reads as a success."""
+
+    message: Message
+    refusal: str | None
+    unheard: bool  # accepted, but nobody subscribes
 
 
 class Connection:
-    """A clean session with one subscription. Once it has raised SyncError it is of no more use.
+    """A clean session. Once it has raised BrokerError it is of no more use.
 
     The outbox does all resending, so nothing is left in paho's memory to be sent on a later connection.
     """
 
-    def __init__(self, broker: Broker, subscription: str) -> None:
+    def __init__(self, broker: Broker, client_id: str, filters: Sequence[str], *, mqtt5: bool) -> None:
         self.subscribed = False
         self._broker = broker
-        self._subscription = subscription
-        self._refusal: str | None = None
+        self._filters = filters
+        self._accepted = False
+        self._failure: BrokerError | None = None
         self._received: list[Message] = []
-        self._unacknowledged = 0
+        self._acks: list[Ack] = []
+        self._in_flight: dict[int, Message] = {}
         self._waiting_since = time.monotonic()
 
-        # A fixed client id would make two processes on one store throw each other off the broker.
-        self._client = Client(
-            CallbackAPIVersion.VERSION2, client_id=f"pvscout{secrets.token_hex(8)}", reconnect_on_failure=False
-        )
+        protocol = MQTTProtocolVersion.MQTTv5 if mqtt5 else MQTTProtocolVersion.MQTTv311
+        self._client = Client(CallbackAPIVersion.VERSION2, client_id, protocol=protocol, reconnect_on_failure=False)
         self._client.max_inflight_messages = 0  # no limit: callers wait for `busy` to end
         self._client.on_socket_open = self._on_socket_open
         self._client.on_connect = self._on_connect
+        self._client.on_disconnect = self._on_disconnect
         self._client.on_subscribe = self._on_subscribe
         self._client.on_publish = self._on_publish
         self._client.on_message = self._on_message
 
-    def open(self) -> None:
-        try:
-            if self._broker.tls:
-                self._client.tls_set_context(ssl.create_default_context())
-            self._client.connect(self._broker.host, self._broker.port, KEEPALIVE)
-        except ssl.SSLCertVerificationError as error:
-            raise self._error(f"has a certificate that is not trusted: {error.verify_message}") from error
-        except OSError as error:
-            raise self._error(f"is unreachable: {describe(error)}") from error
+    def open(self, will: Message | None) -> None:
+        if will:
+            self._client.will_set(will.topic, will.payload, QOS, will.retain)
+        dial(self._client, self._broker)
+        self._waiting_since = time.monotonic()
 
     @property
     def busy(self) -> bool:
         """Whether the broker has yet to acknowledge the subscription or something published."""
-        return not self.subscribed or self._unacknowledged > 0
+        return not self.subscribed or bool(self._in_flight)
+
+    @property
+    def full(self) -> bool:
+        """Whether nothing more will be read until `take` is called."""
+        return len(self._received) >= BATCH
 
     def publish(self, messages: Iterable[Message]) -> None:
-        for topic, payload in messages:
-            self._unacknowledged += 1
+        for message in messages:
             self._waiting_since = time.monotonic()
-            self._client.publish(topic, payload, QOS)
+            self._in_flight[self._client.publish(message.topic, message.payload, QOS, message.retain).mid] = message
 
     def poll(self, timeout: float) -> None:
         """Wait up to `timeout` seconds for the broker, then read on while messages keep coming."""
@@ -74,31 +83,33 @@ class Connection:
         while held < len(self._received) < BATCH:
             held = len(self._received)
             failed = self._client.loop(timeout)
-            if self._refusal or failed:
-                raise self._error(self._refusal or "closed the connection")
+            if self._failure or failed:
+                raise self._failure or self._closed()
             timeout = 0
         if self.busy and time.monotonic() - self._waiting_since > ANSWER_TIMEOUT:
-            raise self._error("does not answer")
-
-    @property
-    def full(self) -> bool:
-        """Whether nothing more will be read until `take` is called."""
-        return len(self._received) >= BATCH
+            raise BrokerError(self._broker, "does not answer")
 
     def take(self) -> list[Message]:
         received, self._received = self._received, []
         return received
 
+    def take_acks(self) -> list[Ack]:
+        acks, self._acks = self._acks, []
+        return acks
+
     def close(self) -> None:
-        self._client.disconnect()
-        # paho leaves the socket open if the goodbye cannot be written.
-        if (left_open := self._client.socket()) is not None:
-            left_open.close()
+        hang_up(self._client)
         # The callbacks refer back to this object, and paho frees its wake-up sockets only when it is collected.
         del self._client
 
-    def _error(self, what: str) -> SyncError:
-        return SyncError(f"broker {self._broker} {what}")
+    def _closed(self) -> BrokerError:
+        if self._accepted:
+            return BrokerError(self._broker, "closed the connection")
+        # Some old brokers refuse MQTT 5 by hanging up. But a cut link looks the same,
+        # and must not cost the reason codes of a device that relies on them.
+        kind = BrokerError if self._broker.trust_ack else VersionError
+        hint = "the client certificate" if self._broker.tls else "whether this port needs mqtts://"
+        return kind(self._broker, f"hung up before accepting the connection: check {hint}")
 
     def _on_socket_open(self, _client: Client, _data: None, opened: Any) -> None:
         # Each batch waits for an answer, so holding back its last packet only adds delay.
@@ -106,18 +117,28 @@ class Connection:
 
     def _on_connect(self, client: Client, _data: None, _flags: object, reason: ReasonCode, _properties: object) -> None:
         if reason.is_failure:
-            self._refusal = f"refused the connection: {reason}"
-        else:
-            client.subscribe(self._subscription, QOS)
-
-    def _on_subscribe(self, _client: Client, _data: None, _mid: int, reasons: list[ReasonCode], _: object) -> None:
-        if any(reason.is_failure for reason in reasons):
-            self._refusal = f"refused the subscription to {self._subscription}"
+            kind = VersionError if reason.value == UNSUPPORTED_VERSION else BrokerError
+            self._failure = kind(self._broker, f"refused the connection: {reason}")
+            return
+        self._accepted = True
+        if self._filters:
+            client.subscribe([(topic_filter, QOS) for topic_filter in self._filters])
         else:
             self.subscribed = True
 
-    def _on_publish(self, *_: object) -> None:
-        self._unacknowledged -= 1
+    def _on_disconnect(self, _client: Client, _data: None, flags: DisconnectFlags, why: ReasonCode, _: object) -> None:
+        if flags.is_disconnect_packet_from_server:
+            self._failure = BrokerError(self._broker, f"closed the connection: {why}")
+
+    def _on_subscribe(self, _client: Client, _data: None, _mid: int, reasons: list[ReasonCode], _: object) -> None:
+        if refused := [name for name, reason in zip(self._filters, reasons, strict=True) if reason.is_failure]:
+            self._failure = BrokerError(self._broker, f"refused the subscription to {', '.join(refused)}")
+        else:
+            self.subscribed = True
+
+    def _on_publish(self, _client: Client, _data: None, mid: int, reason: ReasonCode, _properties: object) -> None:
+        refusal = str(reason) if reason.is_failure else None
+        self._acks.append(Ack(self._in_flight.pop(mid), refusal, unheard=reason.value == NO_SUBSCRIBERS))
         self._waiting_since = time.monotonic()
 
     def _on_message(self, _client: Client, _data: None, message: MQTTMessage) -> None:

@@ -15,6 +15,17 @@ class StoreError(SyncError):
     """A store is missing, unwritable, damaged, or from a newer release."""
 
 
+class BrokerError(SyncError):
+    """A broker cannot be reached, or will not do what it is asked."""
+
+    def __init__(self, broker: object, what: str) -> None:
+        super().__init__(f"broker {broker} {what}")
+
+
+class VersionError(BrokerError):
+    """A broker may still accept an older version of MQTT."""
+
+
 def describe(error: Exception) -> str:
     """The cause of an error in one line."""
     if isinstance(error, ValidationError):

@@ -48,6 +48,11 @@ class Outbox:
                     settled.append(receipt)
         return settled
 
+    def unpark(self) -> None:
+        """Let every parked record wait for a receipt again."""
+        with self._database.transaction() as sql:
+            sql.execute("UPDATE outbox SET rejection = NULL WHERE rejection IS NOT NULL")
+
     def waiting(self) -> int:
         [(count,)] = self._database.query("SELECT count(*) FROM outbox WHERE rejection IS NULL")
         return int(count)

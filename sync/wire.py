@@ -15,6 +15,7 @@ MAX_REJECTION = 200  # characters
 class Message(NamedTuple):
     topic: str
     payload: bytes
+    retain: bool = False
 
 
 def records_topic(device: str) -> str:

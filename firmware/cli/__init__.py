@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from firmware.cli import analyze, collect, demo, doctor, inspect, iv, link, listings, run
+from firmware.cli import analyze, collect, demo, doctor, inspect, iv, link, listings, run, sync
 from firmware.cli.output import INCOMPLETE, WRONG_USAGE, warn
 
 _COMMANDS = (
@@ -15,7 +15,7 @@ _COMMANDS = (
     iv.iv,
     run.run,
     doctor.doctor,
-    link.sync,
+    sync.sync,
     collect.collect,
     listings.findings,
     listings.tasks,

@@ -34,11 +34,11 @@ def open_store(config: Config, *, create: bool = True) -> Store:
 
 def required_broker(config: Config) -> Broker:
     from firmware.config import ConfigError
-    from sync import Broker
 
-    if config.mqtt.broker is None:
-        raise ConfigError("no broker: give --broker mqtt://host:port, or set broker in [mqtt]")
-    return Broker.parse(config.mqtt.broker)
+    try:
+        return config.mqtt.to_broker()
+    except ValueError as error:
+        raise ConfigError(str(error)) from None
 
 
 @contextmanager

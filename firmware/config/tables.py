@@ -12,7 +12,8 @@ from tzlocal import get_localzone
 from acquisition import ColumnRule, DateOrder
 from firmware.config.base import Angle, ConfigPath, Count, Positive, Table, parsed_by
 from firmware.config.hardware import Camera, Inverter, Irradiance, Panel, Pose
-from sync import NAME_PATTERN, Broker
+from firmware.config.mqtt import Mqtt
+from sync import NAME_PATTERN
 from vision import Palette
 
 
@@ -123,10 +124,6 @@ class Store(Table):
     path: ConfigPath | None = None
     device: str | None = Field(None, pattern=NAME_PATTERN)
     evidence_mb: float = Field(1024, ge=0)
-
-
-class Mqtt(Table):
-    broker: Annotated[str, parsed_by(Broker.parse)] | None = None
 
 
 class Config(Table):

@@ -1,0 +1,53 @@
+"""`pvscout sync`: send what waits in the outbox."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from firmware.cli.options import AsJson, BrokerUrl, ConfigFile, StoreFolder, open_store, required_broker
+from firmware.cli.output import INCOMPLETE, print_json, say, warn
+
+
+def sync(
+    broker: BrokerUrl = None,
+    timeout: Annotated[float, typer.Option(metavar="S", min=0, help="Give up after this many seconds.")] = 30,
+    list_parked: Annotated[bool, typer.Option("--parked", help="List the rejected records; send nothing.")] = False,
+    retry: Annotated[bool, typer.Option("--retry-parked", help="Send the rejected records again too.")] = False,
+    config: ConfigFile = None,
+    store: StoreFolder = None,
+    as_json: AsJson = False,
+) -> None:
+    """Send waiting records. Exits 0 once a collector has confirmed them all.
+
+    Example: pvscout sync --store data/ --broker mqtts://office.example:8883
+    """
+    from firmware.config import ConfigError, load_config
+    from sync import drain
+
+    if list_parked and retry:
+        raise ConfigError("give --parked or --retry-parked, not both")
+    settings = load_config(config, store={"path": store}, mqtt={"broker": broker})
+    if list_parked:
+        with open_store(settings, create=False) as records:
+            for parked in records.parked():
+                if as_json:
+                    print_json(asdict(parked))
+                else:
+                    say(f"{parked.kind} {parked.id!r}: {parked.reason!r}")
+        return
+
+    target = required_broker(settings)
+    with open_store(settings, create=False) as records:
+        if retry:
+            records.outbox.unpark()
+        result = drain(records, target, timeout)
+    if result.parked:
+        warn(f"{result.parked} records were rejected: see why with --parked, send them again with --retry-parked")
+    if result.problem:
+        warn(f"{result.waiting} records are kept for later: {result.problem}")
+    if as_json:
+        print_json(asdict(result))
+    else:
+        say(f"{result.delivered} delivered, {result.waiting} waiting, {result.parked} rejected")
+    raise typer.Exit(INCOMPLETE if result.waiting or result.parked else 0)

@@ -1,0 +1,49 @@
+"""The [mqtt] table. It names where the password is, and never holds it."""
+
+import os
+from typing import Annotated
+
+from pydantic import Field
+
+from acquisition import InputError, read_text
+from firmware.config.base import ConfigPath, Table, parsed_by
+from sync import Broker
+from sync.broker import split_url
+
+PASSWORD_VARIABLE = "PVSCOUT_MQTT_PASSWORD"
+
+
+class Mqtt(Table):
+    broker: Annotated[str, parsed_by(split_url)] | None = None
+    username: str | None = Field(None, min_length=1)
+    password_file: ConfigPath | None = None
+    ca_file: ConfigPath | None = None
+    cert_file: ConfigPath | None = None
+    key_file: ConfigPath | None = None
+    allow_plain: bool = False
+    trust_ack: bool = False
+    home_assistant: bool = False
+
+    def to_broker(self) -> Broker:
+        """Reads the files that the table names. Raises ValueError, with no attempt to connect."""
+        if self.broker is None:
+            raise ValueError("no broker: give --broker mqtt://host:port, or set broker in [mqtt]")
+        settings = self.model_dump(exclude={"broker", "password_file"})
+        broker = Broker.parse(self.broker, password=self._password(), **settings)
+        if broker.tls:
+            broker.tls_context()  # a wrong file is told now, and not at each attempt to connect
+        return broker
+
+    def _password(self) -> str | None:
+        if self.password_file is None:
+            password = os.environ.get(PASSWORD_VARIABLE) or None
+            if password and any("\ud800" <= letter <= "\udfff" for letter in password):
+                raise ValueError(f"{PASSWORD_VARIABLE} is not UTF-8")
+            return password
+        try:
+            password = read_text(self.password_file).strip("\r\n")
+        except InputError as error:
+            raise ValueError(str(error)) from None
+        if len(password.splitlines()) != 1:
+            raise ValueError(f"{self.password_file}: expected the password alone, on one line")
+        return password

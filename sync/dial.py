@@ -1,0 +1,60 @@
+"""Opening a client's socket within a time limit, with each failure put into words."""
+
+import ssl
+import threading
+from concurrent.futures import Future
+
+from paho.mqtt.client import Client
+
+from sync.broker import Broker
+from sync.errors import BrokerError, describe
+
+# All in seconds.
+KEEPALIVE = 30
+STEP_TIMEOUT = 10.0  # for one of the host's addresses, and for the TLS handshake
+DIAL_TIMEOUT = 30.0  # for everything, the name lookup included
+
+
+def dial(client: Client, broker: Broker) -> None:
+    client.connect_timeout = STEP_TIMEOUT
+    if broker.username:
+        client.username_pw_set(broker.username, broker.password)
+    try:
+        if broker.tls:
+            # Read for each connection, so that a renewed certificate needs no restart.
+            client.tls_set_context(broker.tls_context())
+        _connect(client, broker)
+    except ssl.SSLCertVerificationError as error:
+        raise BrokerError(broker, f"has a certificate that is not trusted: {error.verify_message}") from error
+    except ssl.SSLError as error:
+        raise BrokerError(broker, f"failed the TLS handshake ({error.reason}): check the port") from error
+    except OSError as error:
+        raise BrokerError(broker, f"is unreachable: {describe(error)}") from error
+    except ValueError as error:
+        raise BrokerError(broker, f"cannot be used: {describe(error)}") from error
+
+
+def hang_up(client: Client) -> None:
+    client.disconnect()
+    # paho leaves the socket open if the goodbye cannot be written.
+    if (left_open := client.socket()) is not None:
+        left_open.close()
+
+
+def _connect(client: Client, broker: Broker) -> None:
+    """A name lookup has no timeout and cannot be interrupted, so it runs on a thread that can be left behind."""
+    attempt: Future[object] = Future()
+
+    def run() -> None:
+        try:
+            attempt.set_result(client.connect(broker.host, broker.port, KEEPALIVE))
+        except Exception as error:
+            attempt.set_exception(error)
+
+    thread = threading.Thread(target=run, name="mqtt dial", daemon=True)
+    thread.start()
+    thread.join(DIAL_TIMEOUT)
+    if not attempt.done():
+        attempt.add_done_callback(lambda _: hang_up(client))
+        raise TimeoutError(f"no address or no connection within {DIAL_TIMEOUT:g} s")
+    attempt.result()
