@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from firmware.cli import analyze, collect, demo, doctor, inspect, iv, link, listings, run, sync
+from firmware.cli import analyze, collect, demo, doctor, inspect, iv, listings, run, sync
 from firmware.cli.output import INCOMPLETE, WRONG_USAGE, warn
 
 _COMMANDS = (
