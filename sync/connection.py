@@ -10,13 +10,14 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from sync.broker import Broker
+from sync.bundle import unbundle
 from sync.dial import dial, hang_up
 from sync.errors import BrokerError, VersionError
 from sync.wire import Message
 
 QOS = 1
 ANSWER_TIMEOUT = 30.0  # seconds that the broker may stay silent while it owes an acknowledgement
-BATCH = 100  # messages gathered before they are handed over
+BATCH = 300  # messages gathered before they are handed over
 UNSUPPORTED_VERSION = 0x84
 NO_SUBSCRIBERS = 0x10
 
@@ -142,4 +143,4 @@ class Connection:
         self._waiting_since = time.monotonic()
 
     def _on_message(self, _client: Client, _data: None, message: MQTTMessage) -> None:
-        self._received.append(Message(message.topic, bytes(message.payload)))
+        self._received += unbundle(Message(message.topic, bytes(message.payload)))

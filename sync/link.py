@@ -29,6 +29,7 @@ class Link:
     """While connected, calls `exchange` with the messages that came, if any, and publishes those it returns.
 
     The next call waits for the broker to acknowledge them, so a slow network is never flooded.
+    A bundle comes as its parts.
     `filters` may be shared subscriptions (`$share/group/...`). Callbacks run on the link's thread, and may raise.
     """
 
@@ -135,6 +136,6 @@ class Link:
         except Exception as error:  # such as a full disk; what was dropped has no receipt, and will come again
             self._fault.report(describe(error))
             return []
-        if received:
+        if received or (acks and self._broker.trust_ack):
             self._fault.clear()
         return outgoing

@@ -9,13 +9,13 @@ from sync.wire import Receipt
 
 
 class Pending(NamedTuple):
-    """The latest revision of a waiting record, with its JSON."""
+    """The latest revision of a waiting record."""
 
+    seq: int
     kind: str
     id: str
     origin: str
     revision: int
-    body: str
 
 
 class Outbox:
@@ -25,11 +25,18 @@ class Outbox:
     def head(self, limit: int) -> list[Pending]:
         """The records to send next: by priority, then oldest first."""
         rows = self._database.query(
-            """SELECT kind, id, origin, revision, body FROM outbox JOIN records USING (seq)
+            """SELECT seq, kind, id, origin, revision FROM outbox JOIN records USING (seq)
             WHERE rejection IS NULL ORDER BY priority, outbox.seq LIMIT ?""",
             limit,
         )
         return [Pending(*row) for row in rows]
+
+    def body(self, pending: Pending) -> str | None:
+        """The record's JSON, or None if it has changed since."""
+        rows = self._database.query(
+            "SELECT body FROM records WHERE seq = ? AND revision = ?", pending.seq, pending.revision
+        )
+        return rows[0][0] if rows else None
 
     def settle(self, device: str, receipts: Iterable[Receipt]) -> list[Receipt]:
         """Remove accepted records and park rejected ones. Returns the receipts that did either.
@@ -44,7 +51,7 @@ class Outbox:
         with self._database.transaction() as sql:
             for receipt in receipts:
                 statement = remove if receipt.rejection is None else park
-                if sql.execute(statement, {"device": device, **receipt.model_dump()}).rowcount:
+                if sql.execute(statement, {"device": device, **vars(receipt)}).rowcount:
                     settled.append(receipt)
         return settled
 
@@ -56,6 +63,11 @@ class Outbox:
     def waiting(self) -> int:
         [(count,)] = self._database.query("SELECT count(*) FROM outbox WHERE rejection IS NULL")
         return int(count)
+
+    def counts(self) -> tuple[int, int]:
+        """How many records wait, and how many are parked."""
+        [(total, parked)] = self._database.query("SELECT count(*), count(rejection) FROM outbox")
+        return total - parked, parked
 
     def parked(self) -> list[Parked]:
         rows = self._database.query(

@@ -1,79 +1,129 @@
-"""The device's half of the protocol: which records to send now, and what a receipt does. No network here."""
+"""The device's half of the protocol: which records to send now, and what an answer does. No network here."""
 
-import json
 import math
 import time
 from collections.abc import Callable
+from typing import NamedTuple
+
+from pydantic_core import to_json
 
 from sync import wire
+from sync.connection import Ack
 from sync.errors import Trouble, describe, log
 from sync.outbox import Pending
 from sync.store import Store
-from sync.wire import Envelope, Message, Receipt, Receipts
+from sync.wire import Message, Receipt, Receipts, Revision
 
-WINDOW = 100  # records at the head of the outbox that may be on their way
+# How much of the head of the outbox may be on its way.
+WINDOW = 500  # records
+WINDOW_BYTES = 512 * 1024
+
 RESEND_AFTER = 2.0  # seconds without a receipt
 
 
+class Flight(NamedTuple):
+    sent_at: float
+    payload: bytes
+
+
 class Sender:
-    def __init__(self, store: Store, clock: Callable[[], float] = time.monotonic) -> None:
+    """With `trust_ack`, the broker's word that it passed a record on stands in for a receipt."""
+
+    def __init__(self, store: Store, clock: Callable[[], float] = time.monotonic, *, trust_ack: bool = False) -> None:
         self.delivered = 0
         self.unanswered = False
+        self.refusal = Trouble()  # the broker's, which is about a topic and so parks no record
         self._store = store
         self._clock = clock
-        self._sent_at: dict[Pending, float] = {}
+        self._trust_ack = trust_ack
+        self._topic = wire.records_topic(store.device_id)
+        self._flights: dict[Pending, Flight] = {}
+        self._last_sent: list[Pending] = []
         self._heard_at = -math.inf
         self._probed_at = -math.inf
         self._garbled = Trouble()
 
     def exchange(self, received: list[Message]) -> list[Message]:
         """Act on the receipts that came, and return the records that are due."""
-        now = self._clock()
-        if receipts := [receipt for message in received for receipt in self._read(message)]:
-            self._heard_at = now
+        self._hear([receipt for message in received for receipt in self._read(message)])
+        self._fill_window()
+        self._last_sent = self._due()
+        self._restart_timers()
+        return [Message(self._topic, self._flights[pending].payload) for pending in self._last_sent]
+
+    def acknowledge(self, acks: list[Ack]) -> None:
+        """Act on the broker's answers to what `exchange` last returned."""
+        if not (acks := [ack for ack in acks if ack.message.topic == self._topic]):
+            return
+        self._restart_timers()  # the time that a slow link took is not the collector's silence
+        if refusal := next((ack.refusal for ack in acks if ack.refusal), None):
+            self.refusal.report(f"the broker refuses messages on {self._topic}: {refusal}")
+        elif self._trust_ack and any(ack.unheard for ack in acks):
+            self.refusal.report(f"nobody subscribes to {self._topic} on the broker")
+        else:
+            self.refusal.clear()
+        if self._trust_ack:
+            passed_on = [ack.message for ack in acks if not (ack.refusal or ack.unheard)]
+            self._hear([Revision.decode(message.payload).receipt() for message in passed_on])
+
+    def reconnected(self) -> None:
+        """What was on its way was lost with the last connection, or its receipt was."""
+        if not self.unanswered:
+            self._flights = {}
+
+    def _hear(self, receipts: list[Receipt]) -> None:
+        if receipts:
+            self._heard_at = self._clock()
             self.unanswered = False
             self._settle(receipts)
 
-        due = self._due(now)
-        self._sent_at.update(dict.fromkeys(due, now))
-        return [message for pending in due if (message := self._pack(pending))]
+    def _fill_window(self) -> None:
+        """Room is counted from the head, so an urgent record never waits for others to be confirmed."""
+        flights, room = {}, WINDOW_BYTES
+        for pending in self._store.outbox.head(WINDOW):
+            if flight := self._flights.get(pending) or self._pack(pending):
+                flights[pending] = flight
+                room -= len(flight.payload)
+                if room <= 0:
+                    break
+        self._flights = flights
 
-    def _due(self, now: float) -> list[Pending]:
-        head = self._store.outbox.head(WINDOW)
-        self._sent_at = {pending: self._sent_at[pending] for pending in head if pending in self._sent_at}
-        overdue = [pending for pending, sent_at in self._sent_at.items() if now - sent_at >= RESEND_AFTER]
-        if overdue and now - self._heard_at >= RESEND_AFTER:
-            overdue = self._probe(overdue, now)
-        return [pending for pending in head if pending not in self._sent_at or pending in overdue]
+    def _due(self) -> list[Pending]:
+        now = self._clock()
+        due = {pending: sent_at for pending, (sent_at, _) in self._flights.items() if now - sent_at >= RESEND_AFTER}
+        overdue = [pending for pending, sent_at in due.items() if sent_at > -math.inf]
+        if not overdue or now - self._heard_at < RESEND_AFTER:
+            return list(due)
 
-    def _probe(self, overdue: list[Pending], now: float) -> list[Pending]:
-        """While no collector answers, spare a metered link: resend one record at a time, each in turn."""
-        if not self.unanswered:
+        # While nobody answers, spare a metered link: resend one record at a time, each in turn.
+        if not (self.unanswered or self.refusal.current):
             log.warning("no collector answers; records wait in the outbox")
-            self.unanswered = True
+        self.unanswered = True
+        new = [pending for pending, sent_at in due.items() if sent_at == -math.inf]
         if now - self._probed_at < RESEND_AFTER:
-            return []
+            return new
         self._probed_at = now
-        return [min(overdue, key=self._sent_at.__getitem__)]
+        return [*new, min(overdue, key=due.__getitem__)]
 
-    def _pack(self, pending: Pending) -> Message | None:
-        device = self._store.device_id
-        envelope = Envelope(
-            kind=pending.kind,
-            id=pending.id,
-            origin=pending.origin,
-            revision=pending.revision,
-            device=device,
-            record=json.loads(pending.body),
-        )
-        payload = envelope.encode()
+    def _restart_timers(self) -> None:
+        now = self._clock()
+        for pending in self._last_sent:
+            if flight := self._flights.get(pending):
+                self._flights[pending] = Flight(now, flight.payload)
+
+    def _pack(self, pending: Pending) -> Flight | None:
+        """A `wire.Envelope`. The record is JSON already, and is set in without being parsed again."""
+        if (body := self._store.outbox.body(pending)) is None:
+            return None
+        names = {"kind": pending.kind, "id": pending.id, "origin": pending.origin, "revision": pending.revision}
+        payload = b'%b,"record":%b}' % (to_json({**names, "device": self._store.device_id})[:-1], body.encode())
         try:
             wire.check_size(payload)
         except ValueError as error:
             # The collector would drop it unread, and so could never answer.
-            self._settle([envelope.receipt(rejection=str(error))])
+            self._settle([Revision.model_validate(names).receipt(rejection=str(error))])
             return None
-        return Message(wire.records_topic(device), payload)
+        return Flight(-math.inf, payload)
 
     def _read(self, message: Message) -> list[Receipt]:
         try:

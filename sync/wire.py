@@ -22,6 +22,10 @@ def records_topic(device: str) -> str:
     return f"{PREFIX}/{device}/records"
 
 
+def status_topic(device: str) -> str:
+    return f"{PREFIX}/{device}/status"
+
+
 def receipts_topic(device: str) -> str:
     return f"{PREFIX}/{device}/receipts"
 
@@ -76,3 +80,12 @@ class Receipts(Payload):
     """The answers to one device from one commit."""
 
     receipts: list[Receipt]
+
+
+class Status(Payload):
+    """A device's retained state. What is not known, as in its last will, is None."""
+
+    online: bool
+    backlog: int | None = None
+    parked: int | None = None
+    health: dict[str, Any] | None = None  # the problem of each part that has one
