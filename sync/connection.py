@@ -1,9 +1,8 @@
 """One MQTT connection, driven by the thread that opened it."""
 
-import socket
 import time
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from paho.mqtt.client import Client, DisconnectFlags, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
@@ -11,7 +10,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from sync.broker import Broker
 from sync.bundle import unbundle
-from sync.dial import dial, hang_up
+from sync.dial import dial, hang_up, hurry
 from sync.errors import BrokerError, VersionError
 from sync.wire import Message
 
@@ -50,7 +49,6 @@ class Connection:
         protocol = MQTTProtocolVersion.MQTTv5 if mqtt5 else MQTTProtocolVersion.MQTTv311
         self._client = Client(CallbackAPIVersion.VERSION2, client_id, protocol=protocol, reconnect_on_failure=False)
         self._client.max_inflight_messages = 0  # no limit: callers wait for `busy` to end
-        self._client.on_socket_open = self._on_socket_open
         self._client.on_connect = self._on_connect
         self._client.on_disconnect = self._on_disconnect
         self._client.on_subscribe = self._on_subscribe
@@ -83,6 +81,7 @@ class Connection:
         held = -1
         while held < len(self._received) < BATCH:
             held = len(self._received)
+            hurry(self._client)
             failed = self._client.loop(timeout)
             if self._failure or failed:
                 raise self._failure or self._closed()
@@ -111,10 +110,6 @@ class Connection:
         kind = BrokerError if self._broker.trust_ack else VersionError
         hint = "the client certificate" if self._broker.tls else "whether this port needs mqtts://"
         return kind(self._broker, f"hung up before accepting the connection: check {hint}")
-
-    def _on_socket_open(self, _client: Client, _data: None, opened: Any) -> None:
-        # Each batch waits for an answer, so holding back its last packet only adds delay.
-        opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def _on_connect(self, client: Client, _data: None, _flags: object, reason: ReasonCode, _properties: object) -> None:
         if reason.is_failure:

@@ -1,5 +1,6 @@
-"""Opening a client's socket within a time limit, with each failure put into words."""
+"""A client's socket: opened within a time limit, with each failure put into words."""
 
+import socket
 import ssl
 import threading
 from concurrent.futures import Future
@@ -32,6 +33,18 @@ def dial(client: Client, broker: Broker) -> None:
         raise BrokerError(broker, f"is unreachable: {describe(error)}") from error
     except ValueError as error:
         raise BrokerError(broker, f"cannot be used: {describe(error)}") from error
+
+
+def hurry(client: Client) -> None:
+    """Each batch waits for an answer, so TCP must hold back neither packets nor acknowledgements.
+
+    Mosquitto by default sends a small packet only once its last is acknowledged, which Linux puts off for 40 ms.
+    Linux forgets the setting against that, so call this before each wait.
+    """
+    if isinstance(opened := client.socket(), socket.socket):
+        opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if hasattr(socket, "TCP_QUICKACK"):
+            opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
 
 
 def hang_up(client: Client) -> None:
