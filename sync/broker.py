@@ -25,6 +25,7 @@ class Broker:
     cert_file: Path | None = None
     key_file: Path | None = None  # unless `cert_file` holds the key too
     allow_plain: bool = False  # no TLS, even beyond loopback
+    mqtt5: bool = True  # tried first; MQTT 3.1.1 is the fallback
     trust_ack: bool = False  # the broker's acknowledgement stands in for a collector's receipt
     home_assistant: bool = False
 

@@ -16,6 +16,7 @@ from sync.wire import Message
 
 QOS = 1
 ANSWER_TIMEOUT = 30.0  # seconds that the broker may stay silent while it owes an acknowledgement
+VERSION_TIMEOUT = 3.0  # seconds of silence that are taken for a refusal of MQTT 5
 BATCH = 300  # messages gathered before they are handed over
 UNSUPPORTED_VERSION = 0x84
 NO_SUBSCRIBERS = 0x10
@@ -40,6 +41,9 @@ class Connection:
         self._broker = broker
         self._filters = filters
         self._accepted = False
+        # Some old brokers refuse MQTT 5 by silence or by hanging up. But a poor link looks the same,
+        # and must not cost the reason codes of a device that relies on them.
+        self._may_guess_version = mqtt5 and not broker.trust_ack
         self._failure: BrokerError | None = None
         self._received: list[Message] = []
         self._acks: list[Ack] = []
@@ -86,7 +90,10 @@ class Connection:
             if self._failure or failed:
                 raise self._failure or self._closed()
             timeout = 0
-        if self.busy and time.monotonic() - self._waiting_since > ANSWER_TIMEOUT:
+        silence = time.monotonic() - self._waiting_since
+        if self._may_guess_version and not self._accepted and silence > VERSION_TIMEOUT:
+            raise VersionError(self._broker, "does not answer MQTT 5")
+        if self.busy and silence > ANSWER_TIMEOUT:
             raise BrokerError(self._broker, "does not answer")
 
     def take(self) -> list[Message]:
@@ -105,9 +112,7 @@ class Connection:
     def _closed(self) -> BrokerError:
         if self._accepted:
             return BrokerError(self._broker, "closed the connection")
-        # Some old brokers refuse MQTT 5 by hanging up. But a cut link looks the same,
-        # and must not cost the reason codes of a device that relies on them.
-        kind = BrokerError if self._broker.trust_ack else VersionError
+        kind = VersionError if self._may_guess_version else BrokerError
         hint = "the client certificate" if self._broker.tls else "whether this port needs mqtts://"
         return kind(self._broker, f"hung up before accepting the connection: check {hint}")
 

@@ -53,7 +53,7 @@ def embedded_broker(port: int = 0) -> Iterator[Broker]:
     with listener:
         thread.start()
         try:
-            yield Broker(HOST, listener.getsockname()[1])
+            yield Broker(HOST, listener.getsockname()[1], mqtt5=False)  # amqtt speaks only 3.1.1
         finally:
             stopping.set()
             thread.join(STOP_TIMEOUT)

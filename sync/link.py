@@ -83,7 +83,7 @@ class Link:
             self._steady = False
             try:
                 try:
-                    self._connect(mqtt5=True)
+                    self._connect(mqtt5=self._broker.mqtt5)
                 except VersionError:
                     self._connect(mqtt5=False)
             except SyncError as error:

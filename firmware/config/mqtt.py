@@ -21,6 +21,7 @@ class Mqtt(Table):
     cert_file: ConfigPath | None = None
     key_file: ConfigPath | None = None
     allow_plain: bool = False
+    mqtt5: bool = True
     trust_ack: bool = False
     home_assistant: bool = False
 
