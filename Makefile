@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint bench test-aarch64 train-classifier train-segmenter
+.PHONY: demo test lint bench schemas test-aarch64 train-classifier train-segmenter
 
 demo: $(READY)
 	$(BIN)/pvscout demo --out demo-output
@@ -17,6 +17,9 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+schemas: $(READY)
+	$(BIN)/python -m firmware.schemas docs/schemas
 
 bench: $(READY)
 	$(BIN)/python -m tests.benchmarks $(ONLY)

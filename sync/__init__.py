@@ -1,5 +1,6 @@
 """Records out: a local store, its outbox, and delivery over MQTT that a collector confirms."""
 
+from sync.archive import Archive
 from sync.broker import Broker
 from sync.collector import Collector
 from sync.embedded import embedded_broker
@@ -10,6 +11,7 @@ from sync.uplink import DrainResult, Uplink, drain
 
 __all__ = [
     "NAME_PATTERN",
+    "Archive",
     "Broker",
     "Collector",
     "DrainResult",

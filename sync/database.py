@@ -3,101 +3,155 @@
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
-from sync import schema
+from sync import mending, schema
 from sync.errors import StoreError, describe
+from sync.schema import FILE_NAME
 
-FILE_NAME = "pvscout.db"
 LOCK_TIMEOUT = 30.0  # seconds to wait for another thread's or process's transaction
 
 
 class Database:
-    """One connection, which threads use in turn."""
+    """One connection, which threads use in turn.
+
+    With `create`, a missing file is made and a damaged one is replaced. The call that meets damage still fails.
+    """
 
     def __init__(self, directory: Path, *, create: bool) -> None:
-        self._directory = directory
+        self.on_reopen: Callable[[], object] = lambda: None
+        self._directory, self._path, self._create = directory, directory / FILE_NAME, create
         self._lock = threading.RLock()
-        try:
-            self._sql = self._connect(create)
-        except (OSError, sqlite3.Error) as error:
-            raise self.error(f"cannot be opened: {describe(error)}") from error
-        try:
-            self._prepare()
-        except StoreError:
-            self.close()
-            raise
+        self._in_use = self._closed = self._found_wal = False
+        self._sql: sqlite3.Connection | None = None
+        self._inode: int | None = None
+        if directory.is_file():
+            raise self.error("is a file, not a folder")
+        with suppress(_MendedError):
+            self.query("SELECT 1")
 
     def query(self, statement: str, *parameters: object) -> list[Any]:
-        with self._turn():
-            return self._sql.execute(statement, parameters).fetchall()
+        with self._turn() as sql:
+            return sql.execute(statement, parameters).fetchall()
 
     @contextmanager
-    def transaction(self) -> Iterator[sqlite3.Connection]:
-        """Everything in the block is on disk when it ends, or nothing is."""
-        with self._turn():
+    def transaction(self, devices: Iterable[str] = ()) -> Iterator[sqlite3.Connection]:
+        """Everything in the block is on disk when it ends, or nothing is. The lock covers all `devices`, and more."""
+        with self._turn() as sql:
             # Taking the write lock first lets a transaction wait for another, where upgrading would fail.
-            self._sql.execute("BEGIN IMMEDIATE")
-            with self._sql:
-                yield self._sql
+            sql.execute("BEGIN IMMEDIATE")
+            with sql:
+                if self._inode != mending.inode(self._path):
+                    raise self.error("was mended by another process meanwhile; try again")
+                yield sql
 
     def error(self, cause: str) -> StoreError:
         return StoreError(f"store {self._directory}: {cause}")
 
     def close(self) -> None:
-        with self._turn():
-            self._sql.close()
+        with self._lock:
+            self._closed = True
+            self._disconnect()
 
     @contextmanager
-    def _turn(self) -> Iterator[None]:
+    def _turn(self) -> Iterator[sqlite3.Connection]:
         if not self._lock.acquire(timeout=LOCK_TIMEOUT):
             raise self.error("locked by another thread")
+        nested, self._in_use = self._in_use, True
         try:
-            yield
+            yield self._sql if nested and self._sql else self._connection()
         except sqlite3.Error as error:
-            damaged = getattr(error, "sqlite_errorcode", None) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
-            raise self.error(f"{FILE_NAME} is damaged: {error}" if damaged else describe(error)) from error
+            if not mending.is_damage(error):
+                raise self.error(describe(error)) from error
+            if nested:
+                raise  # Nothing is mended under an open transaction.
+            raise self._on_damage(describe(error)) from error
         finally:
+            self._in_use = nested
             self._lock.release()
 
-    def _connect(self, create: bool) -> sqlite3.Connection:
-        path = self._directory / FILE_NAME
-        if create:
-            if self._directory.is_file():
-                raise self.error("is a file, not a folder")
-            self._directory.mkdir(parents=True, exist_ok=True)
-        elif not path.is_file():
-            raise self.error(f"not found (there is no {FILE_NAME})")
-        return sqlite3.connect(path, timeout=LOCK_TIMEOUT, isolation_level=None, check_same_thread=False)
+    def _on_damage(self, cause: str) -> StoreError:
+        damaged = f"{FILE_NAME} is damaged: {cause}"
+        if not self._create:
+            return self.error(f"{damaged}; `pvscout run` or `collect` will set it aside and save what can be read")
+        try:
+            mending.mend(self._directory, self._inode, cause)
+        except (OSError, sqlite3.Error) as error:
+            return self.error(f"{damaged}; it cannot be replaced: {describe(error)}")
+        self._disconnect()
+        return _MendedError(str(self.error(f"{damaged}; a new one has taken its place")))
 
-    def _prepare(self) -> None:
-        # Only read until the file is known to be ours to change.
-        [(application, version, tables)] = self.query(
-            "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
-        )
-        if tables and application != schema.APPLICATION_ID:
-            raise self.error(f"{FILE_NAME} belongs to another program")
-        if version > schema.VERSION:
-            raise self.error(f"written by a newer release (format {version}; this one reads up to {schema.VERSION})")
-
-        with self._turn():
-            self._enter_wal_mode()
-            self._sql.execute("PRAGMA synchronous = FULL")
-        if version < schema.VERSION:
-            with self.transaction() as sql:
-                schema.migrate(sql)
-
-    def _enter_wal_mode(self) -> None:
-        # SQLite does not wait for this lock by itself, and two processes may create a store at once.
-        deadline = time.monotonic() + LOCK_TIMEOUT
-        while True:
+    def _connection(self) -> sqlite3.Connection:
+        if self._closed:
+            raise self.error("is closed")
+        if self._sql is None or self._inode != mending.inode(self._path):
+            self._disconnect()
             try:
-                self._sql.execute("PRAGMA journal_mode = WAL")
-                return
-            except sqlite3.OperationalError as error:
-                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
-                    raise
-            time.sleep(0.01)
+                self._sql = self._open()
+            except OSError as error:
+                raise self.error(f"cannot be opened: {describe(error)}") from error
+            self.on_reopen()
+        return self._sql
+
+    def _disconnect(self) -> None:
+        sql, self._sql = self._sql, None
+        if sql is None:
+            return
+        # The last connection to close folds the WAL into the file, unless it is read-only. A reader must not.
+        if self._create or not self._found_wal:
+            sql.close()
+            return
+        with suppress(sqlite3.Error), closing(self._connect("ro")) as last:
+            last.execute("PRAGMA user_version")
+            sql.close()
+        sql.close()
+
+    def _open(self) -> sqlite3.Connection:
+        if self._create:
+            self._directory.mkdir(parents=True, exist_ok=True)
+            mending.finish_interrupted(self._directory)
+        elif not self._path.is_file():
+            raise self.error(f"not found (there is no {FILE_NAME})")
+        self._found_wal = (self._directory / f"{FILE_NAME}-wal").exists() and self._path.exists()
+        # Only read until the file is known to be ours to change.
+        with closing(self._connect("ro" if self._found_wal else "rwc")) as sql:
+            self._inode = mending.inode(self._path)
+            version = schema.check_format(sql, self.error)
+            if self._create and version:
+                mending.check(sql)
+
+        sql = self._connect("rw")
+        try:
+            _enter_wal_mode(sql)
+            sql.execute("PRAGMA synchronous = FULL")
+            if version < schema.VERSION:
+                schema.migrate(sql)
+        except sqlite3.Error:
+            sql.close()
+            raise
+        return sql
+
+    def _connect(self, mode: str) -> sqlite3.Connection:
+        address = f"file:{quote(bytes(self._path.absolute()), safe='')}?mode={mode}"
+        return sqlite3.connect(address, uri=True, timeout=LOCK_TIMEOUT, isolation_level=None, check_same_thread=False)
+
+
+class _MendedError(StoreError):
+    """The call failed on damage, and the next one will find a sound file."""
+
+
+def _enter_wal_mode(sql: sqlite3.Connection) -> None:
+    # SQLite does not wait for this lock by itself, and two processes may create a store at once.
+    deadline = time.monotonic() + LOCK_TIMEOUT
+    while True:
+        try:
+            sql.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+        time.sleep(0.01)

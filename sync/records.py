@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
 
 Name = Annotated[str, Field(pattern=NAME_PATTERN)]
-RecordId = Annotated[str, Field(min_length=1, max_length=200)]
+RecordId = Annotated[str, Field(min_length=1, max_length=200, pattern=r"^[^\x00]*$")]
 
 
 def check_name(name: str) -> None:
@@ -31,22 +31,22 @@ class Record(BaseModel):
 R = TypeVar("R", bound=Record)
 
 
-def incoming_wins(held: R, incoming: R) -> R:
-    return incoming
+def device_wins(office: R, device: R) -> R:
+    return device
 
 
 @dataclass(frozen=True)
 class Kind(Generic[R]):
     """A type of record.
 
-    Records with a lower `priority` are sent first. When a collector gets a new revision of a record
-    that it holds, it keeps `merge(held, incoming)`.
+    Records with a lower `priority` are sent first. When the office's copy of a record meets the device's, on either
+    side, `merge(office, device)` is kept. Merging the result again with either copy must not change it.
     """
 
     name: str
     model: type[R]
     priority: Callable[[R], int]
-    merge: Callable[[R, R], R] = incoming_wins
+    merge: Callable[[R, R], R] = device_wins
 
     def __post_init__(self) -> None:
         check_name(self.name)

@@ -1,7 +1,9 @@
 """The store's format. Version N is what the first N migrations make; a released migration never changes."""
 
 import sqlite3
+from collections.abc import Callable
 
+FILE_NAME = "pvscout.db"
 # In the SQLite header, to tell a store from any other database: "PVSC".
 APPLICATION_ID = 0x50565343
 
@@ -19,9 +21,12 @@ _VERSION_1 = (
         origin TEXT NOT NULL,  -- the store that counted the revision
         revision INTEGER NOT NULL,
         body TEXT NOT NULL,  -- JSON
+        digests TEXT,  -- of the latest envelopes that a collector took; NULL for a store's own records
+        change TEXT,  -- names the office's change until the device confirms it
         UNIQUE (device, kind, id)
     )""",
     "CREATE INDEX records_by_kind ON records (kind, seq)",
+    "CREATE INDEX records_changed ON records (device, seq) WHERE change IS NOT NULL",
     """CREATE TABLE outbox (
         seq INTEGER PRIMARY KEY REFERENCES records,
         priority INTEGER NOT NULL,
@@ -35,10 +40,28 @@ MIGRATIONS = (_VERSION_1,)
 VERSION = len(MIGRATIONS)
 
 
+def too_new(found: int, known: int) -> str:
+    return f"written by a newer release (format {found}; this one reads up to {known})"
+
+
+def check_format(sql: sqlite3.Connection, error: Callable[[str], Exception]) -> int:
+    """The file's version, 0 if it is empty."""
+    application, version, tables = sql.execute(
+        "SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id, pragma_user_version"
+    ).fetchone()
+    if tables and application != APPLICATION_ID:
+        raise error(f"{FILE_NAME} belongs to another program")
+    if version > VERSION:
+        raise error(too_new(version, VERSION))
+    return int(version)
+
+
 def migrate(sql: sqlite3.Connection) -> None:
-    """Bring the format up to date, within the caller's transaction."""
-    (found,) = sql.execute("PRAGMA user_version").fetchone()
-    for version, statements in enumerate(MIGRATIONS[found:], start=found + 1):
-        for statement in statements:
-            sql.execute(statement)
-        sql.execute(f"PRAGMA user_version = {version}")
+    """Bring the format up to date, in one transaction."""
+    sql.execute("BEGIN IMMEDIATE")
+    with sql:
+        (found,) = sql.execute("PRAGMA user_version").fetchone()
+        for version, statements in enumerate(MIGRATIONS[found:], start=found + 1):
+            for statement in statements:
+                sql.execute(statement)
+            sql.execute(f"PRAGMA user_version = {version}")

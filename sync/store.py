@@ -1,27 +1,31 @@
 """The store: a device's own records or a collector's from many devices, in one format."""
 
+import json
 import secrets
-import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Self
+from typing import Any
 
-from pydantic import ValidationError
-
+from sync import bodies, views
+from sync.archive import Archive, Sql
 from sync.database import Database
-from sync.errors import StoreError, describe
+from sync.errors import StoreError
 from sync.outbox import Outbox
 from sync.records import Kind, Parked, R, Stored, check_name
+from sync.wire import Behind
 
-PAGE = 500  # records read at a time
+_NAME_IF_NAMELESS = "INSERT INTO identity SELECT ?, ? WHERE NOT EXISTS (SELECT 1 FROM identity)"
 
 
-class Store:
+class Store(Archive):
     """Records on disk, usable from several threads and processes at once.
 
     A store belongs for life to one device: `device_id`, or a name made up when the store is created.
+    With `create`, a damaged store is set aside and replaced; without, it is reported and left alone.
     """
+
+    database: Database
 
     def __init__(self, directory: Path, *, device_id: str | None = None, create: bool = True) -> None:
         if device_id is not None:
@@ -36,6 +40,7 @@ class Store:
         except StoreError:
             self.close()
             raise
+        self.database.on_reopen = self._keep_identity
         self.outbox = Outbox(self.database)
 
     @contextmanager
@@ -43,15 +48,6 @@ class Store:
         """Change this device's records. Other writers wait until the block ends, so keep it short."""
         with self.database.transaction() as sql:
             yield Transaction(self, sql)
-
-    def records(self, kind: Kind[R]) -> Iterator[Stored[R]]:
-        """Every device's records of a kind, oldest first. No lock is held while the caller works on them."""
-        query = "SELECT seq, device, id, body FROM records WHERE kind = ? AND seq > ? ORDER BY seq LIMIT ?"
-        last = 0
-        while page := self.database.query(query, kind.name, last, PAGE):
-            for _, device, record_id, body in page:
-                yield Stored(device, _decode(self.database, kind, record_id, body))
-            last = page[-1][0]
 
     def backlog(self) -> int:
         """How many records wait for a receipt. Parked ones do not."""
@@ -67,22 +63,25 @@ class Store:
     def parked(self) -> list[Parked]:
         return self.outbox.parked()
 
-    def close(self) -> None:
-        self.database.close()
+    def create_views(self, kinds: Iterable[Kind[Any]]) -> None:
+        with self.database.transaction() as sql:
+            for kind in kinds:
+                sql.execute(f'DROP VIEW IF EXISTS "{kind.name}"')
+                sql.execute(f"CREATE VIEW {views.definition(kind, views.columns(kind), views.in_sqlite)}")
 
-    def __enter__(self) -> Self:
-        return self
+    def _keep_edit(self, sql: Sql, kind: Kind[R], stored: Stored[R], body: str) -> None:
+        if stored.device == self.device_id:
+            Transaction(self, sql).put(kind, stored.record)
+        else:
+            super()._keep_edit(sql, kind, stored, body)
 
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    def _keep_identity(self) -> None:
+        """Damage may have taken it."""
+        self.database.query(_NAME_IF_NAMELESS, self.device_id, self.origin)
 
     def _identify(self, wanted: str | None) -> tuple[str, str]:
         if not self.database.query("SELECT 1 FROM identity"):
-            with self.database.transaction() as sql:
-                sql.execute(
-                    "INSERT INTO identity SELECT ?, ? WHERE NOT EXISTS (SELECT 1 FROM identity)",
-                    (wanted or f"device-{secrets.token_hex(4)}", secrets.token_hex(8)),
-                )
+            self.database.query(_NAME_IF_NAMELESS, wanted or f"device-{secrets.token_hex(4)}", secrets.token_hex(8))
         [(device, origin)] = self.database.query("SELECT device, origin FROM identity")
         if wanted not in (None, device):
             # Under a second name, the collector would hold each record twice.
@@ -93,34 +92,42 @@ class Store:
 class Transaction:
     """This device's records and local state, changed together or not at all."""
 
-    def __init__(self, store: Store, sql: sqlite3.Connection) -> None:
+    def __init__(self, store: Store, sql: Sql) -> None:
         self._store = store
         self._sql = sql
 
     def get(self, kind: Kind[R], id: str) -> R | None:
-        row = self._sql.execute(
-            "SELECT body FROM records WHERE device = ? AND kind = ? AND id = ?", (self._store.device_id, kind.name, id)
-        ).fetchone()
-        return _decode(self._store.database, kind, id, row[0]) if row else None
+        body = self._body(kind, id)
+        return None if body is None else self._store.decode(kind, id, body)
 
     def records(self, kind: Kind[R]) -> Iterator[R]:
         return (stored.record for stored in self._store.records(kind) if stored.device == self._store.device_id)
 
     def put(self, kind: Kind[R], record: R) -> bool:
         """Keep a new revision of the record and queue it to be sent. False if it is what the store holds already."""
-        body = record.model_dump_json()
+        held = self._body(kind, record.id)
+        body = bodies.dump(record, json.loads(held)) if held else record.model_dump_json()
         # `model_copy` skips validation, and what cannot be read back would break every later listing.
-        _decode(self._store.database, kind, record.id, body)
-        changed = self._sql.execute(
+        kept = self._store.decode(kind, record.id, body)
+        if held and kept == self._store.decode(kind, record.id, held):
+            return False
+        [(seq,)] = self._sql.execute(
             """INSERT INTO records (device, kind, id, origin, revision, body) VALUES (?, ?, ?, ?, 1, ?)
             ON CONFLICT (device, kind, id) DO UPDATE
-            SET origin = excluded.origin, revision = revision + 1, body = excluded.body WHERE body != excluded.body
+            SET origin = excluded.origin, revision = revision + 1, body = excluded.body
             RETURNING seq""",
             (self._store.device_id, kind.name, record.id, self._store.origin, body),
         ).fetchall()
-        for (seq,) in changed:
-            self._sql.execute("REPLACE INTO outbox (seq, priority) VALUES (?, ?)", (seq, kind.priority(record)))
-        return bool(changed)
+        self._sql.execute("REPLACE INTO outbox (seq, priority) VALUES (?, ?)", (seq, kind.priority(record)))
+        return True
+
+    def renumber(self, behind: Behind) -> None:
+        """Move a waiting revision past the collector's count. If the record has moved on, the message was only late."""
+        self._sql.execute(
+            """UPDATE records SET revision = :held + 1 WHERE seq IN (SELECT seq FROM outbox)
+            AND (device, kind, id, origin, revision) = (:device, :kind, :id, :origin, :revision)""",
+            {"device": self._store.device_id, **behind.model_dump()},
+        )
 
     def get_state(self, key: str) -> str | None:
         row = self._sql.execute("SELECT value FROM state WHERE key = ?", (key,)).fetchone()
@@ -128,11 +135,13 @@ class Transaction:
 
     def set_state(self, key: str, value: str) -> None:
         """Keep a value that never leaves this device."""
-        self._sql.execute("REPLACE INTO state VALUES (?, ?)", (key, value))
+        # Unlike REPLACE, this keeps row numbers low, which is where salvage looks for them.
+        self._sql.execute(
+            "INSERT INTO state VALUES (?, ?) ON CONFLICT DO UPDATE SET value = excluded.value", (key, value)
+        )
 
-
-def _decode(database: Database, kind: Kind[R], record_id: str, body: str) -> R:
-    try:
-        return kind.model.model_validate_json(body)
-    except ValidationError as error:
-        raise database.error(f"{kind.name} {record_id!r} is not valid: {describe(error)}") from error
+    def _body(self, kind: Kind[R], id: str) -> str | None:
+        row = self._sql.execute(
+            "SELECT body FROM records WHERE device = ? AND kind = ? AND id = ?", (self._store.device_id, kind.name, id)
+        ).fetchone()
+        return row[0] if row else None

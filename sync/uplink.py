@@ -1,41 +1,53 @@
 """Sending a store's outbox: in the background for a service, or once until it is empty."""
 
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from sync import wire
 from sync.broker import Broker
 from sync.bundle import bundle
 from sync.connection import Ack
+from sync.downlink import Downlink
 from sync.errors import Trouble
 from sync.homeassistant import discovery
 from sync.link import TICK, Link
+from sync.records import Kind
 from sync.sender import Sender
 from sync.status import Health, Reporter
 from sync.store import Store
 from sync.wire import Message
+
+OFFICE_TIMEOUT = 5.0  # seconds that `drain` waits for a word from the office, once all is sent
 
 
 class Uplink:
     """Within its `with` block, sends whatever any thread or process puts in the store, whenever it can.
 
     `health` maps each part of the device to its problem, for the retained status. It is called on the link's thread.
+    The office's changes to records of `kinds` are merged into the store.
     """
 
-    def __init__(self, store: Store, broker: Broker, health: Health = dict) -> None:
+    def __init__(self, store: Store, broker: Broker, health: Health = dict, *, kinds: Iterable[Kind[Any]] = ()) -> None:
+        self.downlink = Downlink(store, () if broker.trust_ack else kinds)
+        self._changes_topic = wire.changes_topic(store.device_id)
         self._broker = broker
         self._sender = Sender(store, trust_ack=broker.trust_ack)
         self._reporter = Reporter(store, health)
         self._greeting = discovery(store.device_id) if broker.home_assistant else []
         self._greeted = 0
         self._denial = Trouble()
-        filters = [wire.receipts_topic(store.device_id)]
+        filters = [wire.receipts_topic(store.device_id), self._changes_topic]
         self._link = Link(broker, filters, self._exchange, will=self._reporter.will(), on_acks=self._acknowledge)
 
     @property
     def connected(self) -> bool:
         return self._link.ready.is_set()
+
+    @property
+    def problem(self) -> str | None:
+        return self._link.problem
 
     @property
     def delivered(self) -> int:
@@ -66,10 +78,12 @@ class Uplink:
             self._greeted = self._link.connections
             self._sender.reconnected()
             self._reporter.reconnected()
+            self.downlink.restart()
             self._link.publish(self._greeting)
         # Queued apart from the records, so that the status goes out even when the store fails.
         self._link.publish(self._reporter.due())
-        records = self._sender.exchange(received)
+        self._link.publish(self.downlink.exchange([each for each in received if each.topic == self._changes_topic]))
+        records = self._sender.exchange([each for each in received if each.topic != self._changes_topic])
         # Without a collector, whoever listens expects plain JSON.
         return records if self._broker.trust_ack else bundle(records)
 
@@ -85,17 +99,32 @@ class DrainResult:
     waiting: int
     parked: int  # in the store, from earlier calls too
     problem: str | None  # why records are waiting; None if none are
+    changed: int = 0  # records that the office's changes altered
+    up_to_date: bool = True  # False if the office may have more
 
 
-def drain(store: Store, broker: Broker, timeout: float) -> DrainResult:
-    """Send until every record is confirmed or `timeout` seconds are over. An empty outbox needs no broker."""
-    if not store.backlog():
+def drain(store: Store, broker: Broker, timeout: float, kinds: Iterable[Kind[Any]] = ()) -> DrainResult:
+    """Send until every record is confirmed or `timeout` seconds are over, and fetch the office's changes to `kinds`.
+
+    With an empty outbox, a broker or a collector that is away is no problem, and is not waited for.
+    """
+    uplink = Uplink(store, broker, kinds=kinds)
+    office = uplink.downlink
+    if not store.backlog() and office.up_to_date:
         return DrainResult(delivered=0, waiting=0, parked=len(store.parked()), problem=None)
 
-    deadline = time.monotonic() + timeout
-    with Uplink(store, broker) as uplink:
-        while store.outbox.head(1) and time.monotonic() < deadline:
+    busy_at, changed = time.monotonic(), 0
+    deadline = busy_at + timeout
+    with uplink:
+        while (now := time.monotonic()) < deadline:
+            # Read before the outbox, which a change fills before the office is found to have no more.
+            finished = office.up_to_date or uplink.problem or now - busy_at > OFFICE_TIMEOUT
+            if store.outbox.head(1) or office.changed > changed:
+                busy_at, changed = now, office.changed
+            elif finished:
+                break
             time.sleep(TICK)
         problem = uplink.why_waiting()
     waiting = store.backlog()
-    return DrainResult(uplink.delivered, waiting, len(store.parked()), problem if waiting else None)
+    problem_left = problem if waiting else None
+    return DrainResult(uplink.delivered, waiting, len(store.parked()), problem_left, office.changed, office.up_to_date)

@@ -10,6 +10,7 @@ PREFIX = "pvscout/v1"
 ANY_DEVICE = "+"
 MAX_PAYLOAD = 256 * 1024  # bytes
 MAX_REJECTION = 200  # characters
+MAX_RECEIPTS = 100  # in one request
 
 
 class Message(NamedTuple):
@@ -28,6 +29,14 @@ def status_topic(device: str) -> str:
 
 def receipts_topic(device: str) -> str:
     return f"{PREFIX}/{device}/receipts"
+
+
+def requests_topic(device: str) -> str:
+    return f"{PREFIX}/{device}/requests"
+
+
+def changes_topic(device: str) -> str:
+    return f"{PREFIX}/{device}/changes"
 
 
 class Payload(BaseModel):
@@ -80,6 +89,48 @@ class Receipts(Payload):
     """The answers to one device from one commit."""
 
     receipts: list[Receipt]
+
+
+class Behind(Revision):
+    """In place of a receipt: the collector holds other content under this number, and has counted up to `held`."""
+
+    held: Annotated[int, Field(ge=1, lt=2**53)]
+
+
+class ChangeName(Payload):
+    """Names one change that the office made to one of a device's records."""
+
+    kind: Name
+    id: RecordId
+    change: Name
+
+
+class Change(ChangeName):
+    """The office's whole copy of the record, for the device to merge."""
+
+    record: dict[str, Any]
+
+
+class ChangeReceipt(ChangeName):
+    """The device's word that it has committed a change, or else why it will not."""
+
+    rejection: Annotated[str, Field(max_length=MAX_REJECTION)] | None = None
+
+
+class Request(Payload):
+    """A device asks for the changes that wait for it, and confirms those that it got."""
+
+    device: Name
+    token: Name
+    receipts: Annotated[list[ChangeReceipt], Field(max_length=MAX_RECEIPTS)] = []
+
+
+class Changes(Payload):
+    """From the office to a device. With a request's `token` and no changes, it says that nothing waits."""
+
+    token: Name | None = None
+    changes: list[Change] = []
+    behind: list[Behind] = []
 
 
 class Status(Payload):

@@ -5,25 +5,26 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from firmware.cli.listings import record_line
-from firmware.cli.options import AsJson, BrokerUrl, ConfigFile, StoreFolder, open_store, required_broker, stop_signal
+from firmware.cli.options import AnyStore, AsJson, BrokerUrl, ConfigFile, open_archive, required_broker, stop_signal
 from firmware.cli.output import print_json, say, warn
 
 if TYPE_CHECKING:
     from sync import Stored
 
 _POLL_SECONDS = 0.2
+_FLEET = "pvscout"  # The shared subscription of the collectors that write to PostgreSQL.
 
 
 def collect(
-    broker: BrokerUrl = None, config: ConfigFile = None, store: StoreFolder = None, as_json: AsJson = False
+    broker: BrokerUrl = None, config: ConfigFile = None, store: AnyStore = None, as_json: AsJson = False
 ) -> None:
-    """Receive records from devices, until stopped.
+    """Receive records from devices and send them the office's changes, until stopped.
 
     Example: pvscout collect --store office/ --broker mqtt://localhost:1883
     """
     from firmware.config import load_config
     from firmware.maintenance import KINDS
-    from sync import Collector
+    from sync import Collector, Store
 
     def announce(kind: str, stored: Stored[Any]) -> None:
         if as_json:
@@ -31,12 +32,12 @@ def collect(
         else:
             say(f"{kind} {stored.record.id} from {stored.device}")
 
-    settings = load_config(config, store={"path": store}, mqtt={"broker": broker})
+    settings = load_config(config, mqtt={"broker": broker})
     source = required_broker(settings)
     with (
         stop_signal() as stop,
-        open_store(settings) as records,
-        Collector(records, source, KINDS, announce) as collector,
+        open_archive(settings, store, create=True) as records,
+        Collector(records, source, KINDS, announce, group=None if isinstance(records, Store) else _FLEET) as collector,
     ):
         listening = False
         while not stop.wait(_POLL_SECONDS):

@@ -2,57 +2,95 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from datetime import datetime
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
 
-from firmware.cli.options import AsJson, ConfigFile, StoreFolder, open_store
-from firmware.cli.output import print_json, print_table
+import typer
+
+from firmware.cli.options import AnyStore, AsJson, ConfigFile, open_archive
+from firmware.cli.output import print_json, print_table, warn
 
 if TYPE_CHECKING:
-    from sync import Kind, Stored
+    from firmware.maintenance import Task
+    from sync import Stored
 
 
-def findings(config: ConfigFile = None, store: StoreFolder = None, as_json: AsJson = False) -> None:
+def findings(config: ConfigFile = None, store: AnyStore = None, as_json: AsJson = False) -> None:
     """List the findings in a device's or a collector's store.
 
     Example: pvscout findings --store office/
     """
+    from firmware.config import load_config
     from firmware.maintenance import FINDINGS
 
-    stored = _read(FINDINGS, config, store)
+    with open_archive(load_config(config), store) as archive:
+        stored = list(archive.records(FINDINGS))
     if as_json:
-        _print_lines(stored)
+        for finding in stored:
+            print_json(record_line(finding))
         return
     rows = ((f.id, f.kind, f.iec_class, f.unit or f.file, f.start, f.summary) for f in (s.record for s in stored))
     print_table("Findings", ("Id", "Kind", "Class", "Where", "When", "Summary"), rows)
 
 
-def tasks(config: ConfigFile = None, store: StoreFolder = None, as_json: AsJson = False) -> None:
-    """List the tasks in a device's or a collector's store, the most pressing first.
+def tasks(
+    ids: Annotated[list[str] | None, typer.Argument(metavar="[ID]...", help="Only these tasks.")] = None,
+    status: Annotated[
+        list[str] | None, typer.Option(metavar="S", help="List only: open, assigned, done or verified. Repeatable.")
+    ] = None,
+    assign: Annotated[str | None, typer.Option(metavar="NAME", help="Give the tasks to someone.")] = None,
+    done: Annotated[bool, typer.Option("--done", help="The work is done.")] = False,
+    verified: Annotated[bool, typer.Option("--verified", help="The finished work was checked.")] = False,
+    reopen: Annotated[bool, typer.Option("--reopen", help="The work must be done again.")] = False,
+    note: Annotated[str | None, typer.Option(metavar="TEXT", help="Replaces the note; '' removes it.")] = None,
+    config: ConfigFile = None,
+    store: AnyStore = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the tasks in a device's or a collector's store, the most pressing first, or move some along.
 
-    Example: pvscout tasks --store office/
+    Example: pvscout tasks t-3fa94c01d2e7 --assign Ana --store office/
     """
-    from firmware.maintenance import TASKS
+    from firmware.config import ConfigError, load_config
+    from firmware.maintenance import TASKS, TaskStatus
+    from firmware.maintenance.lifecycle import Move, MoveError, move
 
-    stored = sorted(_read(TASKS, config, store), key=lambda task: task.record.due)
-    if as_json:
-        _print_lines(stored)
-        return
-    rows = ((t.id, t.status, t.urgency, t.due, t.place, t.action) for t in (s.record for s in stored))
-    print_table("Tasks", ("Id", "Status", "Urgency", "Due", "Where", "Action"), rows)
+    flags = {TaskStatus.ASSIGNED: assign is not None, TaskStatus.DONE: done, TaskStatus.VERIFIED: verified}
+    targets = [target for target, given in {**flags, TaskStatus.OPEN: reopen}.items() if given]
+    changing = bool(targets) or note is not None
+    if len(targets) > 1:
+        raise ConfigError("give only one of --assign, --done, --verified and --reopen")
+    if changing and (status or not ids):
+        raise ConfigError("name the tasks to change by their ids; --status is for listing")
+    if unknown := set(status or ()) - set(TaskStatus):
+        raise ConfigError(f"--status is one of {', '.join(TaskStatus)}, not {min(unknown)!r}")
+
+    settings = load_config(config)
+    with open_archive(settings, store) as archive:
+        try:
+            wanted = Move(datetime.now(settings.site.zone), targets[0] if targets else None, assign, note)
+            found = archive.change(TASKS, ids, partial(move, wanted=wanted)) if ids else archive.records(TASKS)
+        except MoveError as error:
+            raise ConfigError(str(error)) from None
+        stored = [task for task in found if not status or task.record.status in status]
+        unconfirmed = archive.unconfirmed(TASKS)
+    _print_tasks(sorted(stored, key=lambda task: task.record.due), unconfirmed, as_json)
 
 
 def record_line(stored: Stored[Any]) -> dict[str, Any]:
     return {**stored.record.model_dump(), "device": stored.device}
 
 
-def _read(kind: Kind[Any], config: Path | None, store: Path | None) -> list[Stored[Any]]:
-    from firmware.config import load_config
-
-    with open_store(load_config(config, store={"path": store}), create=False) as records:
-        return list(records.records(kind))
-
-
-def _print_lines(records: list[Stored[Any]]) -> None:
-    for stored in records:
-        print_json(record_line(stored))
+def _print_tasks(stored: list[Stored[Task]], unconfirmed: set[tuple[str, str]], as_json: bool) -> None:
+    on_its_way = [(task.device, task.record.id) in unconfirmed for task in stored]
+    if as_json:
+        for task, waiting in zip(stored, on_its_way, strict=True):
+            print_json({**record_line(task), "change_waiting": waiting})
+        return
+    rows = (
+        (t.id, t.status, t.urgency, t.due, t.place, t.assignee, t.action, t.note) for t in (s.record for s in stored)
+    )
+    print_table("Tasks", ("Id", "Status", "Urgency", "Due", "Where", "Who", "Action", "Note"), rows)
+    if any(on_its_way):
+        warn(f"changes that have yet to reach their devices: {sum(on_its_way)}")

@@ -13,10 +13,11 @@ import typer
 
 if TYPE_CHECKING:
     from firmware.config import Config
-    from sync import Broker, Store
+    from sync import Archive, Broker, Store
 
 ConfigFile = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="A TOML config.")]
 StoreFolder = Annotated[Path | None, typer.Option("--store", metavar="DIR", help="The folder that keeps the records.")]
+AnyStore = Annotated[str | None, typer.Option("--store", metavar="DIR|URL", help="A folder, or postgresql://...")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON Lines.")]
 BrokerUrl = Annotated[str | None, typer.Option("--broker", metavar="URL", help="mqtt://host:port or mqtts://host:port")]
 Emissivity = Annotated[float | None, typer.Option(metavar="E", help="Replaces a FLIR file's own; 0 to 1.")]
@@ -30,6 +31,23 @@ def open_store(config: Config, *, create: bool = True) -> Store:
     from sync import Store
 
     return Store(config.store.path or _DEFAULT_STORE, device_id=config.store.device, create=create)
+
+
+def open_archive(config: Config, location: str | None = None, *, create: bool = False) -> Archive:
+    """A store of either sort. `location` is an `AnyStore` option, and goes before the config's `url`, then `path`."""
+    from firmware.config.base import is_url
+    from sync import Store, StoreError
+
+    if location and not is_url(location):
+        return Store(Path(location).expanduser(), device_id=config.store.device, create=create)
+    url = location or (config.store.url and config.store.url.get_secret_value())
+    if not url:
+        return open_store(config, create=create)
+    try:
+        from sync.postgres import FleetStore
+    except ImportError as error:
+        raise StoreError("a PostgreSQL store needs the `fleet` extra: pip install 'pvscout[fleet]'") from error
+    return FleetStore(url, create=create)
 
 
 def required_broker(config: Config) -> Broker:

@@ -46,6 +46,7 @@ def run(
     """
     from firmware.clock import Clock
     from firmware.config import ConfigError, load_config
+    from firmware.maintenance import KINDS
     from firmware.service import Devices, Service
     from sync import Uplink
 
@@ -59,7 +60,7 @@ def run(
     with (
         stop_signal() as stop,
         open_store(settings) as records,
-        Uplink(records, required_broker(settings)) if settings.mqtt.broker else nullcontext(),
+        Uplink(records, required_broker(settings), kinds=KINDS) if settings.mqtt.broker else nullcontext(),
     ):
         Service(settings, records, Clock(settings.site.zone), devices, _Printer(as_json)).run(stop, once=once)
 

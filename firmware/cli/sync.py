@@ -18,11 +18,12 @@ def sync(
     store: StoreFolder = None,
     as_json: AsJson = False,
 ) -> None:
-    """Send waiting records. Exits 0 once a collector has confirmed them all.
+    """Send waiting records and fetch the office's changes. Exits 0 once a collector has confirmed every record.
 
     Example: pvscout sync --store data/ --broker mqtts://office.example:8883
     """
     from firmware.config import ConfigError, load_config
+    from firmware.maintenance import KINDS
     from sync import drain
 
     if list_parked and retry:
@@ -41,13 +42,17 @@ def sync(
     with open_store(settings, create=False) as records:
         if retry:
             records.outbox.unpark()
-        result = drain(records, target, timeout)
+        result = drain(records, target, timeout, KINDS)
     if result.parked:
         warn(f"{result.parked} records were rejected: see why with --parked, send them again with --retry-parked")
     if result.problem:
         warn(f"{result.waiting} records are kept for later: {result.problem}")
+    elif not result.up_to_date:
+        warn("no collector answered, so changes made in the office may be waiting")
     if as_json:
         print_json(asdict(result))
     else:
         say(f"{result.delivered} delivered, {result.waiting} waiting, {result.parked} rejected")
+        if result.changed:
+            say(f"{result.changed} changed by the office")
     raise typer.Exit(INCOMPLETE if result.waiting or result.parked else 0)

@@ -1,5 +1,6 @@
 """What the config's tables are built from."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -13,6 +14,11 @@ class Table(BaseModel):
 
 def beside_config(path: Path, info: ValidationInfo) -> Path:
     return Path(info.context or "", path.expanduser())
+
+
+def is_url(text: str) -> bool:
+    """Also once it has been read as a path, which leaves one slash. `C:/data` is no URL."""
+    return bool(re.match(r"\s*[A-Za-z][A-Za-z0-9+]+:[/\\]", text))
 
 
 def parsed_by(parse: Callable[[str], object]) -> AfterValidator:

@@ -6,11 +6,11 @@ from enum import StrEnum
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, SecretStr, field_validator, model_validator
 from tzlocal import get_localzone
 
 from acquisition import ColumnRule, DateOrder
-from firmware.config.base import Angle, ConfigPath, Count, Positive, Table, parsed_by
+from firmware.config.base import Angle, ConfigPath, Count, Positive, Table, is_url, parsed_by
 from firmware.config.hardware import Camera, Inverter, Irradiance, Panel, Pose
 from firmware.config.mqtt import Mqtt
 from sync import NAME_PATTERN
@@ -122,8 +122,16 @@ class Logs(Table):
 
 class Store(Table):
     path: ConfigPath | None = None
+    url: SecretStr | None = None
     device: str | None = Field(None, pattern=NAME_PATTERN)
     evidence_mb: float = Field(1024, ge=0)
+
+    @field_validator("path", mode="before")
+    @classmethod
+    def _is_a_folder(cls, path: object) -> object:
+        if is_url(str(path)):
+            raise ValueError("expected a folder; a database's URL goes in store.url, and serves only the office")
+        return path
 
 
 class Config(Table):

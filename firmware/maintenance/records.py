@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from pydantic import AwareDatetime, BaseModel
 
+from firmware.maintenance.merging import merge_tasks
 from sync import Kind, Record
 
 
@@ -70,6 +71,10 @@ class TaskStatus(StrEnum):
     DONE = "done"
     VERIFIED = "verified"
 
+    @property
+    def rank(self) -> int:
+        return list(TaskStatus).index(self)
+
 
 class Urgency(StrEnum):
     SAFETY = "safety"
@@ -78,7 +83,16 @@ class Urgency(StrEnum):
 
 
 class Task(Record):
+    """Work to do. The fields up to `noted_at` may be changed on the device and in the office alike."""
+
     status: TaskStatus = TaskStatus.OPEN
+    reopened: int = 0  # How many times.
+    done_on: date | None = None
+    assignee: str | None = None
+    assigned_at: AwareDatetime | None = None
+    note: str | None = None
+    noted_at: AwareDatetime | None = None
+
     urgency: Urgency
     due: date
     action: str
@@ -117,7 +131,7 @@ class Tally(Record):
 
 # Over a link that may last only seconds, safety findings go first, then tasks, then other findings and the rest.
 FINDINGS = Kind("finding", Finding, priority=lambda finding: 0 if finding.is_safety else 2)
-TASKS = Kind("task", Task, priority=lambda _: 1)
+TASKS = Kind("task", Task, priority=lambda _: 1, merge=merge_tasks)
 THUMBNAILS = Kind("thumbnail", Thumbnail, priority=lambda _: 3)
 TELEMETRY = Kind("telemetry", Telemetry, priority=lambda _: 5)
 TALLIES = Kind("tally", Tally, priority=lambda _: 4)
