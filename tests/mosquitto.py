@@ -62,3 +62,22 @@ class Mosquitto:
 
     def __exit__(self, *_):
         self.stop()
+
+
+def passwords(directory, **users):
+    """The settings that admit only these users."""
+    require(shutil.which("mosquitto_passwd"), "mosquitto_passwd is not installed")
+    path = Path(directory, "passwords")
+    path.write_text("".join(f"{user}:{password}\n" for user, password in users.items()))
+    subprocess.run(["mosquitto_passwd", "-U", path], check=True, capture_output=True)
+    return ["allow_anonymous false", f"password_file {path}"]
+
+
+def certificate(directory, name):
+    """A self-signed certificate for loopback, and its key."""
+    require(shutil.which("openssl"), "openssl is not installed")
+    public, key = Path(directory, f"{name}.crt"), Path(directory, f"{name}.key")
+    request = f"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN={name} -addext"
+    arguments = [*request.split(), f"subjectAltName=IP:{HOST}", "-keyout", key, "-out", public]
+    subprocess.run(arguments, check=True, capture_output=True)
+    return public, key

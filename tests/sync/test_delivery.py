@@ -1,19 +1,16 @@
 """Delivery through real brokers."""
 
-import shutil
 import socket
-import subprocess
 import sys
 from contextlib import ExitStack
-from dataclasses import replace
 
 import pytest
 from paho.mqtt.publish import multiple
 
 from sync import Broker, Collector, DrainResult, Store, SyncError, Uplink, connection, drain, embedded_broker
 from sync.wire import MAX_PAYLOAD
-from tests.mosquitto import HOST, Mosquitto
-from tests.support import require
+from tests.mosquitto import HOST
+from tests.sync.listening import wait_for_problem
 from tests.sync.notes import NOTE, PATIENCE, Note, held, numbered, put, wait_until
 
 
@@ -26,19 +23,13 @@ def broker(request):
             yield embedded
 
 
-def wait_for_problem(store, broker, expected):
-    with Uplink(store, broker) as uplink:
-        wait_until(lambda: expected in uplink.why_waiting())
-        assert not uplink.connected
-
-
 def test_a_backlog_of_several_windows_arrives_once(device, office, broker, caplog):
-    put(device, *numbered(350))
+    put(device, *numbered(1200))
     with Collector(office, broker, [NOTE]) as collector:
         assert collector.wait_ready(PATIENCE)
-        assert drain(device, broker, PATIENCE) == DrainResult(delivered=350, waiting=0, parked=0, problem=None)
-    assert (collector.received, collector.refused) == (350, 0)
-    assert (len(held(office)), set(held(office))) == (350, set(numbered(350)))
+        assert drain(device, broker, PATIENCE) == DrainResult(delivered=1200, waiting=0, parked=0, problem=None)
+    assert (collector.received, collector.refused) == (1200, 0)
+    assert (len(held(office)), set(held(office))) == (1200, set(numbered(1200)))
     assert all(record.name == "sync" for record in caplog.records)
 
 
@@ -110,33 +101,10 @@ def test_drain_says_why_records_are_left(device, mosquitto):
     wait_until(lambda: drain(device, broker, 0.5) == alone)
 
 
-def test_a_refused_connection_is_told_from_an_outage(tmp_path, device):
-    with Mosquitto(tmp_path, ["allow_anonymous false"]).start() as strict:
-        wait_for_problem(device, Broker.parse(strict.url), "refused the connection: Not authorized")
-
-
 def test_a_server_that_never_speaks_is_given_up(device, monkeypatch):
     monkeypatch.setattr(connection, "ANSWER_TIMEOUT", 0.2)
     with socket.create_server((HOST, 0)) as mute:
-        wait_for_problem(device, Broker(*mute.getsockname()), "does not answer")
-
-
-def test_tls_needs_a_trusted_certificate_for_the_right_name(tmp_path, device, office, monkeypatch):
-    require(shutil.which("openssl"), "openssl is not installed")
-    certificate, key = tmp_path / "broker.crt", tmp_path / "broker.key"
-    request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=broker -addext"
-    arguments = [*request.split(), f"subjectAltName=IP:{HOST}", "-keyout", key, "-out", certificate]
-    subprocess.run(arguments, check=True, capture_output=True)
-    put(device, Note(id="a"))
-
-    with Mosquitto(tmp_path, ["allow_anonymous true", f"certfile {certificate}", f"keyfile {key}"]).start() as secure:
-        broker = Broker(HOST, secure.port, tls=True)
-        wait_for_problem(device, broker, "certificate that is not trusted")
-        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
-        wait_for_problem(device, replace(broker, host="localhost"), "Hostname mismatch")
-        with Collector(office, broker, [NOTE]) as collector:
-            assert collector.wait_ready(PATIENCE)
-            assert drain(device, broker, PATIENCE).delivered == 1
+        assert not wait_for_problem(device, Broker(*mute.getsockname()), "does not answer")
 
 
 def test_the_embedded_broker_stops_under_its_clients_and_frees_its_port(device, caplog):
