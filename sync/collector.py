@@ -58,7 +58,8 @@ class Collector:
             else:
                 envelopes.append(self._read(message, Envelope, wire.records_topic))
         answers = self._keep(list(filter(None, envelopes)))
-        return [*answers, *self._dispatcher.answer(filter(None, requests)), *self._dispatcher.offer()]
+        # Changes go first, because a device that has all its receipts may hang up.
+        return [*self._dispatcher.offer(), *self._dispatcher.answer(filter(None, requests)), *answers]
 
     def __enter__(self) -> Self:
         self._store.create_views(self._kinds.values())
@@ -88,6 +89,8 @@ class Collector:
                 except BehindError as error:
                     behind[envelope.device].append(Behind.model_validate({**vars(envelope), "held": error.held}))
 
+        if inbox.made_changes:
+            self._dispatcher.hurry()
         for kind_name, stored in news:
             self._announce(kind_name, stored)
         return [

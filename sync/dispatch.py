@@ -33,6 +33,10 @@ class Dispatcher:
             self._settle(device, asked)
         return [self._page(device, asked[-1].token) for device, asked in by_device.items()]
 
+    def hurry(self) -> None:
+        """Let the next `offer` look, however recent the last one was."""
+        self._looked_at = -math.inf
+
     def offer(self) -> list[Message]:
         """Send new changes unasked, once. A device that misses them gets them when it next asks."""
         if time.monotonic() - self._looked_at < LOOK_EVERY:

@@ -31,6 +31,7 @@ class Inbox:
     """One transaction's worth of incoming records."""
 
     def __init__(self, sql: Sql, kinds: Mapping[str, Kind[Any]]) -> None:
+        self.made_changes = False  # whether a merge left something to tell a device
         self._sql = sql
         self._kinds = kinds
 
@@ -62,6 +63,7 @@ class Inbox:
 
         # Whatever the merge kept from the office is news to the device.
         change = None if record is incoming or record == incoming else new_change()
+        self.made_changes |= change is not None
         body = bodies.dump(record, *sources)
         self._sql.execute(
             """INSERT INTO records (device, kind, id, origin, revision, body, digests, change)

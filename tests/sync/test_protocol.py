@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from sync import Broker, Collector, Kind, Parked, Store, Stored, StoreError
+from sync import Broker, Collector, Parked, Store, Stored, StoreError
 from sync.sender import RESEND_AFTER, WINDOW, Sender
 from sync.wire import MAX_PAYLOAD, Message
 from tests.sync.notes import NOTE, Note, held, numbered, put
@@ -136,12 +136,12 @@ def test_nothing_is_confirmed_that_was_not_committed(office, collector):
 
 
 def test_rejected_and_oversized_records_are_parked_and_block_nothing(device, office, sender, collector):
-    put(device, Note(id="m"), kind=Kind("memo", Note, priority=lambda _: 0))
+    put(device, Note(id="m", text="\0", urgency=0))
     put(device, Note(id="big", text="x" * MAX_PAYLOAD), *numbered(2 * WINDOW))
     deliver(sender, collector)
     assert (device.backlog(), held(office)) == (0, numbered(2 * WINDOW))
     assert device.parked() == [
-        Parked("memo", "m", "the collector knows no kind 'memo'"),
+        Parked("note", "m", "a text holds a NUL character"),
         Parked("note", "big", "larger than the 256 KiB that a message may be"),
     ]
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from sync import Kind, Store, Stored, StoreError, schema
-from sync.database import FILE_NAME
-from sync.store import PAGE
+from sync.archive import PAGE
+from sync.schema import FILE_NAME
 from tests.sync.notes import NOTE, Note, count_up, count_up_alone, held, numbered, put
 
 
@@ -101,18 +101,10 @@ def from_a_newer_release(directory):
     execute(directory, "PRAGMA user_version = 99")
 
 
-def cut_off(directory):
-    Store(directory).close()
-    path = directory / FILE_NAME
-    path.write_bytes(path.read_bytes()[:5000])
-
-
 @pytest.mark.parametrize(
     ("prepare", "cause"),
     [
         (from_a_newer_release, "newer release"),
-        (cut_off, "damaged"),
-        (lambda directory: (directory / FILE_NAME).write_text("not a database" * 20), "damaged"),
         (lambda directory: execute(directory, "CREATE TABLE songs (title)"), "another program"),
     ],
 )

@@ -1,0 +1,40 @@
+"""Writes the stored copy of the current format: `python -m tests.stores.write`. Never rewrite a released one."""
+
+import shutil
+import tempfile
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+from firmware.maintenance import FINDINGS, KINDS, TALLIES, ClockQuality, Finding, Moment, Tally, record_findings
+from firmware.maintenance.records import TELEMETRY, THUMBNAILS, Telemetry, Thumbnail
+from sync import Store, schema
+from sync.wire import Receipt
+
+DAY = date(2026, 6, 1)
+NOW = Moment(time=datetime(2026, 6, 1, 12, tzinfo=UTC), quality=ClockQuality.GPS, boot="b1", uptime=60)
+
+
+def fill(store):
+    """A record of every kind. The finding is delivered, the tally is parked, and the rest wait."""
+    finding = Finding(
+        id="f-1", kind="cell", summary="Cell, 45.0 K warm.", iec_class=3, file="größe.jpg", start=NOW.time
+    )
+    with store.transaction() as transaction:
+        record_findings(transaction, [finding], NOW)
+        transaction.put(THUMBNAILS, Thumbnail(id="f-1", jpeg="/9j/"))
+        transaction.put(TALLIES, Tally(id="d-1", day=DAY, inspected=7, refused={"view_angle": 2}))
+        transaction.put(TELEMETRY, Telemetry(id="m-1", day=DAY, unit="inv1", hours=(0,), values={"ac_power": (5.0,)}))
+    first = {"origin": store.origin, "revision": 1}
+    receipts = [
+        Receipt(kind=FINDINGS.name, id="f-1", **first),
+        Receipt(kind="tally", id="d-1", rejection="no", **first),
+    ]
+    store.outbox.settle(store.device_id, receipts)
+    assert all(list(store.records(kind)) for kind in KINDS), "add a record of the new kind"
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        with Store(Path(folder), device_id="cart") as store:
+            fill(store)
+        shutil.copyfile(Path(folder, schema.FILE_NAME), Path(__file__).with_name(f"format-{schema.VERSION}.db"))
