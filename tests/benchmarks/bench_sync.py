@@ -82,7 +82,7 @@ def main():
 
     report("sync: bytes in a payload", sum(map(len, payloads)) / RECORDS)
     report("sync: bare paho, 20 in flight, messages/s", default)
-    report("sync: bare paho, no limit in flight, messages/s", unlimited)
+    report("sync: bare paho, 1,000 in flight, messages/s", unlimited)
     report("sync: records/s, stored and confirmed", rate)
     report("sync: rate as a share of the faster paho", rate / max(default, unlimited), at_least=0.5)
     report("sync: sender's peak memory, MB", peak)
