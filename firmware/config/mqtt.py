@@ -42,9 +42,9 @@ class Mqtt(Table):
                 raise ValueError(f"{PASSWORD_VARIABLE} is not UTF-8")
             return password
         try:
-            password = read_text(self.password_file).strip("\r\n")
+            lines = [line for line in read_text(self.password_file).splitlines() if line.strip()]
         except InputError as error:
             raise ValueError(str(error)) from None
-        if len(password.splitlines()) != 1:
+        if len(lines) != 1:
             raise ValueError(f"{self.password_file}: expected the password alone, on one line")
-        return password
+        return lines[0]
