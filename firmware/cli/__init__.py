@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from firmware.cli import analyze, collect, demo, doctor, inspect, iv, listings, run, sync
+from firmware.cli import analyze, collect, demo, doctor, inspect, iv, listings, plan, run, sync
 from firmware.cli.output import INCOMPLETE, WRONG_USAGE, warn
 
 _COMMANDS = (
@@ -30,6 +30,7 @@ app = typer.Typer(
 )
 for _command in _COMMANDS:
     app.command()(_command)
+app.add_typer(plan.app, name="plan")
 
 
 def main() -> None:
