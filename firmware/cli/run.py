@@ -57,12 +57,12 @@ def run(
     if not (settings.camera.source or settings.logs.paths or settings.inverter):
         raise ConfigError(f"{config}: nothing to watch: set source in [camera], an [[inverter]], or paths in [logs]")
     devices = Devices(settings)
-    with (
-        stop_signal() as stop,
-        open_store(settings) as records,
-        Uplink(records, required_broker(settings), kinds=KINDS) if settings.mqtt.broker else nullcontext(),
-    ):
-        Service(settings, records, Clock(settings.site.zone), devices, _Printer(as_json)).run(stop, once=once)
+    broker_in_use = required_broker(settings) if settings.mqtt.broker else None
+    with stop_signal() as stop, open_store(settings) as records:
+        service = Service(settings, records, Clock(settings.site.zone), devices, _Printer(as_json))
+        uplink = broker_in_use and Uplink(records, broker_in_use, kinds=KINDS, health=lambda: service.problems)
+        with uplink or nullcontext():
+            service.run(stop, once=once)
 
 
 class _Printer:

@@ -4,6 +4,7 @@ import csv
 
 import pytest
 
+from sync import Store
 from tests.cli import in_background, pvscout, wait_until
 from tests.mosquitto import Mosquitto
 
@@ -16,6 +17,11 @@ RSF_COLUMNS = {"": "time", "poa_irradiance__1055": "irradiance", "inv2_ac_power_
 
 def records(store):
     return [pvscout(listing, "--store", store, "--json").lines for listing in ("findings", "tasks")]
+
+
+def backlog(folder):
+    with Store(folder) as store:
+        return store.backlog()
 
 
 def by_id(listings):
@@ -81,7 +87,7 @@ def test_the_service_inspects_while_the_broker_is_down_and_delivers_when_it_is_u
             wait_until(lambda: "2.tiff: inspected" in log.read_text())
             broker.start()
             with in_background("collect", "--store", tmp_path / "office", "--broker", broker.url, output=log):
-                wait_until(lambda: log.read_text().count(" from device-") == 4)
+                wait_until(lambda: "task " in log.read_text() and backlog(tmp_path / "device") == 0)
     assert by_id(records(tmp_path / "office")) == by_id(records(tmp_path / "device"))
 
 
