@@ -11,6 +11,7 @@ from tzlocal import get_localzone
 
 from acquisition import ColumnRule, DateOrder
 from firmware.config.base import Angle, ConfigPath, Count, Positive, Table, is_url, parsed_by
+from firmware.config.cleaning import Cleaning, Tariff
 from firmware.config.hardware import Camera, Inverter, Irradiance, Panel, Pose
 from firmware.config.mqtt import Mqtt
 from sync import NAME_PATTERN
@@ -149,6 +150,8 @@ class Config(Table):
     baseline: Baseline | None = None
     logs: Logs = Logs()
     inverter: tuple[Inverter, ...] = ()
+    tariff: Tariff = Tariff()
+    cleaning: Cleaning = Cleaning()
     store: Store = Store()
     mqtt: Mqtt = Mqtt()
 
