@@ -4,6 +4,7 @@ from firmware.maintenance.alarms import alarm_findings
 from firmware.maintenance.faults import record_faults
 from firmware.maintenance.findings import thermal_findings
 from firmware.maintenance.records import (
+    COVERAGE,
     FINDINGS,
     KINDS,
     TALLIES,
@@ -11,6 +12,7 @@ from firmware.maintenance.records import (
     TELEMETRY,
     THUMBNAILS,
     ClockQuality,
+    Coverage,
     Finding,
     Moment,
     Tally,
@@ -18,12 +20,14 @@ from firmware.maintenance.records import (
     TaskStatus,
     Telemetry,
     Thumbnail,
+    Trend,
     Urgency,
 )
 from firmware.maintenance.tasks import record_findings
 from firmware.maintenance.times import correct_times
 
 __all__ = [
+    "COVERAGE",
     "FINDINGS",
     "KINDS",
     "TALLIES",
@@ -31,6 +35,7 @@ __all__ = [
     "TELEMETRY",
     "THUMBNAILS",
     "ClockQuality",
+    "Coverage",
     "Finding",
     "Moment",
     "Tally",
@@ -38,6 +43,7 @@ __all__ = [
     "TaskStatus",
     "Telemetry",
     "Thumbnail",
+    "Trend",
     "Urgency",
     "alarm_findings",
     "correct_times",

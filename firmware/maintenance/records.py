@@ -31,8 +31,18 @@ class Moment(BaseModel, frozen=True):
     sequence: int | None = None
 
 
+class Trend(StrEnum):
+    """Against the survey before. A finding is withdrawn if it proves to be no fault, as the sun's reflection does."""
+
+    NEW = "new"
+    WORSE = "worse"
+    UNCHANGED = "unchanged"
+    CLEARED = "cleared"
+    WITHDRAWN = "withdrawn"
+
+
 class Finding(Record):
-    """`kind` is a thermal pattern or an electrical fault. The position is the camera's, not the module's."""
+    """`kind` is a thermal pattern or an electrical fault."""
 
     kind: str
     summary: str
@@ -41,7 +51,14 @@ class Finding(Record):
     end: AwareDatetime | None = None
     latitude: float | None = None
     longitude: float | None = None
+    uncertainty: float | None = None  # Metres from that position.
+    block: str | None = None
+    row: str | None = None
+    string: str | None = None
+    module: str | None = None
+    candidates: tuple[str, ...] = ()  # The modules that it may be on, the likeliest first, where that is uncertain.
     sightings: int = 1
+    trend: Trend = Trend.NEW
     recorded: Moment | None = None
     live: bool = False  # Whether `start` and `end` are by the device's own clock.
 
@@ -59,6 +76,12 @@ class Finding(Record):
     unit: str | None = None
     count: int | None = None
     energy_lost: float | None = None
+
+    confirmed_by: tuple[str, ...] = ()  # Other findings on the same string.
+    power_lost: float | None = None  # W in full sun.
+    yearly_energy_lost: float | None = None
+    yearly_money_lost: float | None = None
+    loss_assumptions: str | None = None
 
     @property
     def is_safety(self) -> bool:
@@ -102,6 +125,20 @@ class Task(Record):
     recorded: Moment | None = None
 
 
+Ring = tuple[tuple[float, float], ...]  # Longitude and latitude, as in GeoJSON.
+
+
+class Coverage(Record):
+    """A part of one survey: the ground that was inspected, and the ground whose frames were refused."""
+
+    survey: str
+    site: str | None = None
+    start: AwareDatetime | None = None
+    end: AwareDatetime | None = None
+    covered: tuple[Ring, ...] = ()
+    refused: tuple[Ring, ...] = ()
+
+
 class Thumbnail(Record):
     """A small picture of the finding that has the same id."""
 
@@ -134,5 +171,6 @@ FINDINGS = Kind("finding", Finding, priority=lambda finding: 0 if finding.is_saf
 TASKS = Kind("task", Task, priority=lambda _: 1, merge=merge_tasks)
 THUMBNAILS = Kind("thumbnail", Thumbnail, priority=lambda _: 3)
 TELEMETRY = Kind("telemetry", Telemetry, priority=lambda _: 5)
+COVERAGE = Kind("coverage", Coverage, priority=lambda _: 4)
 TALLIES = Kind("tally", Tally, priority=lambda _: 4)
-KINDS = (FINDINGS, TASKS, THUMBNAILS, TALLIES, TELEMETRY)
+KINDS = (FINDINGS, TASKS, THUMBNAILS, COVERAGE, TALLIES, TELEMETRY)
