@@ -15,6 +15,8 @@ from tests.postgres import Postgres
 
 DEVICES = 100
 RECORDS = 200  # on each
+SHIPPED = Path(__file__).resolve().parents[2] / "systemd/mosquitto.conf"
+TUNING = [line for line in SHIPPED.read_text().splitlines() if line.startswith(("max_", "set_"))]
 
 
 def device_with_backlog(folder):
@@ -30,7 +32,7 @@ def records_a_second(url, collectors):
     """From the first device's connecting until the last has all its receipts."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        broker = stack.enter_context(Mosquitto(folder, ["allow_anonymous true", "set_tcp_nodelay true"])).start()
+        broker = stack.enter_context(Mosquitto(folder, ["allow_anonymous true", *TUNING])).start()
         logs = [folder / f"collector-{number}.log" for number in range(collectors)]
         for log in logs:
             stack.enter_context(in_background("collect", "--store", url, "--broker", broker.url, output=log))
@@ -48,11 +50,12 @@ def records_a_second(url, collectors):
 
 
 def main():
+    rates = {}
     with Postgres() as postgres:
-        one, two = (records_a_second(postgres.new_database(), collectors) for collectors in (1, 2))
-    report(f"{DEVICES} devices into PostgreSQL, one collector, records/s", one)
-    report(f"{DEVICES} devices into PostgreSQL, two collectors, records/s", two)
-    report("two collectors against one", two / one)
+        for collectors in (1, 2):
+            rates[collectors] = records_a_second(postgres.new_database(), collectors)
+            report(f"{DEVICES} devices into PostgreSQL, collectors: {collectors}, records/s", rates[collectors])
+    report("two collectors against one", rates[2] / rates[1])
 
 
 if __name__ == "__main__":
