@@ -69,8 +69,9 @@ def test_a_device_does_all_its_work_and_nothing_in_anothers_name(tmp_path, devic
         collector = stack.enter_context(Collector(office, log_in("collector"), KINDS, group="pvscout"))
         assert drone.ready.wait(PATIENCE)
         assert collector.wait_ready(PATIENCE)
+        backlog = device.backlog()
         result = drain(device, log_in("cart"), PATIENCE, KINDS)
-        assert (result.delivered, result.waiting, result.up_to_date) == (3, 0, True)
+        assert (result.delivered, result.waiting, result.up_to_date) == (backlog, 0, True)
 
         answers = {topic(name) for topic in (wire.receipts_topic, wire.changes_topic) for name in ("cart", "drone")}
         tried = topics("drone") | topics("cart") | answers

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 from firmware.maintenance import FINDINGS, KINDS, TALLIES, ClockQuality, Finding, Moment, Tally, record_findings
-from firmware.maintenance.records import TELEMETRY, THUMBNAILS, Telemetry, Thumbnail
+from firmware.maintenance.records import COVERAGE, TELEMETRY, THUMBNAILS, Coverage, Telemetry, Thumbnail
 from sync import Store, schema
 from sync.wire import Receipt
 
@@ -22,6 +22,7 @@ def fill(store):
     with store.transaction() as transaction:
         record_findings(transaction, [finding], NOW)
         transaction.put(THUMBNAILS, Thumbnail(id="f-1", jpeg="/9j/"))
+        transaction.put(COVERAGE, Coverage(id="c-1", survey="s-1", covered=(((0, 0), (0, 1), (1, 0), (0, 0)),)))
         transaction.put(TALLIES, Tally(id="d-1", day=DAY, inspected=7, refused={"view_angle": 2}))
         transaction.put(TELEMETRY, Telemetry(id="m-1", day=DAY, unit="inv1", hours=(0,), values={"ac_power": (5.0,)}))
     first = {"origin": store.origin, "revision": 1}
@@ -30,11 +31,11 @@ def fill(store):
         Receipt(kind="tally", id="d-1", rejection="no", **first),
     ]
     store.outbox.settle(store.device_id, receipts)
-    assert all(list(store.records(kind)) for kind in KINDS), "add a record of the new kind"
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         with Store(Path(folder), device_id="cart") as store:
             fill(store)
+            assert all(list(store.records(kind)) for kind in KINDS), "add a record of the new kind"
         shutil.copyfile(Path(folder, schema.FILE_NAME), Path(__file__).with_name(f"format-{schema.VERSION}.db"))
