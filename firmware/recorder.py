@@ -15,6 +15,7 @@ from sync import Store
 class Recorder:
     def __init__(self, store: Store, config: Config, clock: Clock) -> None:
         self._store, self._site, self._clock = store, config.site.name, clock
+        self._config = config
         quota = int(config.store.evidence_mb * 2**20)
         self.evidence = Evidence(store.directory, quota, lambda: store.undelivered(FINDINGS))
 
@@ -23,7 +24,7 @@ class Recorder:
         findings = thermal_findings(result, self._site) if result else []
         if findings or state:
             with self._store.transaction() as transaction:
-                record_findings(transaction, findings, self._clock.now())
+                record_findings(transaction, findings, self._clock.now(), self._config)
                 for finding in findings:
                     if result and finding.box:
                         jpeg = b64encode(to_jpeg(close_up(result.frame.pixels, finding.box))).decode()

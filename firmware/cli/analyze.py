@@ -41,7 +41,7 @@ def analyze(
     result = analyze_logs(logs, settings)
     if settings.store.path:
         with open_store(settings) as records, records.transaction() as transaction:
-            record_faults(transaction, result.diagnosis.faults, settings.site.name, Clock(settings.site.zone).now())
+            record_faults(transaction, result.diagnosis.faults, Clock(settings.site.zone).now(), settings)
     print_analysis(result, as_json)
     if out:
         from firmware.report import write_diagnosis

@@ -13,6 +13,7 @@ from acquisition import ColumnRule, DateOrder
 from firmware.config.base import Angle, ConfigPath, Count, Positive, Table, is_url, parsed_by
 from firmware.config.cleaning import Cleaning, Tariff
 from firmware.config.hardware import Camera, Inverter, Irradiance, Panel, Pose
+from firmware.config.maintenance import Maintenance
 from firmware.config.mqtt import Mqtt
 from sync import NAME_PATTERN
 from vision import Palette
@@ -152,6 +153,7 @@ class Config(Table):
     inverter: tuple[Inverter, ...] = ()
     tariff: Tariff = Tariff()
     cleaning: Cleaning = Cleaning()
+    maintenance: Maintenance = Maintenance()
     store: Store = Store()
     mqtt: Mqtt = Mqtt()
 

@@ -58,7 +58,7 @@ class Watch:
                 return
             samples, self._unsaved = self._unsaved, []
             with self._store.transaction() as transaction:
-                record_faults(transaction, self._faults.values(), self._config.site.name, self._clock.now(), live=True)
+                record_faults(transaction, self._faults.values(), self._clock.now(), self._config, live=True)
                 for unit, monitor in self._monitors.items():
                     if monitor:
                         transaction.set_state(self._key(unit), monitor.state())
@@ -86,7 +86,7 @@ class Watch:
         ]
         suspects = {fault.unit for fault in faults if fault.kind not in _NO_LOSS}
         with self._lock, self._store.transaction() as transaction:
-            record_faults(transaction, faults, self._config.site.name, self._clock.now(), live=True)
+            record_faults(transaction, faults, self._clock.now(), self._config, live=True)
         self._send_hours(today)
         for name, unit in units.items():
             check = diagnosis.checks.get(unit.id)

@@ -25,6 +25,7 @@ from firmware.maintenance.records import (
 )
 from firmware.maintenance.tasks import record_findings
 from firmware.maintenance.times import correct_times
+from firmware.maintenance.wording import TaskText, task_text
 
 __all__ = [
     "COVERAGE",
@@ -41,6 +42,7 @@ __all__ = [
     "Tally",
     "Task",
     "TaskStatus",
+    "TaskText",
     "Telemetry",
     "Thumbnail",
     "Trend",
@@ -49,5 +51,6 @@ __all__ = [
     "correct_times",
     "record_faults",
     "record_findings",
+    "task_text",
     "thermal_findings",
 ]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from firmware.config import Config
 from firmware.maintenance.records import FINDINGS, Finding, Moment, stable_id
 from firmware.maintenance.tasks import record_findings
 from sync import Transaction
@@ -13,11 +14,12 @@ _LOSSES = (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING, FaultKind.SHORTED_
 
 
 def record_faults(
-    transaction: Transaction, faults: Iterable[Fault], site: str | None, now: Moment, *, live: bool = False
+    transaction: Transaction, faults: Iterable[Fault], now: Moment, config: Config, *, live: bool = False
 ) -> None:
     """A fault that overlaps a stored one is that one, seen through a longer log or a later window."""
     if not (faults := list(faults)):
         return
+    site = config.site.name
     stored: dict[str, list[Finding]] = defaultdict(list)
     for finding in transaction.records(FINDINGS):
         if finding.unit is not None and finding.site == site:
@@ -29,7 +31,7 @@ def record_faults(
             _continued(held, _finding(fault, site)) if held else _finding(fault, site).model_copy(update={"live": live})
         )
         findings[finding.id] = finding
-    record_findings(transaction, findings.values(), now)
+    record_findings(transaction, findings.values(), now, config)
 
 
 def _is_same(fault: Fault, held: Finding) -> bool:

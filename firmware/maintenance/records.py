@@ -118,8 +118,14 @@ class Task(Record):
 
     urgency: Urgency
     due: date
+    priority: int = 0  # 0 to 100; the highest comes first.
+    procedure: str | None = None  # The catalogue's key for a repair,
+    routine: str | None = None  # or for work that recurs.
+    title: str = ""  # These three in English; `task_text` gives them in any language.
     action: str
+    safety_steps: tuple[str, ...] = ()
     place: str
+    yearly_money_lost: float | None = None  # Of its findings together.
     site: str | None = None
     finding_ids: tuple[str, ...]
     recorded: Moment | None = None

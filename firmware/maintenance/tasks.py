@@ -9,6 +9,7 @@ from importlib.resources import files
 
 from pydantic import BaseModel, TypeAdapter
 
+from firmware.config import Config
 from firmware.maintenance.records import FINDINGS, TASKS, Finding, Moment, Task, Urgency, stable_id
 from sync import Transaction
 
@@ -21,7 +22,7 @@ class _Procedure(BaseModel, frozen=True):
     kinds: tuple[str, ...] = ()
 
 
-def record_findings(transaction: Transaction, findings: Iterable[Finding], now: Moment) -> None:
+def record_findings(transaction: Transaction, findings: Iterable[Finding], now: Moment, config: Config) -> None:
     """Store the findings, and raise one task for the new ones that need the same work in the same place."""
     jobs: dict[tuple[_Procedure, str], list[Finding]] = defaultdict(list)
     for finding in findings:

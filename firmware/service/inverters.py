@@ -19,13 +19,7 @@ class Inverters:
     def __init__(
         self, config: Config, store: Store, clock: Clock, weather: WeatherTrack, report: Callable[[Fault], None]
     ) -> None:
-        self._site, self._store, self._clock, self._weather, self._report = (
-            config.site.name,
-            store,
-            clock,
-            weather,
-            report,
-        )
+        self._config, self._store, self._clock, self._weather, self._report = config, store, clock, weather, report
         self.watch = Watch(config, store, History(store.directory), clock)
         self._lock = threading.Lock()
         self._first_unverified: Moment | None = None
@@ -42,9 +36,9 @@ class Inverters:
             time = round(now.time.timestamp())
             faults = self.watch.add(Sample(time, unit, values | weather) for unit, values in units.items())
         events = {f"{name}/{key}".rstrip("/"): words for key, words in device.events.items()}
-        if alarms := alarm_findings(events, self._site, now):
+        if alarms := alarm_findings(events, self._config.site.name, now):
             with self._store.transaction() as transaction:
-                record_findings(transaction, alarms, now)
+                record_findings(transaction, alarms, now, self._config)
         for fault in faults:
             self._report(fault)
 

@@ -15,7 +15,7 @@ def analyze_if_changed(config: Config, store: Store, clock: Clock) -> LogResult 
     state = versions(files)
     result = analyze_logs(config.logs.paths, config)
     with store.transaction() as transaction:
-        record_faults(transaction, result.diagnosis.faults, config.site.name, clock.now())
+        record_faults(transaction, result.diagnosis.faults, clock.now(), config)
         for key, value in state.items():
             transaction.set_state(key, value)
     return result

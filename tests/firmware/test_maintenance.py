@@ -2,6 +2,7 @@ from datetime import UTC, date, datetime, time
 
 import pytest
 
+from firmware.config import Config
 from firmware.maintenance import FINDINGS, TASKS, Finding, Moment, Urgency, record_findings
 from sync import Store
 from telemetry import FaultKind
@@ -22,7 +23,7 @@ def moment(day):
 
 def record(store, *findings, today=TODAY):
     with store.transaction() as transaction:
-        record_findings(transaction, findings, moment(today))
+        record_findings(transaction, findings, moment(today), Config())
     return [stored.record for stored in store.records(TASKS)]
 
 
@@ -59,7 +60,7 @@ def test_findings_tasks_and_outbox_are_written_together_or_not_at_all(store):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt), store.transaction() as transaction:
-        record_findings(transaction, interrupted(), moment(TODAY))
+        record_findings(transaction, interrupted(), moment(TODAY), Config())
     assert (list(store.records(FINDINGS)), store.backlog()) == ([], 0)
     record(store, finding())
     assert store.backlog() == 2

@@ -5,6 +5,7 @@ import tempfile
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+from firmware.config import Config
 from firmware.maintenance import FINDINGS, KINDS, TALLIES, ClockQuality, Finding, Moment, Tally, record_findings
 from firmware.maintenance.records import COVERAGE, TELEMETRY, THUMBNAILS, Coverage, Telemetry, Thumbnail
 from sync import Store, schema
@@ -20,7 +21,7 @@ def fill(store):
         id="f-1", kind="cell", summary="Cell, 45.0 K warm.", iec_class=3, file="größe.jpg", start=NOW.time
     )
     with store.transaction() as transaction:
-        record_findings(transaction, [finding], NOW)
+        record_findings(transaction, [finding], NOW, Config())
         transaction.put(THUMBNAILS, Thumbnail(id="f-1", jpeg="/9j/"))
         transaction.put(COVERAGE, Coverage(id="c-1", survey="s-1", covered=(((0, 0), (0, 1), (1, 0), (0, 0)),)))
         transaction.put(TALLIES, Tally(id="d-1", day=DAY, inspected=7, refused={"view_angle": 2}))
