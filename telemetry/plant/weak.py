@@ -7,13 +7,13 @@ import numpy as np
 from telemetry.inputs import Array
 from telemetry.plant.arrays import quantile, ratio_error, ratio_of_sums, runs
 from telemetry.plant.causes import ADVICE, likely_cause
-from telemetry.plant.fleet import LIT
+from telemetry.plant.fleet import LIT, Fleet
 from telemetry.plant.peers import Comparison
 from telemetry.results import Cause, Fault, FaultKind
 
 _WEAK = 0.05
 _LEAST_STEP = 0.025  # healthy units wander by about half of this
-_MIN_DAYS = 3
+_MIN_DAYS, _DAYS_BEFORE = 3, 30
 _PLAIN_LOSS = 0.2  # needs only one day
 _MIN_HOURS = 4.0  # of light, for a day to be judged
 _WHOLE_STRINGS = 0.3  # how far from a whole number a count may be
@@ -35,17 +35,19 @@ def find_weakness(comparison: Comparison, row: int) -> Iterator[Fault]:
     own_best = quantile(ratios, 0.8)
     strings = fleet.units[row].unit.strings
     step = max(_LEAST_STEP, min(_WEAK, 0.75 / strings) if strings else _WEAK, scatter)
-    tests = [(1 / comparison.standing[row], _WEAK)]
+    tests = [(1 / comparison.standing[row], _WEAK, False)]
     if strings or np.isnan(comparison.standing[row]):
-        tests.append((own_best, step))
+        tests.append((own_best, step, True))
 
     # Clouds cross a large plant unevenly, so a day must pass the limit by its own standard error.
     errors = np.array([ratio_error(output[day], peers[day]) for day in days])
     reported = np.zeros(len(days), bool)
-    for healthy, limit in tests:
+    for healthy, limit, is_step in tests:
         loss = 1 - ratios / healthy
         # A spell holds until the unit is well back, so that a loss near the limit is one fault.
         for run in runs(loss > limit / 2):
+            if is_step and not _fell(fleet, row, output, days, run, limit):
+                continue
             low = loss[run] - errors[run] > limit
             lasting = any(streak.stop - streak.start >= _MIN_DAYS for streak in runs(low))
             if (lasting or (loss - errors)[run].max() > max(_PLAIN_LOSS, scatter)) and not reported[run].any():
@@ -55,6 +57,18 @@ def find_weakness(comparison: Comparison, row: int) -> Iterator[Fault]:
                 margin = min(quantile(loss[run][low], 0.5) / 2, 2 * limit)
                 spell = _deepest_stretch(np.nan_to_num(expected * (1 - margin) - output), window)
                 yield _fault(comparison, row, output, expected, spell)
+
+
+def _fell(fleet: Fleet, row: int, output: Array, days: list[slice], run: slice, limit: float) -> bool:
+    """A ratio also moves when a peer fails or is mended. A unit that fell did so against the best one, and the sun."""
+    if not run.start:
+        return False
+    best_peer = np.fmax.reduce(np.delete(fleet.output, row, axis=0))
+    for witness in (best_peer, fleet.sun[row]):
+        ratios = np.array([ratio_of_sums(output[day], witness[day]) for day in days[: run.stop]])
+        if quantile(ratios[run], 0.5) > (1 - limit / 3) * quantile(ratios[: run.start][-_DAYS_BEFORE:], 0.5):
+            return False
+    return True
 
 
 def _deepest_stretch(shortfall: Array, window: slice) -> slice:

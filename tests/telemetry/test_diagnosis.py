@@ -132,3 +132,12 @@ def test_a_tiny_log_is_no_error(count):
 def test_a_baseline_outside_the_log_is_noted():
     (note,) = diagnose({UNIT: healthy()}, LIMA, baseline=(date(2020, 1, 1), date(2020, 2, 1))).notes
     assert "baseline" in note
+
+
+@pytest.mark.parametrize("count", [2, 3])
+@pytest.mark.parametrize("spell", [(15, 30), (1, 7), (8, 14)], ids=["fails", "is mended", "both"])
+def test_a_failing_peer_accuses_no_healthy_unit(count, spell):
+    plant = {Unit(f"inv{seed}", 5000, strings=2): healthy(seed) for seed in range(count)}
+    first = next(iter(plant))
+    plant[first] = scaled(plant[first], 0.5, *map(june, spell))
+    assert {fault.unit for fault in diagnose(plant, LIMA).faults} == {"inv0"}

@@ -186,7 +186,7 @@ def test_a_stuck_meter_is_neither_a_loss_nor_a_gap():
 def test_a_shared_dip_is_a_note_unless_it_is_deep():
     diagnosis = plant(every=times(0.9, june(9), june(11)))
     assert found(diagnosis) == []
-    assert "peers shared" in diagnosis.notes[-1]
+    assert "peers came close" in diagnosis.notes[-1]
     assert [f.kind for f in found(plant(every=times(0.5, june(9), june(11))))] == ["underperformance"] * 4
 
 
