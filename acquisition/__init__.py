@@ -5,6 +5,7 @@ from acquisition.errors import DeviceError, InputError
 from acquisition.frame import Frame, Orientation, Position, Scale
 from acquisition.gate import IEC_GATE, Conditions, Gate, Refusal, Verdict, view_angle
 from acquisition.images import ANNOTATED_SUFFIX, Capture, ImageReader, find_images
+from acquisition.layout import Part, read_layout
 from acquisition.logs import (
     Column,
     ColumnRule,
@@ -35,6 +36,7 @@ __all__ = [
     "InputError",
     "IrradianceLog",
     "Orientation",
+    "Part",
     "PlantLog",
     "Position",
     "Refusal",
@@ -46,6 +48,7 @@ __all__ = [
     "find_images",
     "read_curve",
     "read_irradiance_log",
+    "read_layout",
     "read_logs",
     "read_table",
     "read_text",

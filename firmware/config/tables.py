@@ -14,6 +14,7 @@ from firmware.config.base import Angle, ConfigPath, Count, Positive, Table, is_u
 from firmware.config.cleaning import Cleaning, Tariff
 from firmware.config.hardware import Camera, Inverter, Irradiance, Panel, Pose
 from firmware.config.maintenance import Maintenance
+from firmware.config.layout import Layout
 from firmware.config.mqtt import Mqtt
 from sync import NAME_PATTERN
 from vision import Palette
@@ -139,6 +140,7 @@ class Store(Table):
 class Config(Table):
     site: Site = Site()
     array: Array = Array()
+    layout: Layout = Layout()
     gate: Gate = Gate()
     camera: Camera = Camera()
     pose: Pose = Pose()

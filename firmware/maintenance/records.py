@@ -143,6 +143,8 @@ class Coverage(Record):
     end: AwareDatetime | None = None
     covered: tuple[Ring, ...] = ()
     refused: tuple[Ring, ...] = ()
+    covered_modules: tuple[str, ...] = ()  # By name, from a cart that follows the layout.
+    refused_modules: tuple[str, ...] = ()
 
 
 class Thumbnail(Record):

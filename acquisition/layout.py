@@ -1,0 +1,64 @@
+"""A plant's layout from GeoJSON: a polygon for each module or table, named by its properties."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from acquisition.errors import InputError
+from acquisition.text import read_text
+
+_SYNONYMS = {"module": ("module", "name", "id"), "unit": ("unit", "inverter")}
+
+
+@dataclass(frozen=True)
+class Part:
+    """A module or a table. `ring` is open, in longitude and latitude, and empty if the part's place is unknown."""
+
+    name: str
+    ring: tuple[tuple[float, float], ...] = ()
+    block: str | None = None
+    row: str | None = None
+    string: str | None = None
+    unit: str | None = None
+
+
+def read_layout(path: Path) -> list[Part]:
+    """In the file's order. Points and lines, such as roads and cables, are passed over."""
+    try:
+        document = json.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        raise InputError(path, f"not valid GeoJSON: {error}") from None
+    features = document.get("features") if isinstance(document, dict) else None
+    if not isinstance(features, list):
+        raise InputError(path, "expected a GeoJSON FeatureCollection")
+    parts: list[Part] = []
+    for number, feature in enumerate(features, 1):
+        try:
+            parts += _parts(feature, number)
+        except (AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError):
+            raise InputError(path, f"feature {number} is not a polygon in degrees of longitude and latitude") from None
+    if not parts:
+        raise InputError(path, "the layout holds no polygons")
+    return parts
+
+
+def _parts(feature: Mapping[str, Any], number: int) -> Iterator[Part]:
+    geometry = feature["geometry"] or {}
+    if geometry.get("type") not in ("Polygon", "MultiPolygon"):
+        return
+    given = {"id": feature.get("id")} | {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
+    name, *others = (_text(given, key) for key in ("module", "block", "row", "string", "unit"))
+    for polygon in [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]:
+        ring = tuple(dict.fromkeys((float(point[0]), float(point[1])) for point in polygon[0]))
+        if len(ring) < 3 or not all(abs(longitude) <= 180 and abs(latitude) <= 90 for longitude, latitude in ring):
+            raise ValueError
+        yield Part(name or str(number), ring, *others)
+
+
+def _text(properties: Mapping[str, Any], key: str) -> str | None:
+    value = next((properties[name] for name in _SYNONYMS.get(key, (key,)) if properties.get(name) is not None), "")
+    # GIS programs write whole numbers as 3.0.
+    text = str(int(value) if isinstance(value, float) and value.is_integer() else value)
+    return text.replace("\0", "").encode(errors="replace").decode().strip() or None

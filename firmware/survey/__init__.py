@@ -1,0 +1,6 @@
+"""From frames to faults: each is found once, placed on the plant, and followed from survey to survey."""
+
+from firmware.survey.coverage import Seen, module_coverage, row_coverage
+from firmware.survey.layout import Layout, load_layout
+
+__all__ = ["Layout", "Seen", "load_layout", "module_coverage", "row_coverage"]
