@@ -27,6 +27,9 @@ class Readings:
     humidity: Array | None = None  # %
     inverter_temp: Array | None = None  # °C
     soiling_ratio: Array | None = None  # from a soiling sensor; 1 is clean
+    performance_index: Array | None = None  # output over expected output
+    pm2_5: Array | None = None  # g/m³ of airborne dust
+    pm10: Array | None = None  # g/m³
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ _OWNER = re.compile(
 _INPUT = re.compile(rf"\b(?:{vocabulary.INPUT_WORDS}) (\d+)\b")
 _PARTS = re.compile(r"\s*\|\s*|, |: | - |/(?=[A-Za-z]{3})")
 _WORD_STARTS = re.compile(r"(?<=[a-z])(?<!^[km])(?<![^A-Za-z][km])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_DUST = re.compile(r"^pm[ _]?(?:(2[._,]?5)|10)(?!\d)", re.IGNORECASE)  # here a number is part of the name
 MAPPED = -2  # the rank of a column that the user explained
 _STATISTICS = {"avg", "mean", "tot"}
 
@@ -39,6 +40,7 @@ def understand(header: str, below: str = "") -> Meaning | None:
     if header in QUANTITIES and (not below or unit_of_measure(below) in QUANTITIES[header].scales):
         return Meaning(header, unit_of_measure(below))
     text = vocabulary.PHRASES.get(header.casefold(), _CHANNEL_NUMBER.sub("", header))
+    text = _DUST.sub(lambda found: "finedust " if found[1] else "coarsedust ", text)
     if not text or vocabulary.OTHER_MATTERS.intersection(words(text)):
         return None
     if meaning := _understand(text, below):

@@ -36,6 +36,7 @@ _POWER = Quantity(_multiples("W", "kM"), -1e5, 1e10)  # admits a large plant's s
 _ENERGY = Quantity(_multiples("Wh", "kM"), -1e5, 1e14)
 _IRRADIANCE = Quantity(_multiples("W/m²", "k"), -50, 2000, is_weather=True)
 _INSOLATION = Quantity(_multiples("Wh/m²", "k"), -50, 1e9, is_weather=True)
+_DUST = Quantity({"g/m³": Scale(), "mg/m³": Scale(1e-3), "µg/m³": Scale(1e-6)}, 0, 0.05, is_weather=True)
 
 QUANTITIES = {
     "irradiance": _IRRADIANCE,
@@ -49,6 +50,9 @@ QUANTITIES = {
     "wind_speed": Quantity(_SPEEDS, -0.5, 120, is_weather=True),
     "humidity": Quantity({"%": Scale()}, 0, 105, is_weather=True),
     "soiling_ratio": Quantity({"ratio": Scale(), "%": Scale(0.01)}, 0.01, 1.2, is_weather=True),
+    "performance_index": Quantity({"ratio": Scale(), "%": Scale(0.01)}, 0, 3, is_weather=True),
+    "pm2_5": _DUST,
+    "pm10": _DUST,
     "ac_power": _POWER,
     "ac_voltage": Quantity(_multiples("V", "k"), -50, 5e5),
     "dc_power": _POWER,
@@ -93,5 +97,8 @@ _SPELLINGS = {
     "mph": "mph",
     "%": "% pct percent",
     "ratio": "ratio",
+    "g/m³": "gm3",
+    "mg/m³": "mgm3",
+    "µg/m³": "ugm3 μgm3",
 }
 UNITS_BY_SPELLING = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}

@@ -79,7 +79,9 @@ class Evidence:
             return Verdict("°F", f"since it reaches {peak:.0f}")
         if quantity.endswith("_temp") and 230 < peak < 380:
             return Verdict("K", f"since it reaches {peak:.0f}")
-        if quantity == "soiling_ratio" and peak > 2:
+        if quantity in ("pm2_5", "pm10") and peak > 0.5:
+            return Verdict("µg/m³", f"since it reaches {peak:.0f}")
+        if quantity in ("soiling_ratio", "performance_index") and peak > 2:
             return Verdict("%", f"since it reaches {peak:.0f}")
         return Verdict(QUANTITIES[quantity].standard)
 

@@ -49,6 +49,10 @@ _WORDS = {
     "humidity": "humidity rh humedad umidade luftfeuchte luftfeuchtigkeit",
     "soiling": "soiling suciedad ensuciamiento",
     "ratio": "ratio",
+    "performance": "performance",
+    "index": "index",
+    "fine_dust": "finedust",
+    "coarse_dust": "coarsedust",
     "": "avg average mean media medio promedio tot value of the de del el di la en local sensor relative relativa "
     "ms metering measured instantaneous system site plant planta meter weather station",
 }
@@ -123,6 +127,9 @@ RULES = (
     Rule("wind_speed", "wind", "speed"),
     Rule("humidity", "humidity", "air"),
     Rule("soiling_ratio", "soiling ratio"),
+    Rule("performance_index", "performance index", "daily"),
+    Rule("pm2_5", "fine_dust"),
+    Rule("pm10", "coarse_dust"),
 )
 LOGGER_OR_MODULE = RULES.index(Rule("module_temp", "temp panel"))
 BARE_TEMPERATURE = RULES.index(Rule("air_temp", "temp"))

@@ -5,13 +5,14 @@ import sys
 
 import typer
 
-from firmware.cli import analyze, collect, demo, doctor, inspect, iv, listings, plan, run, sync
+from firmware.cli import analyze, collect, demo, doctor, inspect, iv, listings, plan, report, run, soiling, sync
 from firmware.cli.output import INCOMPLETE, WRONG_USAGE, warn
 
 _COMMANDS = (
     demo.demo,
     inspect.inspect,
     analyze.analyze,
+    soiling.soiling,
     iv.iv,
     run.run,
     doctor.doctor,
@@ -19,6 +20,7 @@ _COMMANDS = (
     collect.collect,
     listings.findings,
     listings.tasks,
+    report.report,
 )
 
 app = typer.Typer(

@@ -37,7 +37,7 @@ def record_findings(transaction: Transaction, findings: Iterable[Finding], now: 
         task = Task(
             id=stable_id("t", procedure.urgency.value, finding_ids),
             urgency=procedure.urgency,
-            due=now.time.date() + timedelta(days=_DAYS_TO_ACT[procedure.urgency]),
+            due=group[0].due or now.time.date() + timedelta(days=_DAYS_TO_ACT[procedure.urgency]),
             action=procedure.action,
             place=place,
             site=group[0].site,

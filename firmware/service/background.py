@@ -29,6 +29,12 @@ _WEATHER_INTERVAL, _LOGS_INTERVAL = 1.0, 5.0  # Seconds.
 _STOP_TIMEOUT = 3.0
 
 
+def _check_soiling(config: Config, store: Store, clock: Clock) -> None:
+    from firmware.soiling import check_soiling
+
+    check_soiling(config, store, clock)
+
+
 class Background:
     def __init__(
         self,
@@ -62,6 +68,8 @@ class Background:
         self.chores = [Worker("logs", read_logs, _LOGS_INTERVAL, _HOUR)] if config.logs.paths else []
         if config.inverter:
             self.chores.append(Worker("review", self.inverters.watch.review, _HOUR, _HOUR))
+        if config.inverter or config.logs.paths:
+            self.chores.append(Worker("soiling", partial(_check_soiling, config, store, clock), 24 * _HOUR, _HOUR))
         self._workers = [*self.sensors, *self.chores]
         if devices.camera:
             self._workers.append(Worker("camera", partial(self._capture, devices.camera)))

@@ -1,0 +1,6 @@
+"""Soiling: readings and the config's prices to advice, and the advice to records."""
+
+from firmware.soiling.advice import Advice, advise
+from firmware.soiling.recording import as_record, check_soiling, own_readings, record_soiling
+
+__all__ = ["Advice", "advise", "as_record", "check_soiling", "own_readings", "record_soiling"]
