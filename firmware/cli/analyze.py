@@ -34,7 +34,7 @@ def analyze(
     """
     from firmware.clock import Clock
     from firmware.config import load_config
-    from firmware.electrical import analyze_logs
+    from firmware.electrical import analyze_logs, record_performance
     from firmware.maintenance import record_faults
 
     settings = load_config(config, store={"path": store})
@@ -42,6 +42,7 @@ def analyze(
     if settings.store.path:
         with open_store(settings) as records, records.transaction() as transaction:
             record_faults(transaction, result.diagnosis.faults, Clock(settings.site.zone).now(), settings)
+            record_performance(transaction, result.diagnosis, settings.site.name)
     print_analysis(result, as_json)
     if out:
         from firmware.report import write_diagnosis

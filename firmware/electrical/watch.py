@@ -11,6 +11,7 @@ from firmware.clock import Clock
 from firmware.config import Config
 from firmware.electrical.batches import daily_batches
 from firmware.electrical.history import History, Sample
+from firmware.electrical.performance import record_performance
 from firmware.electrical.units import configured_limits, configured_unit, diagnose
 from firmware.maintenance import TELEMETRY, record_faults
 from sync import Store
@@ -87,6 +88,8 @@ class Watch:
         suspects = {fault.unit for fault in faults if fault.kind not in _NO_LOSS}
         with self._lock, self._store.transaction() as transaction:
             record_faults(transaction, faults, self._clock.now(), self._config, live=True)
+            midnight = datetime.combine(today, time(), self._config.site.zone)
+            record_performance(transaction, diagnosis, self._config.site.name, midnight)
         self._send_hours(today)
         for name, unit in units.items():
             check = diagnosis.checks.get(unit.id)

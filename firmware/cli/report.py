@@ -1,0 +1,33 @@
+"""`pvscout report`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from firmware.cli.options import AnyStore, ConfigFile, open_archive
+from firmware.cli.output import say
+
+
+class Language(StrEnum):
+    EN = "en"
+    ES = "es"
+
+
+def report(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Write the page, the CSV tables and the GeoJSON here.")],
+    language: Annotated[Language, typer.Option(case_sensitive=False, help="English or Spanish.")] = Language.EN,
+    config: ConfigFile = None,
+    store: AnyStore = None,
+) -> None:
+    """Write a report that opens with no network, from a device's or a collector's store.
+
+    Example: pvscout report --store office/ --out report/
+    """
+    from firmware.config import load_config
+    from firmware.report import write_report
+
+    settings = load_config(config)
+    with open_archive(settings, store) as archive:
+        say(str(write_report(archive, out, settings, language.value)))

@@ -1,0 +1,70 @@
+"""Each unit's days and EWMA charts, kept small enough to send, for reports."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from firmware.maintenance.records import PERFORMANCE, DayYield, Performance, ThinChart, stable_id
+from sync import Transaction
+from telemetry import Day, Diagnosis
+from telemetry.residuals import Chart
+
+MOST_DAYS, MOST_POINTS = 1100, 400
+
+
+def record_performance(
+    transaction: Transaction, diagnosis: Diagnosis, site: str | None, until: datetime | None = None
+) -> None:
+    """Merge the diagnosis into what is held. Live readings count `until` midnight, and so are sent once a day."""
+    by_unit: dict[str, list[DayYield]] = defaultdict(list)
+    for day in diagnosis.days or diagnosis.months:
+        if not until or day.date < until.date():
+            by_unit[day.unit].append(_rounded(day))
+    for unit, days in by_unit.items():
+        id = stable_id("p", site, unit)
+        held = transaction.get(PERFORMANCE, id) or Performance(id=id, site=site, unit=unit)
+        if until and held.days and held.days[-1].date == max(day.date for day in days):
+            continue
+        charts = dict(held.charts)
+        for name, chart in (diagnosis.checks[unit].charts if unit in diagnosis.checks else {}).items():
+            if thinned := _merge_chart(charts.get(name), chart, until.timestamp() if until else math.inf):
+                charts[name] = thinned
+        transaction.put(PERFORMANCE, held.model_copy(update={"days": _merge_days(held.days, days), "charts": charts}))
+
+
+def _rounded(day: Day) -> DayYield:
+    energy, pr, ratio = (
+        round(value, decimals) if value is not None and math.isfinite(value) else None
+        for value, decimals in ((day.energy, 0), (day.pr, 3), (day.ratio, 3))
+    )
+    return DayYield(date=day.date, energy=energy, pr=pr, ratio=ratio)
+
+
+def _merge_days(held: Sequence[DayYield], seen: Sequence[DayYield]) -> tuple[DayYield, ...]:
+    days = {day.date: day for day in held}
+    # A log may begin or end in the middle of a day that is held whole.
+    edges = min(day.date for day in seen), max(day.date for day in seen)
+    for day in seen:
+        if not (day.date in edges and day.date in days and (day.energy or 0) < (days[day.date].energy or 0)):
+            days[day.date] = day
+    return tuple(days[date] for date in sorted(days)[-MOST_DAYS:])
+
+
+def _merge_chart(held: ThinChart | None, seen: Chart, until: float) -> ThinChart | None:
+    """Each step of time keeps its largest deviation, so that thinning hides no alarm."""
+    usable = np.isfinite(seen.z) & (seen.time < until)
+    if not (usable.any() and math.isfinite(seen.limit)):
+        return None
+    times, values = seen.time[usable].astype(int), seen.z[usable].round(4)
+    first, last = times.min(), times.max()
+    points = [(time, z) for time, z in (held.points if held else ()) if not first <= time <= last]
+    points = sorted([*points, *zip(times.tolist(), values.tolist(), strict=True)])
+    # Steps only ever double, so that thinning again changes nothing.
+    step = held.step if held else 60
+    while len({time // step for time, _ in points}) > MOST_POINTS:
+        step *= 2
+    largest = {time // step: (time, z) for time, z in sorted(points, key=lambda point: abs(point[1]))}
+    return ThinChart(limit=round(seen.limit, 4), step=step, points=tuple(sorted(largest.values())))

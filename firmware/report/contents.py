@@ -1,0 +1,107 @@
+"""What a report shows, read from a store and put in the order that a crew needs."""
+
+from dataclasses import dataclass, field
+
+from firmware.maintenance import FINDINGS, TASKS, Finding, Task, TaskStatus, Trend, Urgency
+from sync import Archive, Stored
+
+
+@dataclass
+class Entry:
+    """A finding under its number in this report. The page links by number, since an id may hold anything."""
+
+    number: int
+    device: str
+    finding: Finding
+    confirmed_by: list[int] = field(default_factory=list)
+    jobs: list["Job"] = field(default_factory=list, repr=False)
+
+    @property
+    def grade(self) -> str:
+        finding = self.finding
+        if finding.trend is Trend.CLEARED:
+            return "cleared"
+        if finding.is_safety:
+            return "safety"
+        return "class2" if finding.iec_class == 2 else "electrical" if finding.unit and not finding.box else "ungraded"
+
+
+@dataclass
+class Job:
+    """A task under its number in this report, with its findings, the gravest first."""
+
+    number: int
+    device: str
+    task: Task
+    entries: list[Entry]
+
+    @property
+    def is_pending(self) -> bool:
+        return self.task.status.rank < TaskStatus.DONE.rank
+
+
+@dataclass
+class Contents:
+    entries: list[Entry]
+    jobs: list[Job]
+
+    @property
+    def standing(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.grade != "cleared"]
+
+    @property
+    def cleared(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.grade == "cleared"]
+
+    @property
+    def pending(self) -> list[Job]:
+        return [job for job in self.jobs if job.is_pending]
+
+
+def read_contents(archive: Archive) -> Contents:
+    stored = list(archive.records(FINDINGS))
+    withdrawn = {(each.device, each.record.id) for each in stored if each.record.trend is Trend.WITHDRAWN}
+    shown = sorted((each for each in stored if each.record.trend is not Trend.WITHDRAWN), key=_gravity)
+    entries = {(each.device, each.record.id): Entry(n, each.device, each.record) for n, each in enumerate(shown, 1)}
+
+    def look_up(device: str, ids: tuple[str, ...]) -> list[Entry]:
+        return sorted((entries[device, id] for id in ids if (device, id) in entries), key=lambda entry: entry.number)
+
+    for entry in entries.values():
+        entry.confirmed_by = [other.number for other in look_up(entry.device, entry.finding.confirmed_by)]
+    jobs = [
+        Job(0, each.device, each.record, look_up(each.device, each.record.finding_ids))
+        for each in archive.records(TASKS)
+        if not (each.record.finding_ids and all((each.device, id) in withdrawn for id in each.record.finding_ids))
+    ]
+    jobs.sort(key=_precedence)
+    for number, job in enumerate(jobs, 1):
+        job.number = number
+        for entry in job.entries:
+            entry.jobs.append(job)
+    return Contents(list(entries.values()), jobs)
+
+
+def position(finding: Finding) -> tuple[float, float] | None:
+    """Longitude and latitude, if they are on Earth."""
+    longitude, latitude = finding.longitude, finding.latitude
+    if longitude is None or latitude is None or abs(longitude) > 180 or abs(latitude) > 90:
+        return None
+    return longitude, latitude
+
+
+def _gravity(stored: Stored[Finding]) -> tuple[float, ...]:
+    finding = stored.record
+    return (
+        finding.trend is Trend.CLEARED,
+        not finding.is_safety,
+        -(finding.yearly_energy_lost or finding.energy_lost or 0),
+        -(finding.iec_class or 0),
+        -(finding.delta_t_1000 or finding.delta_t or 0),
+    )
+
+
+def _precedence(job: Job) -> tuple[float, ...]:
+    task = job.task
+    gravest = job.entries[0].number if job.entries else float("inf")
+    return not job.is_pending, list(Urgency).index(task.urgency), task.due.toordinal(), gravest

@@ -1,0 +1,109 @@
+"""Maps, as shapes for the page to draw: north is up, and each is `WIDTH` units wide."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firmware.maintenance.records import Ring
+from firmware.report.contents import Entry, position
+
+WIDTH = 600
+_MARGIN = 44
+_TALLEST = 620
+_LEAST_SPAN = 30  # Metres.
+_METRES_A_DEGREE = 111_320
+_CELL = 0.02  # Degrees, about 2 km. What lies further from everything else gets a map of its own.
+_MOST_LABELS = 60
+_LABEL_ROOM = 27
+
+Points = NDArray[np.float64]
+
+
+class Marker(NamedTuple):
+    x: float
+    y: float
+    entry: Entry
+    labelled: bool
+
+
+@dataclass(frozen=True)
+class Map:
+    site: str | None
+    height: int
+    layers: dict[str, str]  # SVG path data, by name.
+    markers: list[Marker]  # The gravest last, and so on top.
+    bar_metres: int
+    bar_length: float
+    centre: tuple[float, float]  # Longitude and latitude.
+
+
+def draw_maps(site: str | None, entries: Iterable[Entry], layers: Mapping[str, Iterable[Ring]]) -> Iterator[Map]:
+    """One for each stretch of ground, beginning with the gravest finding's."""
+    things: list[tuple[Entry | str, Points]] = [
+        (entry, np.array([point])) for entry in entries if (point := position(entry.finding))
+    ]
+    things += [(name, np.array(ring)) for name, rings in layers.items() for ring in rings if _is_ground(ring)]
+    cells = [(int(points[0, 0] // _CELL), int(points[0, 1] // _CELL)) for _, points in things]
+    areas, grouped = _areas(set(cells)), defaultdict(list)
+    for cell, thing in zip(cells, things, strict=True):
+        grouped[areas[cell]].append(thing)
+    return (_draw(site, group) for group in grouped.values())
+
+
+def _is_ground(ring: Ring) -> bool:
+    return len(ring) > 2 and all(abs(longitude) <= 180 and abs(latitude) <= 90 for longitude, latitude in ring)
+
+
+def _areas(cells: set[tuple[int, int]]) -> dict[tuple[int, int], tuple[int, int]]:
+    """For each cell, one that stands for all those joined to it."""
+    areas = {}
+    while cells:
+        reached = [first := cells.pop()]
+        for x, y in reached:
+            areas[x, y] = first
+            neighbours = cells & {(x + dx, y + dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1)}
+            cells -= neighbours
+            reached += neighbours
+    return areas
+
+
+def _draw(site: str | None, things: Sequence[tuple[Entry | str, Points]]) -> Map:
+    everything = np.vstack([points for _, points in things])
+    centre = (everything.min(axis=0) + everything.max(axis=0)) / 2
+    metres = _METRES_A_DEGREE * np.array([math.cos(math.radians(centre[1])), -1])
+    east, north = np.maximum(np.ptp(everything * metres, axis=0), (_LEAST_SPAN, _LEAST_SPAN / 3))
+    scale = min((WIDTH - 2 * _MARGIN) / east, (_TALLEST - 2 * _MARGIN) / north)
+    height = round(north * scale) + 2 * _MARGIN
+    layers: dict[str, list[str]] = defaultdict(list)
+    markers: list[Marker] = []
+    labels: list[tuple[float, float]] = []
+    for thing, points in things:
+        drawn = ((points - centre) * metres * scale + (WIDTH / 2, height / 2)).round(1)
+        if isinstance(thing, str):
+            layers[thing].append(_path(drawn))
+            continue
+        x, y = drawn[0].tolist()
+        labelled = len(markers) < _MOST_LABELS and all(math.dist((x, y), other) > _LABEL_ROOM for other in labels)
+        labels += [(x, y)] * labelled
+        markers.append(Marker(x, y, thing, labelled))
+    bar = _round_down(WIDTH / 4 / scale)
+    paths = {name: "".join(parts) for name, parts in layers.items()}
+    return Map(site, height, paths, markers[::-1], bar, round(bar * scale, 1), (centre[0], centre[1]))
+
+
+def _path(points: Points) -> str:
+    """Always the same way round, or rings that overlap would cancel each other."""
+    x, y = points.T
+    if x @ np.roll(y, -1) < y @ np.roll(x, -1):
+        points = points[::-1]
+    return "M" + " ".join(f"{x:g},{y:g}" for x, y in points.tolist()) + "Z"
+
+
+def _round_down(metres: float) -> int:
+    power = 10 ** math.floor(math.log10(metres))
+    return int(max(step * power for step in (1, 2, 5) if step * power <= metres))

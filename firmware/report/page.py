@@ -1,0 +1,82 @@
+"""The report: one page that needs nothing else, and tables beside it."""
+
+from datetime import datetime
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from firmware.config import Config
+from firmware.maintenance import COVERAGE, PERFORMANCE, Urgency
+from firmware.maintenance.records import Ring
+from firmware.report.charts import draw_charts
+from firmware.report.contents import Contents, read_contents
+from firmware.report.exports import write_findings, write_tasks
+from firmware.report.maps import WIDTH, Map, draw_maps
+from firmware.report.photos import read_photos
+from firmware.report.wording import Wording
+from sync import Archive
+
+MOST_CARDS = 40
+_FIRST_JOBS, _MOST_FIRST_JOBS = 5, 10  # Safety tasks alone can make it more than the former.
+
+
+def write_report(archive: Archive, folder: Path, config: Config, language: str = "en") -> Path:
+    """Write index.html, findings.csv, tasks.csv and findings.geojson, in "en" or "es". Returns the page's path."""
+    words, contents = Wording(language, config.site.zone), read_contents(archive)
+    page = _render(archive, contents, config, words)
+    folder.mkdir(parents=True, exist_ok=True)
+    write_findings(contents.entries, folder, words)
+    write_tasks(contents.jobs, folder, words)
+    path = folder / "index.html"
+    path.write_text(page, encoding="utf-8")
+    return path
+
+
+def _render(archive: Archive, contents: Contents, config: Config, words: Wording) -> str:
+    standing, pending = contents.standing, contents.pending
+    maps = _maps(archive, contents, config)
+    performance = [each.record for each in archive.records(PERFORMANCE)]
+    sites = {each.site for each in (*maps, *performance)} | {job.task.site for job in contents.jobs}
+    sites |= {entry.finding.site for entry in contents.entries}
+    dangers = sum(job.task.urgency is Urgency.SAFETY for job in pending)
+    templates = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.globals.update(
+        t=words,
+        now=datetime.now(config.site.zone),
+        currency=config.tariff.currency,
+        several_sites=len(sites) > 1,
+        several_devices=len({entry.device for entry in contents.entries}) > 1,
+    )
+    return templates.get_template("page.html").render(
+        sites=sorted(filter(None, sites or {config.site.name})),
+        standing=standing,
+        cleared=contents.cleared,
+        jobs=contents.jobs,
+        pending=pending,
+        first=pending[: min(max(dangers, _FIRST_JOBS), _MOST_FIRST_JOBS)],
+        dangers=dangers,
+        cards=standing[:MOST_CARDS],
+        photos=read_photos(archive, standing[:MOST_CARDS]),
+        maps=maps,
+        map_width=WIDTH,
+        charts=draw_charts(performance, standing, config.logs.min_pr, words),
+    )
+
+
+def _maps(archive: Archive, contents: Contents, config: Config) -> list[Map]:
+    coverage = [each.record for each in archive.records(COVERAGE)]
+    sites = dict.fromkeys([*(entry.finding.site for entry in contents.entries), *(each.site for each in coverage)])
+    maps: list[Map] = []
+    for site in sites:
+        layers: dict[str, list[Ring]] = {
+            "covered": [ring for each in coverage if each.site == site for ring in each.covered],
+            "refused": [ring for each in coverage if each.site == site for ring in each.refused],
+        }
+        maps += draw_maps(site, (entry for entry in contents.entries if entry.finding.site == site), layers)
+    return maps

@@ -1,0 +1,129 @@
+"""The report's words, numbers and dates in one language. Everything here is plain text, which the page escapes."""
+
+import tomllib
+from collections.abc import Iterable
+from datetime import date, datetime, tzinfo
+from importlib.resources import files
+from typing import NamedTuple
+
+from firmware.maintenance import Finding, Task
+from firmware.report.contents import Job, position
+
+_NAMED_CANDIDATES = 4
+
+
+class Work(NamedTuple):
+    title: str
+    action: str
+    safety_steps: tuple[str, ...]
+
+
+class Wording:
+    def __init__(self, language: str, zone: tzinfo) -> None:
+        self.language, self.zone = language, zone
+        self._tables = tomllib.loads(files(__package__).joinpath("languages", f"{language}.toml").read_text("utf-8"))
+        self._separators = str.maketrans(",.-", self("separators") + "−")
+
+    def __call__(self, key: str, **values: object) -> str:
+        """A text may be a pair: for a `count` of one, and for any other."""
+        text = self._tables["text"][key]
+        if isinstance(text, list):
+            text = text[values["count"] != 1]
+        return str(text).format_map({k: self.number(v) if isinstance(v, int) else v for k, v in values.items()})
+
+    def name(self, table: str, code: str) -> str:
+        """A newer device may send a code that has no name here yet."""
+        return str(self._tables[table].get(code) or code.replace("_", " "))
+
+    def number(self, value: float, decimals: int = 0) -> str:
+        return f"{value:,.{decimals}f}".translate(self._separators)
+
+    def amount(self, value: float, unit: str) -> str:
+        return f"{self.number(value, 1 if 0 < abs(value) < 100 else 0)}\N{NO-BREAK SPACE}{unit}".strip()
+
+    def day(self, day: date) -> str:
+        return f"{day.day} {self.month(day.month)} {day.year}"
+
+    def month(self, number: int) -> str:
+        return self("months").split()[number - 1]
+
+    def time(self, time: datetime) -> str:
+        """By the clock of the site where it was recorded."""
+        return f"{self.day(time)}, {time:%H:%M}"
+
+    def period(self, finding: Finding) -> str:
+        return " \N{EN DASH} ".join(dict.fromkeys(self.time(time) for time in (finding.start, finding.end) if time))
+
+    def title(self, finding: Finding) -> str:
+        return self.name("kind", finding.kind)
+
+    def measure(self, finding: Finding) -> str:
+        """The one figure that says how bad it is."""
+        if finding.delta_t is not None:
+            return f"ΔT {self.amount(finding.delta_t, 'K')}"
+        return self("lost", energy=self.amount(finding.energy_lost / 1000, "kWh")) if finding.energy_lost else ""
+
+    def summary(self, finding: Finding) -> str:
+        """Devices write their summaries in English."""
+        if self.language == "en":
+            return finding.summary
+        return f"{', '.join(filter(None, (self.title(finding), self.measure(finding))))}."
+
+    def meaning(self, finding: Finding) -> str:
+        return str(self._tables["meaning"].get(finding.kind, ""))
+
+    def loss(self, finding: Finding, currency: str) -> str:
+        parts = (
+            ("in_full_sun", finding.power_lost, "W"),
+            ("a_year", (finding.yearly_energy_lost or 0) / 1000, "kWh"),
+            ("a_year", finding.yearly_money_lost, currency),
+        )
+        return "; ".join(self(key, value=self.amount(value, unit)) for key, value, unit in parts if value)
+
+    def conditions(self, finding: Finding) -> str:
+        parts = []
+        if finding.irradiance is not None:
+            parts.append(self.amount(finding.irradiance, "W/m²"))
+        if finding.view_angle is not None:
+            parts.append(self("viewed_at", angle=round(finding.view_angle)))
+        if finding.unverified:
+            parts.append(self("unverified", names=", ".join(self.name("condition", c) for c in finding.unverified)))
+        return "; ".join(parts)
+
+    def unit(self, name: str) -> str:
+        return self("whole_plant") if name == "plant" else name
+
+    def place(self, finding: Finding) -> str:
+        """As exact as is known: the module, else the unit, else the position, else the picture's file."""
+        parts = [self(part, name=name) for part in ("block", "row", "string") if (name := getattr(finding, part))]
+        if len(finding.candidates) > 1 or (finding.candidates and not finding.module):
+            more = "…" * (len(finding.candidates) > _NAMED_CANDIDATES)
+            parts.append(self("candidates", names=", ".join(finding.candidates[:_NAMED_CANDIDATES]) + more))
+        elif finding.module:
+            parts.append(self("module", name=finding.module))
+        if finding.unit:
+            parts.insert(0, self.unit(finding.unit))
+        return " · ".join(parts) or self.position(finding) or self.source(finding)
+
+    def position(self, finding: Finding) -> str:
+        """With decimal points in any language, as a map application takes it."""
+        if not (point := position(finding)):
+            return ""
+        spread = f" ±\N{NO-BREAK SPACE}{self.amount(finding.uncertainty, 'm')}" if finding.uncertainty else ""
+        return f"{point[1]:.6f}, {point[0]:.6f}{spread}"
+
+    def source(self, finding: Finding) -> str:
+        name = (finding.file or "").replace("\\", "/").rpartition("/")[2]
+        return f"{name}, {self('frame', number=finding.frame)}" if name and finding.frame else name
+
+    def job_place(self, job: Job) -> str:
+        places = list(dict.fromkeys(filter(None, (self.place(entry.finding) for entry in job.entries))))
+        if not places:
+            return self.unit(job.task.place)
+        return places[0] + (f" {self('more_places', count=len(places) - 1)}" if places[1:] else "")
+
+    def works(self, jobs: Iterable[Job]) -> list[Work]:
+        return list(dict.fromkeys(self.work(job.task) for job in jobs))
+
+    def work(self, task: Task) -> Work:
+        return Work(task.action, task.action, ())
