@@ -53,6 +53,7 @@ class FaultKind(StrEnum):
     SHORTED_MODULES = "shorted_modules"
     SHADING = "shading"
     SENSOR_FAULT = "sensor_fault"
+    EARLY_WARNING = "early_warning"
 
 
 class Cause(StrEnum):

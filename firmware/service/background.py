@@ -59,6 +59,12 @@ class Background:
             if result := analyze_if_changed(config, store, clock):
                 report(result)
 
+        def warn_early() -> None:
+            from firmware.electrical.warning import check_baselines
+
+            for warning in check_baselines(config, store, clock):
+                report(warning)
+
         self.sensors = [Worker(name, partial(self._follow, source)) for name, source in devices.poses.items()]
         if devices.weather:
             self.sensors.append(Worker("irradiance", partial(self._measure, devices.weather), _WEATHER_INTERVAL))
@@ -68,6 +74,7 @@ class Background:
         self.chores = [Worker("logs", read_logs, _LOGS_INTERVAL, _HOUR)] if config.logs.paths else []
         if config.inverter:
             self.chores.append(Worker("review", self.inverters.watch.review, _HOUR, _HOUR))
+            self.chores.append(Worker("baselines", warn_early, _HOUR, _HOUR))
         if config.inverter or config.logs.paths:
             self.chores.append(Worker("soiling", partial(_check_soiling, config, store, clock), 24 * _HOUR, _HOUR))
         self._workers = [*self.sensors, *self.chores]

@@ -1,0 +1,60 @@
+"""Hours under a unit's baseline, as warnings."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime, tzinfo
+
+import numpy as np
+
+from telemetry.forecast.baselines import Baselines
+from telemetry.forecast.hours import Hours
+from telemetry.forecast.runs import in_long_runs, is_low
+from telemetry.inputs import Array, Mask
+from telemetry.plant.samples import DAY, HOUR
+from telemetry.results import Cause, Fault, FaultKind
+
+_SAME_WARNING = 3 * DAY  # A fault that comes and goes is one trip.
+_FOR_A_MAJORITY = 3  # Units.
+
+
+@dataclass(frozen=True)
+class Outlook:
+    unit: str
+    baselines: Baselines
+    hours: Hours
+    expected: Array
+    floor: Array  # NaN if no model is good enough for alarms.
+    warnings: list[Fault]
+    shared_hours: int  # Low ones that were excused, since most of the plant was low too.
+
+
+def look_out(plant: Mapping[str, tuple[Baselines, Hours]], timezone: tzinfo) -> list[Outlook]:
+    """Each unit's warnings in these hours. What most units suffer at once is snow or curtailment, not a failure."""
+    judged = {unit: baselines.judge(hours) for unit, (baselines, hours) in plant.items()}
+    lows = {unit: is_low(hours, judged[unit][1]) for unit, (_, hours) in plant.items()}
+    running = Counter(time for baselines, hours in plant.values() if baselines.used for time in hours.time)
+    failing = Counter(time for unit, (_, hours) in plant.items() for time in hours.time[lows[unit]])
+    shared = [time for time, count in failing.items() if count >= _FOR_A_MAJORITY and count > running[time] / 2]
+    outlooks = []
+    for unit, (baselines, hours) in plant.items():
+        expected, floor = judged[unit]
+        excused = lows[unit] & np.isin(hours.time, shared)
+        warnings = _warnings(unit, hours, expected, in_long_runs(hours.time, lows[unit] & ~excused), timezone)
+        outlooks.append(Outlook(unit, baselines, hours, expected, floor, warnings, int(excused.sum())))
+    return outlooks
+
+
+def _warnings(unit: str, hours: Hours, expected: Array, alarming: Mask, timezone: tzinfo) -> list[Fault]:
+    if not alarming.any():
+        return []
+    warnings = []
+    for rows in np.split(np.flatnonzero(alarming), 1 + np.flatnonzero(np.diff(hours.time[alarming]) > _SAME_WARNING)):
+        start, end = (datetime.fromtimestamp(at, timezone) for at in (hours.time[rows[0]], hours.time[rows[-1]] + HOUR))
+        lost = float((expected - hours.power)[rows].sum())
+        detail = (
+            f"Output was {100 * lost / expected[rows].sum():.0f} % under this unit's own baseline"
+            f" for {rows.size} hours, which can come before a failure."
+        )
+        warnings.append(Fault(FaultKind.EARLY_WARNING, unit, start, end, None, lost, detail, Cause.INVERTER))
+    return warnings
