@@ -124,7 +124,7 @@ def _read_dates(
     order = proven_order({day for each in stamps.values() for day in each.dates}) or order
     if order is None:
         raise InputError(table.path, "cannot tell the day from the month; write 2026-06-21, or set logs.date_order")
-    dates = {}
+    dates: dict[Role, list[float]] = {}
     for role, each in stamps.items():
         dates[role] = each.unix_times(zone, order, np.arange(each.rows.size, dtype=np.int32)).tolist()
         for cell, time in zip(cells[role], dates[role], strict=True):

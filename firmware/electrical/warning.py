@@ -34,11 +34,10 @@ def forecast_logs(
     plant: Mapping[Unit, Readings], config: Config, stored: Sequence[Finding] = ()
 ) -> tuple[list[Outlook], list[str]]:
     """Each unit's outlook, and notes on what was not judged."""
-    faults = diagnose(plant, config).faults
-    known: list[Fault | Finding] = [*faults, *stored]
+    known = _bearing_on(plant, [*diagnose(plant, config).faults, *stored])
     trained, notes = {}, []
-    if faults:
-        notes.append(f"left out: the hours of known faults ({len(faults)}), which `pvscout analyze` lists")
+    if known:
+        notes.append("the hours of known faults are left out; `pvscout analyze` lists those")
     for unit, hours in _hours(plant, config).items():
         try:
             trained[unit] = train(hours.outside(_spans(unit, known))), _unexplained(unit, hours, known)
@@ -61,7 +60,7 @@ def check_baselines(config: Config, store: Store, clock: Clock) -> list[Fault]:
     moment = now.time.timestamp()
     history = History(store.directory).hourly(moment - _LEARNED)
     plant = {configured_unit(name, config): readings for name, readings in history.items()}
-    known = site_findings(store, config)
+    known = _bearing_on(plant, site_findings(store, config))
     trained = {}
     for unit, hours in _hours(plant, config).items():
         whole = hours[hours.time + HOUR <= moment]
@@ -106,12 +105,28 @@ def _current(store: Store, unit: str, healthy: Hours, now: float) -> Baselines |
 
 def _hours(plant: Mapping[Unit, Readings], config: Config) -> dict[str, Hours]:
     """An inverter speaks for its inputs, or one failure would warn several times."""
-    inverters = {unit.id for unit, readings in plant.items() if readings.ac_power is not None}
+    inverters = _inverters(plant)
     return {
         unit.id: daylight_hours(unit, readings, config.site.zone)
         for unit, readings in plant.items()
         if readings.time.size and unit.id.rpartition("/")[0] not in inverters
     }
+
+
+def _inverters(plant: Mapping[Unit, Readings]) -> set[str]:
+    return {unit.id for unit, readings in plant.items() if readings.ac_power is not None}
+
+
+def _bearing_on(plant: Mapping[Unit, Readings], faults: Iterable[Fault | Finding]) -> list[Fault | Finding]:
+    """A wrong DC meter, which may stay wrong for years, spoils no baseline of AC power."""
+    inverters = _inverters(plant)
+
+    def is_harmless(fault: Fault | Finding) -> bool:
+        text = fault.detail if isinstance(fault, Fault) else fault.summary
+        has_ac = bool(inverters) if fault.unit == PLANT else (fault.unit or "").partition("/")[0] in inverters
+        return has_ac and fault.kind == FaultKind.SENSOR_FAULT and text.casefold().startswith("dc")
+
+    return [fault for fault in faults if not is_harmless(fault)]
 
 
 def _unexplained(unit: str, hours: Hours, known: Iterable[Fault | Finding]) -> Hours:
@@ -120,7 +135,7 @@ def _unexplained(unit: str, hours: Hours, known: Iterable[Fault | Finding]) -> H
 
 
 def _spans(unit: str, known: Iterable[Fault | Finding]) -> list[Span]:
-    """The times of faults on this unit, its inputs, its inverter or the whole plant. A device's alarm stands for its day."""
+    """Of faults on this unit, its inputs, its inverter or the whole plant. A device's alarm stands for its day."""
     return [
         (each.start.timestamp(), each.end.timestamp() if each.end else each.start.timestamp() + DAY)
         for each in known

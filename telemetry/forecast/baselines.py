@@ -72,10 +72,10 @@ def train(healthy: Hours) -> Baselines:
         )
     split = len(healthy) * 3 // 4
     early, late = healthy[:split], healthy[split:]
-    models = Regression.fit(early), WeibullEyring.fit(early), Neural.fit(early)
-    plain = models[0].expected(late)
-    scores = {name: _score(late.power, model.expected(late), plain) for name, model in zip(Model, models, strict=True)}
-    return Baselines(*models, scores, len(early), len(late), float(late.time[0]))
+    plain, eyring, neural = Regression.fit(early), WeibullEyring.fit(early), Neural.fit(early)
+    forecasts = plain.expected(late), eyring.expected(late), neural.expected(late)
+    scores = {name: _score(late.power, each, forecasts[0]) for name, each in zip(Model, forecasts, strict=True)}
+    return Baselines(plain, eyring, neural, scores, len(early), len(late), float(late.time[0]))
 
 
 def _score(actual: Array, expected: Array, stand_in: Array) -> Score:

@@ -31,7 +31,7 @@ class Regression:
         return cls(np.linalg.lstsq(cls._terms(hours), hours.power, rcond=None)[0].tolist())
 
     def expected(self, hours: Hours) -> Array:
-        return self._terms(hours) @ np.array(self.coefficients)
+        return self._terms(hours) @ np.array(self.coefficients, np.float64)
 
     def floor(self, hours: Hours) -> Array:
         return (1 - SHORTFALL) * self.expected(hours)
@@ -73,7 +73,7 @@ class WeibullEyring:
 
     def floor(self, hours: Hours) -> Array:
         bound = self.scale(hours) * np.array(self.bounds)[hours.of_day.astype(int)]
-        return np.minimum(bound, _HIGHEST_BOUND * self.expected(hours))
+        return np.clip(self.expected(hours) * _HIGHEST_BOUND, None, bound)
 
     @staticmethod
     def _terms(hours: Hours) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from telemetry.inputs import Array
 
-_DECAY = 0.1  # On the squared weights, beside the squared errors of the standardised target.
+_DECAY = 0.01  # On the squared weights, beside the squared errors of the standardised target.
 _STEPS = 40
 _SEED = 0
 
@@ -21,7 +21,8 @@ class Network:
     output: list[float]  # A weight for each hidden node, then the bias.
 
     def predict(self, inputs: Array) -> Array:
-        return _nodes(_with_bias(np.clip(inputs, self.least, self.most)), np.array(self.hidden)) @ np.array(self.output)
+        active = _nodes(_with_bias(np.clip(inputs, self.least, self.most)), np.array(self.hidden))
+        return active @ np.array(self.output, np.float64)
 
 
 def fit_network(inputs: Array, target: Array) -> Network:

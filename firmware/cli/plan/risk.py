@@ -122,9 +122,10 @@ def _print_text(fit: dict[str, Any], assets: list[dict[str, Any]], days: int) ->
         f" from {fit['failures']} failures and {fit['censored']} runs without one."
     )
     if "weather_used" in fit:
+        verdict = "used" if fit["weather_used"] else "not used"
         say(
             f"On the latest failures, R² is {fit['weather_r_squared']:.2f} with the weather and"
-            f" {fit['age_only_r_squared']:.2f} by age alone, so the weather is {'' if fit['weather_used'] else 'not '}used."
+            f" {fit['age_only_r_squared']:.2f} by age alone, so the weather is {verdict}."
         )
     shown = 4 if fit.get("weather_used") else 3
     print_table(
