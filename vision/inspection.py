@@ -7,12 +7,13 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from vision.checks import GLINT_ODDS, find_modules
 from vision.classifier import classify_modules, crop_module
 from vision.faces import sample_faces
 from vision.heat import Heat, to_heat
 from vision.local_patterns import local_faults
 from vision.medians import median
-from vision.outlines import CELLS_ACROSS, Outlines, find_outlines, grid_outlines
+from vision.outlines import CELLS_ACROSS, Outlines, grid_outlines
 from vision.palettes import Palette
 from vision.results import Box, Hotspot, Inspection, Module, Pattern
 from vision.segmentation import segment
@@ -20,7 +21,6 @@ from vision.suspects import credible_spots
 from vision.wide_patterns import wide_faults
 
 _NINE_PLACES = np.array([(u, v) for u in (0.2, 0.5, 0.8) for v in (0.15, 0.5, 0.85)])
-_GLINT_ODDS = -1.0
 _HOTTER_THAN_PATTERN = 2.0
 _BY_GRAVITY = ["string", "module", "patchwork", "substring", "multi_cell", "cell", "point", "junction_box"]
 
@@ -36,9 +36,11 @@ def inspect(
     heat = to_heat(image, palette)
     if heat is None:
         return Inspection(thermal=False)
-    maps = segment(heat, all_modules=grid is not None)
-    outlines = grid_outlines(heat.values.shape, grid) if grid else find_outlines(maps)
-    glinting = sample_faces(maps.glint, outlines.corners / maps.stretch, _NINE_PLACES).max(axis=1) > _GLINT_ODDS
+    if grid:
+        maps, outlines = segment(heat, all_modules=True), grid_outlines(heat.values.shape, grid)
+    else:
+        maps, outlines = find_modules(heat)
+    glinting = sample_faces(maps.glint, outlines.corners / maps.stretch, _NINE_PLACES).max(axis=1) > GLINT_ODDS
 
     # The glow around a reflection reaches the next modules.
     dazzled = glinting | glinting[outlines.neighbours[:, :4]].any(axis=1)

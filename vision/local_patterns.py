@@ -15,7 +15,7 @@ from vision.spots import Spot
 
 _RESOLVED_CELL = 6.0  # Pixels a side. In a smaller cell, blur makes a point look like the whole.
 _POINT_AREA, _SEVERAL_AREA = 0.3, 1.7  # In cells.
-_OFF_MODULE_ODDS = 0.5
+_OFF_MODULE_ODDS = {True: 3.0, False: 0.5}  # With temperatures and without: a picture's outlines have more gaps.
 
 
 def local_faults(heat: Heat, maps: Maps, modules: Outlines, spots: Iterable[Spot]) -> Iterator[Hotspot]:
@@ -30,7 +30,7 @@ def local_faults(heat: Heat, maps: Maps, modules: Outlines, spots: Iterable[Spot
         elif module is not None:
             cells[module].append(spot)
         # Where modules were outlined, what lies beside them is most often hot ground.
-        elif spot.odds > _OFF_MODULE_ODDS or modules.are_few:
+        elif spot.odds > _OFF_MODULE_ODDS[heat.radiometric] or modules.are_few:
             yield Hotspot(spot.box, Pattern.CELL, spot.peak, spot.mean)
     for module, own in cells.items():
         cell = float(modules.sizes[module, 0]) / CELLS_ACROSS

@@ -15,7 +15,7 @@ from vision.results import Pattern
 
 # 2 K at 1000 W/m² is 1.2 K at 600. Without temperatures the kelvin are a guess, so more is asked.
 _FLOOR, _RELATIVE_FLOOR = 1.2, 2.0
-_ACROSS_AISLE = 2.5  # Tables differ in tilt and in wind, so one that touches no other needs this many floors.
+_ACROSS_AISLE = 1.7  # Tables differ in tilt and in wind, so one that touches no other needs this many floors.
 _ABRUPT = 0.65
 _EVENNESS = 1.5  # An open module is warm all over: its rise is this many times its own spread.
 

@@ -58,6 +58,16 @@ def test_one_module_that_fills_the_frame():
     assert len(close.spots_on_fault()) == len(close.found.hotspots) == 1
 
 
+@pytest.mark.parametrize("ground", [30, 57], ids=["cool", "hot"])
+def test_a_warm_module_among_frameless_ones_on_smooth_ground(ground):
+    frame = np.random.default_rng(0).normal(ground, 0.1, (256, 320)).astype(np.float32)
+    for row, column in np.ndindex(2, 5):
+        warmth = 45 + 4 * ((row, column) == (1, 2))
+        frame[30 + 84 * row :][:80, 30 + 52 * column :][:, :48] += warmth - ground
+    found = vision.inspect(cv2.GaussianBlur(frame, (0, 0), 0.6))
+    assert (len(found.modules), [spot.pattern for spot in found.hotspots]) == (10, [Pattern.MODULE])
+
+
 def test_a_spot_is_found_where_no_outline_is_in_view():
     glass = np.full((240, 320), 45, np.float32)
     glass[100:140, 60:100] += 15
