@@ -6,34 +6,41 @@ from collections.abc import Mapping
 from firmware.clock import Clock
 from firmware.config import Config
 from firmware.evidence import Evidence, View
-from firmware.maintenance import FINDINGS, THUMBNAILS, Finding, Thumbnail, record_findings, thermal_findings
+from firmware.maintenance import FINDINGS, THUMBNAILS, Finding, Thumbnail, Trend, record_findings
 from firmware.report import Picture, annotate, close_up, to_jpeg
+from firmware.survey import Surveyor
 from firmware.thermal import FrameResult
 from sync import Store
 
 
 class Recorder:
+    """Raises InputError if the configured layout cannot be read."""
+
     def __init__(self, store: Store, config: Config, clock: Clock) -> None:
-        self._store, self._site, self._clock = store, config.site.name, clock
-        self._config = config
+        self._store, self._config, self._clock = store, config, clock
+        self._surveyor = Surveyor(config)
         quota = int(config.store.evidence_mb * 2**20)
         self.evidence = Evidence(store.directory, quota, lambda: store.undelivered(FINDINGS))
 
     def record(self, result: FrameResult | None, state: Mapping[str, str] | None = None) -> list[Finding]:
-        """`state` is stored in the same transaction, so that a restart neither skips the frame nor repeats it."""
-        findings = thermal_findings(result, self._site) if result else []
-        if findings or state:
-            with self._store.transaction() as transaction:
-                record_findings(transaction, findings, self._clock.now(), self._config)
-                for finding in findings:
-                    if result and finding.box:
-                        jpeg = b64encode(to_jpeg(close_up(result.frame.pixels, finding.box))).decode()
-                        transaction.put(THUMBNAILS, Thumbnail(id=finding.id, jpeg=jpeg))
-                for key, value in (state or {}).items():
-                    transaction.set_state(key, value)
-        if result and findings:
-            self.illustrate(findings, View.THERMAL, annotate(result))
-        return findings
+        """Returns the findings that this frame is the first or the best of.
+
+        `state` is stored in the same transaction, so that a restart neither skips the frame nor repeats it.
+        """
+        with self._store.transaction() as transaction:
+            changes = self._surveyor.add(transaction, result) if result else []
+            if changes:
+                record_findings(transaction, [change.finding for change in changes], self._clock.now(), self._config)
+            pictured = [c.finding for c in changes if c.pictured]
+            for finding in pictured:
+                if result and finding.box:
+                    jpeg = b64encode(to_jpeg(close_up(result.frame.pixels, finding.box))).decode()
+                    transaction.put(THUMBNAILS, Thumbnail(id=finding.id, jpeg=jpeg))
+            for key, value in (state or {}).items():
+                transaction.set_state(key, value)
+        if result and pictured:
+            self.illustrate(pictured, View.THERMAL, annotate(result))
+        return [finding for finding in pictured if finding.trend is not Trend.WITHDRAWN]
 
     def illustrate(self, findings: list[Finding], view: View, picture: Picture) -> None:
         jpeg = to_jpeg(picture)

@@ -2,7 +2,7 @@
 
 from firmware.maintenance.alarms import alarm_findings
 from firmware.maintenance.faults import record_faults
-from firmware.maintenance.findings import thermal_findings
+from firmware.maintenance.findings import thermal_finding
 from firmware.maintenance.records import (
     COVERAGE,
     FINDINGS,
@@ -60,5 +60,5 @@ __all__ = [
     "record_faults",
     "record_findings",
     "task_text",
-    "thermal_findings",
+    "thermal_finding",
 ]

@@ -2,5 +2,6 @@
 
 from firmware.survey.coverage import Seen, module_coverage, row_coverage
 from firmware.survey.layout import Layout, load_layout
+from firmware.survey.surveyor import Surveyor
 
-__all__ = ["Layout", "Seen", "load_layout", "module_coverage", "row_coverage"]
+__all__ = ["Layout", "Seen", "Surveyor", "load_layout", "module_coverage", "row_coverage"]
