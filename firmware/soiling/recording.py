@@ -67,7 +67,7 @@ def record_soiling(store: Store, advice: Advice, config: Config, now: Moment) ->
     with store.transaction() as transaction:
         transaction.put(SOILING, record)
         if finding := _finding(transaction, advice, record, config):
-            record_findings(transaction, [finding], now)
+            record_findings(transaction, [finding], now, config)
 
 
 def _finding(transaction: Transaction, advice: Advice, record: Soiling, config: Config) -> Finding | None:

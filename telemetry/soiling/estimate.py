@@ -12,11 +12,12 @@ from telemetry.soiling.spells import Spell, find_spells
 
 MIN_DAYS = 21
 
-_SLOWEST = 1e-4  # a day; ageing and sensor drift are slower
+_SLOWEST, _FASTEST = 1e-4, 0.012  # a day; ageing and sensor drift are slower, and faults faster
 _SURE = 3.0  # standard errors
 _SAME_CLEANING = 5  # days
 _UNSEEN = 4  # days at the end of a record, too few to show a recovery
 _NEARBY = 365  # days within which the clean level is taken as constant
+_NEARLY_CLEAN = 0.98
 _LONG = 20  # days
 
 
@@ -46,16 +47,16 @@ def estimate_soiling(
     after_rain = np.diff(np.cumsum(rainy | np.append(False, rainy[:-1]))[days], prepend=0) > 0
     spells = find_spells(days, np.log(index[days]), after_rain)
     rate = _pooled_rate(spells)
-    recovered = [after for before, after in pairwise(spells) if _is_recovery(before, after)]
+    recovered = [after for before, after in pairwise(spells) if _recovery(before, after)]
 
     random = np.random.default_rng(0)  # the same log always gives the same figures
-    shares = random.uniform(0.5, 1, profiles)
+    shares = random.random(profiles)
     doubts = random.standard_normal(profiles)
     profile, measured = np.full((2, index.size), np.nan)
     weighted, weight = np.zeros(profiles), 0.0
     for spell in spells:
         span = np.arange(spell.first, spell.last + 1)
-        clean, error = (np.zeros(profiles), 0.0) if is_ratio else _clean_levels(spell, [spells[0], *recovered], shares)
+        clean, error = (np.zeros(profiles), 0.0) if is_ratio else _clean_levels(spell, spells, recovered, shares)
         slope = spell.slope if _falls(spell) else 0.0
         slopes = random.normal(slope, spell.slope_error if slope else 0, (profiles, 1))
         levels = random.normal(spell.level, spell.level_error, profiles) - clean - error * doubts
@@ -68,7 +69,11 @@ def estimate_soiling(
     if not (rate or is_ratio):  # levels may differ, but not as dirt makes them
         ratio, high, profile, cleanings = 1.0, 1.0, np.where(np.isnan(profile), np.nan, 1.0), ()
     unseen_rain = [int(day) for day in np.flatnonzero(rainy) if day > days[-1] - _UNSEEN]
-    dry_since = max([spells[0].first, *(spell.first for spell in recovered), *unseen_rain])
+    # Showers too frequent to be seen one by one leave a spell that is flat and nearly clean.
+    showery = [
+        s.last for s in spells if s.slope - _SURE * s.slope_error > -rate / 2 and profile[s.last] > _NEARLY_CLEAN
+    ]
+    dry_since = max([spells[0].first, *(spell.first for spell in recovered), *showery, *unseen_rain])
     if unseen_rain:
         profile[dry_since:] = np.exp(-rate * np.arange(index.size - dry_since))
     rates = tuple((spell.first, spell.last, -spell.slope) for spell in spells if rate and _falls(spell))
@@ -76,31 +81,41 @@ def estimate_soiling(
 
 
 def _falls(spell: Spell) -> bool:
-    return spell.slope < -2 * spell.slope_error
+    return -_FASTEST < spell.slope < -2 * spell.slope_error
 
 
-def _is_recovery(before: Spell, after: Spell) -> bool:
+def _recovery(before: Spell, after: Spell) -> float:
+    """The rise from one spell to the next; 0 if it may be noise."""
     rise = after.at(after.first) - before.at(before.last)
-    return bool(rise > _SURE * np.hypot(after.error_at(after.first), before.error_at(before.last)))
+    return rise if rise > _SURE * np.hypot(after.error_at(after.first), before.error_at(before.last)) else 0.0
 
 
 def _pooled_rate(spells: Sequence[Spell]) -> float:
-    """A weighted median, since a spell that hides a light rain is too flat."""
+    """A weighted median of the spells that fall. A wet season is flat, and says nothing about dry days."""
     slopes, errors, lengths = np.array([(s.slope, s.slope_error, s.last - s.first) for s in spells]).T
-    rate = -float(np.quantile(slopes, 0.5, weights=1 / errors, method="inverted_cdf"))
-    # Dirt goes at once. What comes back as slowly as it went is the season.
-    drifts = (slopes * lengths)[(lengths >= _LONG) & (np.abs(slopes) > _SURE * errors)]
-    seasonal = drifts[drifts > 0].sum() > -0.5 * drifts[drifts < 0].sum()
-    return rate if rate > max(_SLOWEST, _SURE * np.sum(errors**-2) ** -0.5) and not seasonal else 0.0
+    sureness = np.where((np.abs(slopes) > _SLOWEST) & (slopes > -_FASTEST), slopes / errors, 0)
+    # Dirt goes at once. What comes back only as slowly as it went is the season.
+    regained = (slopes * lengths)[(lengths >= _LONG) & (sureness > _SURE)].sum()
+    seasonal = regained > sum(_recovery(*pair) for pair in pairwise(spells))
+    if seasonal or not (sureness[lengths >= _SAME_CLEANING] < -_SURE).any():
+        return 0.0
+    weights = np.where(sureness < -2, -sureness, 0)
+    return -float(np.quantile(slopes, 0.5, weights=weights, method="inverted_cdf"))
 
 
-def _clean_levels(spell: Spell, fresh: Sequence[Spell], shares: Array) -> tuple[Array, float]:
-    """Draws from the better half of the levels after nearby cleanings, as some are partial; and their own error."""
-    latest = max(each.first for each in fresh if each.first <= spell.first)
-    near = [each for each in fresh if abs(each.first - spell.first) <= _NEARBY or each.first == latest]
+def _clean_levels(spell: Spell, spells: Sequence[Spell], fresh: Sequence[Spell], shares: Array) -> tuple[Array, float]:
+    """Draws of the clean level, and their own error.
+
+    Some cleanings are partial, so they come from the nearby spells that start no lower than the median cleaning.
+    """
+    near = [each for each in spells if each.last >= spell.first - _NEARBY and each.first <= spell.first + _NEARBY]
     starts = [(each, each.first if _falls(each) else each.centre) for each in near]
     levels, errors = np.array([(each.at(day), each.error_at(day)) for each, day in starts]).T
-    return np.quantile(levels, shares, weights=errors**-2, method="inverted_cdf"), float(errors.min())
+    weights, cleaned = errors**-2, np.array([each in fresh for each in near])
+    usual = np.quantile(levels, 0.5, weights=weights * cleaned if cleaned.any() else weights, method="inverted_cdf")
+    better = levels >= usual
+    draws = np.quantile(levels[better], shares, weights=weights[better], method="inverted_cdf")
+    return draws, float(errors[better].min())
 
 
 def _one_for_each_wet_spell(days: Sequence[int], rainy: Mask) -> tuple[int, ...]:

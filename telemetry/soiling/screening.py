@@ -1,5 +1,7 @@
 """Takes out of a daily index what dirt cannot have done."""
 
+from statistics import NormalDist
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -11,18 +13,23 @@ _WEEK = 7
 _FAULT = 0.08  # a fall in a week that is too steep for dirt
 _FASTEST = 0.005  # a day; what dirt may have added across a gap
 _LEAST_NOISE = 5e-4
-_OUTLIER = 3.5  # standard deviations
+_SIDE = 13  # days
+_OUTLIER = 3.0  # standard deviations
 
 
 def moving_median(values: Array, window: int) -> Array:
-    return np.asarray(np.median(sliding_window_view(np.pad(values, window // 2, "reflect"), window), axis=1))
+    return np.asarray(np.median(_windows(values, window), axis=1))
 
 
-def noise(values: Array) -> Array:
-    """Each day's standard deviation, from the changes around it: cloudy seasons scatter more than clear ones."""
+def noise(values: Array, share: float = 0.5) -> Array:
+    """Each day's standard deviation, from the changes around it: cloudy seasons scatter more than clear ones.
+
+    It is fitted to that `share` of the changes, so a larger one allows for heavy tails.
+    """
     changes = np.diff(values, prepend=values[1])
-    scatter = np.abs(changes - np.median(changes)) / 0.954  # the median of |a − b| for two unit normals
-    return np.asarray(np.maximum(moving_median(scatter, 31), max(float(np.median(scatter)), _LEAST_NOISE)))
+    scatter = np.abs(changes - np.median(changes)) / NormalDist(0, 2**0.5).inv_cdf((1 + share) / 2)
+    least = max(float(np.quantile(scatter, share)), _LEAST_NOISE)
+    return np.asarray(np.maximum(np.quantile(_windows(scatter, 31), share, axis=1), least))
 
 
 def without_faults(index: Array) -> Array:
@@ -49,9 +56,18 @@ def without_faults(index: Array) -> Array:
 
 
 def without_outliers(index: Array) -> Array:
+    """NaN on days that are unlike both the days before and the days after, as a cleaning's day is not."""
     days = np.flatnonzero(np.isfinite(index))
     screened = index.copy()
-    if days.size > _WEEK:
+    if days.size > _SIDE:
         level = np.log(index[days])
-        screened[days[np.abs(level - moving_median(level, _WEEK)) > _OUTLIER * noise(level)]] = np.nan
+        level -= np.median(np.diff(level)) * np.arange(days.size)
+        medians = np.median(sliding_window_view(np.pad(level, _SIDE - 1, "reflect"), _SIDE), axis=1)
+        sides = np.array([medians[: days.size], medians[-days.size :]])
+        beyond = np.maximum(sides.min(axis=0) - level, level - sides.max(axis=0))
+        screened[days[beyond > _OUTLIER * noise(level)]] = np.nan
     return screened
+
+
+def _windows(values: Array, size: int) -> Array:
+    return sliding_window_view(np.pad(values, size // 2, "reflect"), size)

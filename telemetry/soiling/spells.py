@@ -12,6 +12,7 @@ from telemetry.soiling.screening import moving_median, noise
 _WINDOWS = (3, 7, 13)  # days; a short one sees frequent rain, and a long one sees through noise
 _SHORTEST = 4  # days in a spell
 _BREAK_PRICE, _RAIN_PRICE = 14.0, 3.0  # in χ², which a break must save; rain makes one likely
+_LONG_GAP = 21  # days, across which no line is drawn
 _MOST_POINTS = 400  # for Theil-Sen, which takes every pair
 
 
@@ -34,10 +35,12 @@ class Spell:
 
 def find_spells(days: Indices, level: Array, after_rain: Mask) -> list[Spell]:
     """Jumps of the moving median, rain and gaps propose the breaks. Those that earn their price are kept."""
-    deviation = noise(level)
-    proposed = _jumps(level) | after_rain | (np.diff(days, prepend=0) > _SHORTEST)
+    deviation = noise(level, 0.8)
+    gaps = np.diff(days, prepend=days[0])
+    proposed = _jumps(level) | after_rain | (gaps > _SHORTEST)
     edges = np.unique([0, *np.flatnonzero(proposed), days.size])
     prices = np.where(np.append(after_rain, False)[edges], _RAIN_PRICE, _BREAK_PRICE)
+    prices[np.append(gaps, 0)[edges] > _LONG_GAP] = -_BREAK_PRICE
     kept = _best_edges(days.astype(float), level, deviation**-2, edges, prices)
     return [_fit(days[a:b], level[a:b], deviation[a:b]) for a, b in pairwise(kept)]
 
