@@ -17,6 +17,7 @@ from acquisition.logs.stamps import Stamps
 from acquisition.logs.tables import Table, read_table
 
 _DAY = 86_400
+_SUMMARIES = ("total", "totals", "sum", "mean", "average", "mtbf", "suma", "promedio")
 _LONGEST = 1e9  # In any unit.
 
 
@@ -64,8 +65,8 @@ def _from_lengths(table: Table, columns: dict[Role, int], assets: list[str], uni
         found.notes.append(f"{table.header[place]!r} names no unit, so days are assumed; --unit gives another")
     rows = zip(assets, table.text(place), table.numbers(place).tolist(), failed_flags(table, columns), strict=True)
     for row, (asset, cell, length, failed) in enumerate(rows, 1):
-        if math.isnan(length) and squeezed(cell) in BLANKS:
-            found.notes.append(f"row {row} has no time, and is left out")
+        if squeezed(asset) in _SUMMARIES or (math.isnan(length) and squeezed(cell) in BLANKS):
+            found.notes.append(f"row {row} holds no asset's time, and is left out")
             continue
         if not 0 <= length < _LONGEST:
             raise InputError(table.path, f"{cell!r} in {table.header[place]!r} is no length of time")

@@ -34,6 +34,10 @@ def test_times_with_a_flag(read, text, unit):
     assert (found.unit, list(found.present)) == (unit, ["row 2"])
 
 
+def test_a_row_of_totals_is_no_life(read):
+    assert lives(read("asset,days\nA,4\nB,5\nTotal,9\n")) == [("A", 4, True), ("B", 5, True)]
+
+
 def test_an_assumed_unit_is_said(read):
     assert "days are assumed" in read("ttf\n1\n2\n").notes[0]
     assert read("ttf\n1\n2\n", unit="years").notes == []
