@@ -17,7 +17,7 @@ _FINE, _COARSE, _SURROUNDINGS = 0.7, 3.0, 6.0  # Blurs, in the texture's pixels.
 # Modules all look alike and the ground does not, so the ground decides between one module and the next.
 _MODULE_WEIGHT = 0.4
 _MIN_OVERLAP = 0.2
-_RIVAL, _MOST_RIVALS, _APART = 0.9, 8, 7
+_RIVAL, _MOST_RIVALS, _APART = 0.08, 8, 7  # A rival scores within this of the best, and is a peak of its own.
 
 
 class Match(NamedTuple):
@@ -46,7 +46,7 @@ def texture(image: NDArray[Any], modules: Sequence[Module]) -> Texture:
 def locate(patch: Texture, scene: Texture) -> list[Match]:
     """The best place for the patch, then those nearly as good. Either may be partly unseen."""
     scores = _correlation(patch, scene)
-    peaks = (scores > 0) & (scores >= _RIVAL * scores.max()) & (scores == cv2.dilate(scores, np.ones((_APART, _APART))))
+    peaks = (scores > 0) & (scores >= scores.max() - _RIVAL) & (scores == cv2.dilate(scores, np.ones((_APART, _APART))))
     down, across = ((side - 1) / 2 for side in patch.shape)
     found = [Match(x + across, y + down, float(scores[y, x])) for y, x in np.argwhere(peaks).tolist()]
     return sorted(found, key=lambda match: -match.score)[:_MOST_RIVALS]

@@ -2,36 +2,44 @@
 
 from __future__ import annotations
 
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from firmware.cli.options import AnyStore, AsJson, ConfigFile, open_archive
-from firmware.cli.output import print_json, print_table, warn
+from firmware.cli.output import print_json, print_table, say, warn
 
 if TYPE_CHECKING:
-    from firmware.maintenance import Task
+    from firmware.maintenance import Finding, Task
     from sync import Stored
 
 
-def findings(config: ConfigFile = None, store: AnyStore = None, as_json: AsJson = False) -> None:
+def findings(
+    withdrawn: Annotated[bool, typer.Option("--withdrawn", help="Also those that proved to be no fault.")] = False,
+    config: ConfigFile = None,
+    store: AnyStore = None,
+    as_json: AsJson = False,
+) -> None:
     """List the findings in a device's or a collector's store.
 
     Example: pvscout findings --store office/
     """
     from firmware.config import load_config
-    from firmware.maintenance import FINDINGS
+    from firmware.maintenance import FINDINGS, Trend
 
     with open_archive(load_config(config), store) as archive:
-        stored = list(archive.records(FINDINGS))
+        stored = [s for s in archive.records(FINDINGS) if withdrawn or s.record.trend is not Trend.WITHDRAWN]
     if as_json:
         for finding in stored:
             print_json(record_line(finding))
         return
-    rows = ((f.id, f.kind, f.iec_class, f.unit or f.file, f.start, f.summary) for f in (s.record for s in stored))
-    print_table("Findings", ("Id", "Kind", "Class", "Where", "When", "Summary"), rows)
+    rows = (
+        (f.id, f.kind, f.iec_class, f.trend, _where(f), f.start, f.sightings, f.summary)
+        for f in (s.record for s in stored)
+    )
+    print_table("Findings", ("Id", "Kind", "Class", "Trend", "Where", "Since", "Seen", "Summary"), rows)
 
 
 def tasks(
@@ -75,11 +83,24 @@ def tasks(
             raise ConfigError(str(error)) from None
         stored = [task for task in found if not status or task.record.status in status]
         unconfirmed = archive.unconfirmed(TASKS)
-    _print_tasks(sorted(stored, key=lambda task: task.record.due), unconfirmed, as_json)
+    _print_tasks(sorted(stored, key=lambda task: _pressing_first(task.record)), unconfirmed, as_json)
+
+
+def _pressing_first(task: Task) -> tuple[bool, int, date]:
+    return task.is_closed, -task.priority, task.due
 
 
 def record_line(stored: Stored[Any]) -> dict[str, Any]:
     return {**stored.record.model_dump(), "device": stored.device}
+
+
+def _where(finding: Finding) -> str | None:
+    if finding.module or finding.candidates:
+        return finding.module or f"{finding.candidates[0]} or nearby"
+    if finding.latitude is None or finding.longitude is None:
+        return finding.unit or finding.file
+    error = f" ±{finding.uncertainty:g} m" if finding.uncertainty else ""
+    return f"{finding.latitude:.6f}, {finding.longitude:.6f}{error}"
 
 
 def _print_tasks(stored: list[Stored[Task]], unconfirmed: set[tuple[str, str]], as_json: bool) -> None:
@@ -89,8 +110,12 @@ def _print_tasks(stored: list[Stored[Task]], unconfirmed: set[tuple[str, str]], 
             print_json({**record_line(task), "change_waiting": waiting})
         return
     rows = (
-        (t.id, t.status, t.urgency, t.due, t.place, t.assignee, t.action, t.note) for t in (s.record for s in stored)
+        (t.id, t.status, t.urgency, t.priority, t.due, t.place, t.assignee, t.action, t.note)
+        for t in (s.record for s in stored)
     )
-    print_table("Tasks", ("Id", "Status", "Urgency", "Due", "Where", "Who", "Action", "Note"), rows)
+    print_table("Tasks", ("Id", "Status", "Urgency", "Priority", "Due", "Where", "Who", "Action", "Note"), rows)
+    if len(stored) == 1:
+        for step in stored[0].record.safety_steps:
+            say(f"Safety: {step}")
     if any(on_its_way):
         warn(f"changes that have yet to reach their devices: {sum(on_its_way)}")

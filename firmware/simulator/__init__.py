@@ -1,6 +1,7 @@
 """A simulated plant with known faults. It shows that the logic works, and says nothing of accuracy."""
 
 from firmware.simulator.camera import Shot
+from firmware.simulator.flight import as_logged, flight_lines
 from firmware.simulator.inverters import InverterFault, inverter_readings
 from firmware.simulator.modbus import ModbusPlant
 from firmware.simulator.plant import Plant, ThermalFault
@@ -13,6 +14,8 @@ __all__ = [
     "Plant",
     "Shot",
     "ThermalFault",
+    "as_logged",
+    "flight_lines",
     "inverter_readings",
     "render",
     "write_frame",

@@ -21,6 +21,10 @@ class Shot:
     size: tuple[int, int] = (640, 512)
     field_of_view: float = 45.0
 
+    @property
+    def focal_pixels(self) -> float:
+        return self.size[0] / 2 / math.tan(math.radians(self.field_of_view) / 2)
+
     def axes(self) -> NDArray[np.float64]:
         """The picture's right, its down and the optical axis, in east, north and up."""
         yaw, pitch = math.radians(self.yaw), math.radians(self.pitch)
@@ -34,8 +38,7 @@ class Shot:
 
     def ground_to_pixels(self) -> NDArray[np.float64]:
         """The homography from east and north to pixels, whose centres are whole numbers."""
-        width, height = self.size
-        focal = width / 2 / math.tan(math.radians(self.field_of_view) / 2)
+        (width, height), focal = self.size, self.focal_pixels
         lens = np.array([[focal, 0, (width - 1) / 2], [0, focal, (height - 1) / 2], [0, 0, 1]])
         return np.asarray(lens @ self.axes() @ np.column_stack([[1, 0, 0], [0, 1, 0], -self.position()]))
 

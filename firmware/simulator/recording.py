@@ -1,6 +1,5 @@
 """Simulated frames and irradiance, saved as a drone and a logger would save them."""
 
-import math
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
@@ -12,16 +11,18 @@ from PIL.ExifTags import Base
 
 from acquisition import Position
 from firmware.simulator.camera import Shot
+from firmware.survey.ground import Ground
 
-_METRES_PER_DEGREE = 111_320
+_FOCAL_LENGTH, _MILLIMETRES = 13.0, 4
 
 
 def write_frame(path: Path, celsius: NDArray[np.float32], shot: Shot, time: datetime, origin: Position) -> None:
-    """A float TIFF with the time in EXIF and the pose in DJI's XMP. `origin` is the plant's south-west corner."""
+    """A float TIFF with time and lens in EXIF and pose in DJI's XMP. `origin` is the plant's south-west corner."""
     east, north, height = shot.position()
+    longitude, latitude = Ground(origin.longitude, origin.latitude).to_degrees((east, north))
     pose = {
-        "GpsLatitude": origin.latitude + north / _METRES_PER_DEGREE,
-        "GpsLongitude": origin.longitude + east / _METRES_PER_DEGREE / math.cos(math.radians(origin.latitude)),
+        "GpsLatitude": latitude,
+        "GpsLongitude": longitude,
         "RelativeAltitude": height,
         "GimbalPitchDegree": shot.pitch,
         "GimbalYawDegree": shot.yaw,
@@ -32,7 +33,13 @@ def write_frame(path: Path, celsius: NDArray[np.float32], shot: Shot, time: date
         f'<rdf:Description xmlns:drone-dji="http://www.dji.com/drone-dji/1.0/" {attributes}/></rdf:RDF>'
     )
     path.parent.mkdir(parents=True, exist_ok=True)
-    tags = {Base.DateTimeOriginal: f"{time:%Y:%m:%d %H:%M:%S}", Base.XMLPacket: xmp.encode()}
+    tags = {
+        Base.DateTimeOriginal: f"{time:%Y:%m:%d %H:%M:%S}",
+        Base.XMLPacket: xmp.encode(),
+        Base.FocalLength: _FOCAL_LENGTH,
+        Base.FocalPlaneXResolution: shot.focal_pixels / _FOCAL_LENGTH,
+        Base.FocalPlaneResolutionUnit: _MILLIMETRES,
+    }
     Image.fromarray(celsius).save(path, tiffinfo=tags)
 
 

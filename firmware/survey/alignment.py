@@ -77,4 +77,4 @@ def _draw(outlines: list[Points], corner: Points, size: NDArray[np.int_]) -> NDA
     for outline in sixteenths:
         cv2.fillPoly(canvas, [outline], 255, shift=4)
     cv2.polylines(canvas, sixteenths, True, 0, _INSET, cv2.LINE_AA, shift=4)
-    return canvas.astype(np.float32) / 255
+    return (canvas / 255).astype(np.float32)

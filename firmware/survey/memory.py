@@ -53,7 +53,7 @@ class Look(BaseModel):
 
     def texture(self) -> Texture:
         levels = cv2.imdecode(np.frombuffer(b64decode(self.patch), np.uint8), cv2.IMREAD_GRAYSCALE)
-        return (np.asarray(levels, np.float32) - _LEVELS) / _LEVELS
+        return np.asarray(np.asarray(levels) / _LEVELS - 1, np.float32)
 
 
 class Trace(BaseModel):

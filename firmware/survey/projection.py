@@ -33,7 +33,7 @@ class Projection:
         return _transform(self.matrix, pixels)
 
     def to_pixels(self, points: ArrayLike) -> Points:
-        return _transform(np.linalg.inv(self.matrix), points)
+        return _transform(np.linalg.inv(self.matrix).astype(np.float64), points)
 
     @property
     def footprint(self) -> Points:
@@ -83,7 +83,7 @@ def _axes(yaw: float, pitch: float, roll: float) -> Points:
 
 
 def _corners(size: tuple[int, int]) -> Points:
-    return np.multiply([[0.0, 0.0], [1, 0], [1, 1], [0, 1]], size)
+    return np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float64) * size
 
 
 def _transform(matrix: Points, points: ArrayLike) -> Points:

@@ -12,7 +12,8 @@ from firmware.survey.view import Sighting, View
 from vision import Pattern
 from vision.matching import Texture, locate
 
-_LIKELY, _SURE, _SAME_PICTURE = 0.4, 0.55, 0.95  # Scores of a match.
+_LIKELY, _SURE, _SAME_PICTURE = 0.35, 0.55, 0.95  # Scores of a match.
+_LIKELY_BY_PICTURE, _JUST_SEEN = 0.45, 60.0  # With no pose, this score will do for so many seconds.
 _BARE = 0.9  # The share of a frame that is modules, above which there is no ground to tell them apart by.
 _CORE, _PARALLAX = 32, 4  # Pixels of texture.
 _LARGEST_SEARCH = 400
@@ -65,9 +66,10 @@ def _by_picture(trace: Trace, view: View, apart: float | None) -> Expected | Non
     if bare and not (view.is_stream and (apart is None or view.survey == trace.look.survey)):
         return None
     places, score = _search(trace.look, view, np.zeros(2), 1)
-    if score < (_SAME_PICTURE if bare else _SURE):
+    just_seen = apart is not None and apart < _JUST_SEEN
+    if score < (_SAME_PICTURE if bare else _LIKELY_BY_PICTURE if just_seen else _SURE):
         return None
-    return Expected(trace, places, view.tolerance, sure=len(places) == 1 and not bare)
+    return Expected(trace, places, view.tolerance, sure=score >= _SURE and len(places) == 1 and not bare)
 
 
 def _search(look: Look, view: View, around: Points, reach: float) -> tuple[list[Points], float]:

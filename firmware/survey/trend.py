@@ -34,23 +34,20 @@ def graded(trace: Trace, survey: str, grade: tuple[int | None, float | None] | N
 def is_clean(expected: Expected, view: View) -> bool:
     """Whether a fault that has no sighting in this frame would have shown in it, were it still there."""
     look, footprint, place = expected.trace.look, view.projection.footprint, expected.places[0]
-    if view.step > _COARSER * look.step or not view.result.found.modules:
+    found = view.result.found
+    if view.step > _COARSER * look.step:
         return False
     doubt = expected.slack + max(math.dist(place, other) for other in expected.places)
     if min(depth_inside(footprint, corner) for corner in place + np.array(look.outline)) < doubt:
         return False
     if not expected.sure:
-        return (
-            not view.result.found.glinting_modules
-            and all(math.dist(place, sighting.point) > doubt for sighting in view.sightings)
-            and any(
-                math.dist(place, view.projection.to_plane(module.polygon).mean(axis=0)) < max(doubt, 1)
-                for module in view.result.found.modules
-            )
-        )
+        centres = (view.projection.to_plane(module.polygon).mean(axis=0) for module in found.modules)
+        on_plant = any(math.dist(place, centre) < max(doubt, 1) for centre in centres)
+        suspect = any(math.dist(place, sighting.point) <= doubt for sighting in view.sightings)
+        return on_plant and not suspect and not found.glinting_modules
     warmth = view.warmth(place)
     if warmth is None or look.warmth is None or view.camera != look.camera:
-        return warmth is not None and not view.result.found.glinting_modules
+        return warmth is not None and not found.glinting_modules
     # That the detector missed a spot is not enough: the place itself must be cold.
     return warmth < _COLD * look.warmth
 
