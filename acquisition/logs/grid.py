@@ -101,10 +101,11 @@ def _first_data_row(rows: list[Row], is_subheading: Callable[[Row], bool]) -> in
     width = Counter(_extent(rows[index]) for index in reversed(data)).most_common(1)[0][0]
     names = next((i for i, row in enumerate(rows) if key not in places[i] and _extent(row) >= width), -1)
     start = next((index for index in data if index > names), data[0])
-    while start - 1 > names >= 0 and not "".join(rows[start - 1][key : key + 1]):
-        if not places[start - 1] and is_subheading(rows[start - 1]):
+    while start - 1 > names >= 0:  # a first row may lack just that cell, or have it spoilt
+        above, blank = rows[start - 1], not "".join(rows[start - 1][key : key + 1])
+        if not (places[start - 1] <= places[start] if places[start - 1] else blank and not is_subheading(above)):
             break
-        start -= 1  # a first row may lack just that cell
+        start -= 1
     return start
 
 
