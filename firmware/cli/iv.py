@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from firmware.cli.options import AsJson, ConfigFile
+from firmware.cli.options import AsJson, ConfigFile, StoreFolder, open_store
 from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, warn
 
 if TYPE_CHECKING:
+    from firmware.config import Config
     from telemetry import Curve
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -21,17 +22,24 @@ def iv(
     curves: Annotated[
         list[Path], typer.Argument(metavar="CURVE...", help="Tables of voltage and current, or folders.")
     ],
+    unit: Annotated[str | None, typer.Option(metavar="ID", help="The inverter or input they were traced on.")] = None,
+    string: Annotated[str | None, typer.Option(metavar="NAME", help="The string, as the layout names it.")] = None,
     config: ConfigFile = None,
+    store: StoreFolder = None,
     as_json: AsJson = False,
 ) -> None:
-    """Give each I-V curve's figures, and say whether it is distorted.
+    """Give each I-V curve's figures, and say whether it is distorted. With a store, that is a finding.
 
-    Example: pvscout iv string-3.csv
+    Example: pvscout iv string-3.csv --string S3 --store data/
     """
     from acquisition import InputError
-    from firmware.config import load_config
+    from firmware.config import ConfigError, load_config
 
-    load_config(config)
+    settings = load_config(config, store={"path": store})
+    if (unit or string) and not settings.store.path:
+        raise ConfigError("--unit and --string place a stored finding, so they need --store")
+    if not f"{unit}{string}".isprintable():
+        raise ConfigError("--unit and --string are names in printable text")
     judged, complete = {}, True
     for path in [file for given in curves for file in _files(given)]:
         try:
@@ -40,7 +48,23 @@ def iv(
             warn(str(error))
             complete = False
     _print(judged, as_json)
+    if settings.store.path:
+        _record(judged, unit or None, string or None, settings)
     raise typer.Exit(0 if complete else INCOMPLETE)
+
+
+def _record(curves: dict[str, Curve], unit: str | None, string: str | None, config: Config) -> None:
+    from firmware.clock import Clock
+    from firmware.maintenance import FINDINGS, curve_finding, record_findings
+
+    now = Clock(config.site.zone).now()
+    with open_store(config) as store, store.transaction() as transaction:
+        for file, curve in curves.items():
+            if curve.distorted:
+                finding = curve_finding(curve, file, config.site.name, unit, string, now)
+                if held := transaction.get(FINDINGS, finding.id):  # Read again, a curve can only gain a place.
+                    finding = held.model_copy(update={"unit": unit or held.unit, "string": string or held.string})
+                record_findings(transaction, [finding], now, config)
 
 
 def _files(path: Path) -> list[Path]:

@@ -1,6 +1,7 @@
 """Findings, and the tasks that they raise."""
 
 from firmware.maintenance.alarms import alarm_findings
+from firmware.maintenance.curves import curve_finding
 from firmware.maintenance.faults import record_faults
 from firmware.maintenance.findings import thermal_finding
 from firmware.maintenance.records import (
@@ -17,6 +18,7 @@ from firmware.maintenance.records import (
     Coverage,
     Finding,
     Moment,
+    Outcome,
     Performance,
     Soiling,
     Tally,
@@ -27,6 +29,7 @@ from firmware.maintenance.records import (
     Trend,
     Urgency,
 )
+from firmware.maintenance.routines import raise_routines
 from firmware.maintenance.tasks import record_findings
 from firmware.maintenance.times import correct_times
 from firmware.maintenance.wording import TaskText, task_text
@@ -45,6 +48,7 @@ __all__ = [
     "Coverage",
     "Finding",
     "Moment",
+    "Outcome",
     "Performance",
     "Soiling",
     "Tally",
@@ -57,6 +61,8 @@ __all__ = [
     "Urgency",
     "alarm_findings",
     "correct_times",
+    "curve_finding",
+    "raise_routines",
     "record_faults",
     "record_findings",
     "task_text",

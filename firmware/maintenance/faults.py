@@ -1,10 +1,10 @@
 """Findings from electrical faults."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 
 from firmware.config import Config
-from firmware.maintenance.records import FINDINGS, Finding, Moment, stable_id
+from firmware.maintenance.ledger import Ledger
+from firmware.maintenance.records import Finding, Moment, stable_id
 from firmware.maintenance.tasks import record_findings
 from sync import Transaction
 from telemetry import Fault, FaultKind
@@ -19,11 +19,8 @@ def record_faults(
     """A fault that overlaps a stored one is that one, seen through a longer log or a later window."""
     if not (faults := list(faults)):
         return
-    site = config.site.name
-    stored: dict[str, list[Finding]] = defaultdict(list)
-    for finding in transaction.records(FINDINGS):
-        if finding.unit is not None and finding.site == site:
-            stored[finding.unit].append(finding)
+    site, ledger = config.site.name, Ledger(transaction, now)
+    stored = {unit: ledger.electrical(site, unit) for unit in {fault.unit for fault in faults}}
     findings: dict[str, Finding] = {}
     for fault in faults:
         held = next((each for each in stored[fault.unit] if _is_same(fault, each) and each.id not in findings), None)

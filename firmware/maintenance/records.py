@@ -41,6 +41,9 @@ class Trend(StrEnum):
     WITHDRAWN = "withdrawn"
 
 
+_PATTERNS = {"cell", "multi_cell", "point", "substring", "patchwork", "module", "string", "junction_box"}
+
+
 class Finding(Record):
     """`kind` is a thermal pattern or an electrical fault."""
 
@@ -85,6 +88,10 @@ class Finding(Record):
     loss_assumptions: str | None = None
 
     @property
+    def is_thermal(self) -> bool:
+        return self.kind in _PATTERNS
+
+    @property
     def is_safety(self) -> bool:
         return self.iec_class == 3 or self.kind in ("arc", "ground_fault", "reversed_polarity")
 
@@ -106,6 +113,14 @@ class Urgency(StrEnum):
     NORMAL = "normal"
 
 
+class Outcome(StrEnum):
+    """Why a task closed by itself."""
+
+    CLEARED = "cleared"
+    WITHDRAWN = "withdrawn"
+    MERGED = "merged"
+
+
 class Task(Record):
     """Work to do. The fields up to `noted_at` may be changed on the device and in the office alike."""
 
@@ -122,6 +137,7 @@ class Task(Record):
     priority: int = 0  # 0 to 100; the highest comes first.
     procedure: str | None = None  # The catalogue's key for a repair,
     routine: str | None = None  # or for work that recurs.
+    further_procedures: tuple[str, ...] = ()  # For the other faults on the same trip.
     title: str = ""  # These three in English; `task_text` gives them in any language.
     action: str
     safety_steps: tuple[str, ...] = ()
@@ -129,7 +145,13 @@ class Task(Record):
     yearly_money_lost: float | None = None  # Of its findings together.
     site: str | None = None
     finding_ids: tuple[str, ...]
+    outcome: Outcome | None = None
+    merged_into: str | None = None
     recorded: Moment | None = None
+
+    @property
+    def is_closed(self) -> bool:
+        return self.status.rank >= TaskStatus.DONE.rank
 
 
 Ring = tuple[tuple[float, float], ...]  # Longitude and latitude, as in GeoJSON.

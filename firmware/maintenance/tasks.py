@@ -1,66 +1,126 @@
-"""Findings raise tasks."""
+"""Findings raise tasks, and tasks follow their findings: one fault, one task."""
 
-import tomllib
-from collections import defaultdict
 from collections.abc import Iterable
-from datetime import timedelta
-from functools import cache
-from importlib.resources import files
-
-from pydantic import BaseModel, TypeAdapter
+from datetime import date
+from itertools import count
 
 from firmware.config import Config
-from firmware.maintenance.records import FINDINGS, TASKS, Finding, Moment, Task, Urgency, stable_id
+from firmware.maintenance.catalogue import load_catalogue
+from firmware.maintenance.confirmation import confirm, one_trip
+from firmware.maintenance.drafting import closed, redraft
+from firmware.maintenance.ledger import Ledger
+from firmware.maintenance.lifecycle import Move, move
+from firmware.maintenance.losses import with_losses
+from firmware.maintenance.records import Finding, Moment, Outcome, Task, TaskStatus, Trend, Urgency, stable_id
 from sync import Transaction
 
-_DAYS_TO_ACT = {Urgency.SAFETY: 0, Urgency.HIGH: 3, Urgency.NORMAL: 30}
-
-
-class _Procedure(BaseModel, frozen=True):
-    urgency: Urgency
-    action: str
-    kinds: tuple[str, ...] = ()
+_GONE = (Trend.CLEARED, Trend.WITHDRAWN)
 
 
 def record_findings(transaction: Transaction, findings: Iterable[Finding], now: Moment, config: Config) -> None:
-    """Store the findings, and raise one task for the new ones that need the same work in the same place."""
-    jobs: dict[tuple[_Procedure, str], list[Finding]] = defaultdict(list)
-    for finding in findings:
-        procedure, held = _procedure(finding), transaction.get(FINDINGS, finding.id)
-        recorded = held.recorded if held else _numbered(transaction, now)
-        transaction.put(FINDINGS, finding.model_copy(update={"recorded": recorded}))
-        # A known finding has its task already, unless it has turned out to be a danger.
-        if procedure and (held is None or finding.is_safety > held.is_safety):
-            jobs[procedure, finding.unit or finding.file or ""].append(finding)
-    for (procedure, place), group in jobs.items():
-        finding_ids = tuple(finding.id for finding in group)
-        task = Task(
-            id=stable_id("t", procedure.urgency.value, finding_ids),
-            urgency=procedure.urgency,
-            due=group[0].due or now.time.date() + timedelta(days=_DAYS_TO_ACT[procedure.urgency]),
-            action=procedure.action,
-            place=place,
-            site=group[0].site,
-            finding_ids=finding_ids,
-        )
-        if transaction.get(TASKS, task.id) is None:
-            transaction.put(TASKS, task.model_copy(update={"recorded": _numbered(transaction, now)}))
+    """Store new or changed findings with their losses and confirmations, and bring their tasks up to date."""
+    if findings := list(findings):
+        dispatcher = _Dispatcher(Ledger(transaction, now), now, config)
+        for finding in findings:
+            dispatcher.record(finding)
 
 
-def _numbered(transaction: Transaction, now: Moment) -> Moment:
-    sequence = int(transaction.get_state("sequence") or 0) + 1
-    transaction.set_state("sequence", str(sequence))
-    return now.model_copy(update={"sequence": sequence})
+class _Dispatcher:
+    def __init__(self, ledger: Ledger, now: Moment, config: Config) -> None:
+        self._ledger, self._now, self._config = ledger, now.time, config
+        self._catalogue = load_catalogue(config.maintenance.catalogue)
 
+    def record(self, finding: Finding) -> None:
+        held, task = self._ledger.finding(finding.id), self._ledger.task_of(finding)
+        finding = with_losses(finding, self._now, self._config, self._catalogue)
+        if held and finding.model_copy(update={"recorded": held.recorded, "confirmed_by": held.confirmed_by}) == held:
+            return
+        near = [each for each in self._ledger.near(finding) if self._still_counts(each, finding, task)]
+        finding = self._store_confirmed(finding, held, near)
+        mates = [each for each in near if each.id in finding.confirmed_by or one_trip(finding, each, self._catalogue)]
+        if task and held and (finding.trend is Trend.WITHDRAWN or self._moved_away(finding, held, task, mates)):
+            self._redraft(task, [id for id in task.finding_ids if id != finding.id], afresh=finding.is_safety)
+        elif task and finding.trend is Trend.CLEARED:
+            self._redraft(task, task.finding_ids, afresh=False)
+        if finding.trend not in _GONE and self._catalogue.procedure_for(finding):
+            self._dispatch(finding, held, mates)
 
-def _procedure(finding: Finding) -> _Procedure | None:
-    """None for a finding that is worth knowing and not worth a trip, such as a gap in a log."""
-    if finding.iec_class == 3:
-        return _procedures()["safety"]
-    return next((procedure for procedure in _procedures().values() if finding.kind in procedure.kinds), None)
+    def _still_counts(self, other: Finding, finding: Finding, task: Task | None) -> bool:
+        """A fault that was mended before this one was seen has nothing to do with it."""
+        theirs = self._ledger.task_of(other)
+        if other.trend in _GONE:
+            return False
+        return not (theirs and theirs.is_closed and theirs != task and self._seen_since_done(finding, theirs))
 
+    def _store_confirmed(self, finding: Finding, held: Finding | None, near: list[Finding]) -> Finding:
+        before = self._ledger.findings(held.confirmed_by if held else ())
+        others = {each.id: each for each in (*before, *(() if finding.trend in _GONE else near))}.values()
+        witnesses = [
+            each.id for each in others if finding.trend is not Trend.WITHDRAWN and confirm(finding, each, self._config)
+        ]
+        for each in others:
+            if (each.id in witnesses) != (finding.id in each.confirmed_by):
+                ids = tuple(sorted({*each.confirmed_by} ^ {finding.id}))
+                self._ledger.put_finding(each.model_copy(update={"confirmed_by": ids}))
+        finding = finding.model_copy(update={"confirmed_by": tuple(sorted(witnesses))})
+        self._ledger.put_finding(finding)
+        return finding
 
-@cache
-def _procedures() -> dict[str, _Procedure]:
-    text = files(__package__).joinpath("procedures.toml").read_text(encoding="utf-8")
-    return TypeAdapter(dict[str, _Procedure]).validate_python(tomllib.loads(text))
+    def _moved_away(self, finding: Finding, held: Finding, task: Task, mates: list[Finding]) -> bool:
+        """A better fix on its place shows that it does not belong with the rest of its task."""
+        moved = any(getattr(finding, part) != getattr(held, part) for part in ("block", "row", "string", "module"))
+        alone = not any(each.id in task.finding_ids for each in mates)
+        return moved and alone and len(task.finding_ids) > 1 and not task.is_closed
+
+    def _dispatch(self, finding: Finding, held: Finding | None, mates: list[Finding]) -> None:
+        own = self._ledger.task_of(finding)
+        theirs = {task.id: task for each in mates if (task := self._ledger.task_of(each))}
+        if own and own.is_closed:
+            if not (held and self._is_back(finding, held, own)):
+                return
+            own = move(own, Move(self._now, TaskStatus.OPEN))
+            self._redraft(own, own.finding_ids, afresh=True)
+            own = self._ledger.task(own.id)
+        tasks = [task for task in (theirs | ({own.id: own} if own else {})).values() if not task.is_closed]
+        if not tasks:
+            # Old evidence of what was mended since needs no new trip, unless it shows a danger.
+            done = None if finding.is_safety else next(iter(theirs.values()), None)
+            task = done or self._blank_task(finding)
+            self._redraft(task, [*task.finding_ids, finding.id], afresh=not done)
+            return
+        # The task that someone has in hand, or else the oldest, takes the others in.
+        kept, *merged = sorted(tasks, key=lambda task: (-task.status.rank, task.recorded and task.recorded.sequence))
+        ids = [id for task in (kept, *merged) for id in task.finding_ids]
+        for task in merged:
+            emptied = task.model_copy(update={"finding_ids": (), "merged_into": kept.id, "yearly_money_lost": None})
+            self._ledger.put_task(closed(emptied, Outcome.MERGED, self._now))
+        kept = kept.model_copy(update={"due": min(task.due for task in tasks)})
+        self._redraft(kept, [*ids, finding.id], afresh=False)
+
+    def _is_back(self, finding: Finding, held: Finding, task: Task) -> bool:
+        if held.trend is Trend.CLEARED or finding.is_safety > held.is_safety:
+            return True
+        if finding.kind == "soiling":  # A washing takes days to show in the readings, and then starts a new finding.
+            return False
+        seen_again = finding.sightings > held.sightings or finding.end != held.end
+        # Within the day of the repair, nothing tells which came first; but no repair makes a fault worse.
+        worse_that_day = finding.trend is Trend.WORSE and self._last_seen(finding) == task.done_on
+        return seen_again and (self._seen_since_done(finding, task) or worse_that_day)
+
+    def _seen_since_done(self, finding: Finding, task: Task) -> bool:
+        seen = self._last_seen(finding)
+        return seen is None or task.done_on is None or seen > task.done_on
+
+    def _last_seen(self, finding: Finding) -> date | None:
+        time = finding.end or finding.start
+        return time.astimezone(self._now.tzinfo).date() if time else None
+
+    def _blank_task(self, finding: Finding) -> Task:
+        ids = (stable_id("t", finding.id, attempt) for attempt in count())
+        id = next(id for id in ids if self._ledger.task(id) is None)
+        today = self._now.date()
+        return Task(id=id, urgency=Urgency.NORMAL, due=today, action="", place="", site=finding.site, finding_ids=())
+
+    def _redraft(self, task: Task, ids: Iterable[str], *, afresh: bool) -> None:
+        findings = self._ledger.findings(tuple(dict.fromkeys(ids)))
+        self._ledger.put_task(redraft(task, findings, self._now, self._catalogue, afresh=afresh))

@@ -17,7 +17,8 @@ def correct_times(transaction: Transaction, now: Moment) -> None:
             transaction.put(FINDINGS, finding.model_copy(update={"recorded": true, **shifted}))
     for task in list(transaction.records(TASKS)):
         if task.recorded and (true := _corrected(task.recorded, now)):
-            due = task.due + (true.time.date() - task.recorded.time.date())
+            # A routine is due by when it was last done, whatever the clock said.
+            due = task.due if task.routine else task.due + (true.time.date() - task.recorded.time.date())
             transaction.put(TASKS, task.model_copy(update={"recorded": true, "due": due}))
 
 

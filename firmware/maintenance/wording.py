@@ -1,9 +1,13 @@
-"""A task's words, in the reader's language."""
+"""A task's words: what to do, in the reader's language, and where."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from firmware.config import Config
-from firmware.maintenance.records import Task
+from firmware.maintenance.catalogue import Catalogue, Work, load_catalogue
+from firmware.maintenance.records import Finding, Task
+
+_MOST_PLACES = 4
 
 
 class TaskText(NamedTuple):
@@ -13,5 +17,35 @@ class TaskText(NamedTuple):
 
 
 def task_text(task: Task, language: str, config: Config) -> TaskText:
-    """`language` is "en" or "es"."""
-    return TaskText(task.title, task.action, task.safety_steps)
+    """`language` is "en" or "es". A task that was raised from another catalogue keeps its own words."""
+    catalogue = load_catalogue(config.maintenance.catalogue)
+    stored = TaskText(task.title, task.action, task.safety_steps)
+    known: dict[str | None, Work] = dict((*catalogue.procedures.items(), *catalogue.routines.items()))
+    work = [known[key] for key in (task.routine or task.procedure, *task.further_procedures) if key in known]
+    return describe(work, catalogue, language) if work and describe(work, catalogue) == stored else stored
+
+
+def describe(work: Sequence[Work], catalogue: Catalogue, language: str = "en") -> TaskText:
+    steps = dict.fromkeys(step for each in work for step in each.safety_steps)
+    return TaskText(
+        work[0].title.said_in(language),
+        " ".join(each.action.said_in(language) for each in work),
+        tuple(catalogue.safety_steps[step].said_in(language) for step in steps),
+    )
+
+
+def directions(findings: Sequence[Finding]) -> str:
+    """A camera's places go before an inverter's, which they narrow down."""
+    places = list(dict.fromkeys(map(_place, [each for each in findings if each.is_thermal] or findings)))
+    more = len(places) - _MOST_PLACES
+    return "; ".join(places[:_MOST_PLACES]) + (f"; +{more}" if more > 0 else "")
+
+
+def _place(finding: Finding) -> str:
+    module = " or ".join(finding.candidates) or finding.module
+    parts = {"block": finding.block, "row": finding.row, "string": finding.string, "module": module}
+    words = ", ".join(f"{part} {name}" for part, name in parts.items() if name)
+    if not words and finding.latitude is not None and finding.longitude is not None:
+        margin = f" ±{max(finding.uncertainty, 1):.0f} m" if finding.uncertainty else ""
+        words = f"{finding.latitude:.6f}, {finding.longitude:.6f}{margin}"
+    return ", ".join(filter(None, (finding.unit, words))) or finding.file or finding.site or "plant"

@@ -14,7 +14,7 @@ from firmware.clock import Clock
 from firmware.config import Config
 from firmware.electrical import LogResult
 from firmware.evidence import View
-from firmware.maintenance import Finding
+from firmware.maintenance import Finding, raise_routines
 from firmware.recorder import Recorder
 from firmware.service.capture import Shutter, Surroundings
 from firmware.service.devices import Devices
@@ -77,6 +77,8 @@ class Background:
             self.chores.append(Worker("baselines", warn_early, _HOUR, _HOUR))
         if config.inverter or config.logs.paths:
             self.chores.append(Worker("soiling", partial(_check_soiling, config, store, clock), 24 * _HOUR, _HOUR))
+        if config.maintenance.routines:
+            self.chores.append(Worker("routines", lambda: raise_routines(store, clock.now(), config), _HOUR, _HOUR))
         self._workers = [*self.sensors, *self.chores]
         if devices.camera:
             self._workers.append(Worker("camera", partial(self._capture, devices.camera)))

@@ -83,7 +83,9 @@ def _finding(transaction: Transaction, advice: Advice, record: Soiling, config: 
     for held in transaction.records(FINDINGS):
         same_place = (held.kind, held.site) == (_KIND, record.site)
         if same_place and held.start and held.end and start - _SAME_SPELL <= held.start <= end:
-            return held.model_copy(update={"summary": record.summary, "end": end}) if end >= held.end else None
+            due = held.due if held.due and held.due <= record.end else record.next_cleaning  # overdue stays overdue
+            update = {"summary": record.summary, "end": end, "due": due}
+            return held.model_copy(update=update) if end >= held.end else None
     return Finding(
         id=stable_id("f", record.site, _KIND, since.isoformat()),
         kind=_KIND,

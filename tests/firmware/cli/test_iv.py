@@ -22,3 +22,12 @@ def test_units_and_column_order_are_read_and_a_bad_file_is_named(data, tmp_path)
     assert (line["isc"], line["distorted"]) == (pytest.approx(1.732, abs=0.002), True)
     assert done.code == 1
     assert "log.csv: has no voltage column" in done.err
+
+
+def test_a_distorted_curve_is_stored_once_and_may_be_placed_later(data, tmp_path):
+    curves, store = (data / "iv/IV_step2.csv", data / "iv/IV_5M_1.csv"), ("--store", tmp_path)
+    assert pvscout("iv", *curves, "--string", "S3").code == 2
+    pvscout("iv", *curves, *store)
+    pvscout("iv", *curves, *store, "--unit", "inv1", "--string", "S3")
+    [task] = pvscout("tasks", *store, "--json").lines
+    assert (task["procedure"], task["place"], len(task["finding_ids"])) == ("distorted_curve", "inv1, string S3", 1)

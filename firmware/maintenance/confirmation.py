@@ -1,0 +1,95 @@
+"""Which findings are evidence of one fault, and which are mended on one trip."""
+
+import math
+from datetime import datetime, timedelta
+
+from firmware.config import Config
+from firmware.maintenance.catalogue import Catalogue
+from firmware.maintenance.losses import configured_unit
+from firmware.maintenance.records import Finding
+
+# These say that power is missing, and not why.
+VAGUE = frozenset({"low_pr", "underperformance"})
+
+# The electrical faults of an array, each with the thermal patterns that would cause it.
+_CAUSES = {
+    "open_string": {"string", "module"},
+    "blown_fuse": {"string"},
+    "shorted_modules": {"substring", "patchwork", "module"},
+    "distorted_curve": {"cell", "multi_cell", "substring", "patchwork"},
+    "low_pr": {"string"},
+    "underperformance": {"string"},
+    "shading": set(),
+    "arc": {"junction_box"},
+    "ground_fault": set(),
+}
+_STOPPERS = {"outage", "over_temperature", "self_test_failed", "reversed_polarity"}
+_STILL_EVIDENCE = timedelta(days=30)
+_ONE_MODULE = 1.0  # Metres.
+_METRES_PER_DEGREE = 111_320
+
+
+def confirm(one: Finding, other: Finding, config: Config) -> bool:
+    """A thermal and an electrical finding on one string, or on one unit if the first would cause the second."""
+    thermal, electrical = (one, other) if one.is_thermal else (other, one)
+    if not thermal.is_thermal or electrical.kind not in _CAUSES:
+        return False
+    if thermal.start and electrical.end and thermal.start - electrical.end > _STILL_EVIDENCE:
+        return False
+    if _same(thermal.string, electrical.unit):  # An input that is logged under its string's name.
+        return True
+    same_unit = _same(thermal.unit, electrical.unit)
+    if thermal.string and electrical.string:
+        return _same(thermal.string, electrical.string) and (same_unit or not (thermal.unit and electrical.unit))
+    unit = configured_unit(electrical, config)
+    one_string = unit is not None and (unit.strings == 1 or (not unit.strings and bool(unit.modules_in_series)))
+    return same_unit and (one_string or thermal.kind in _CAUSES[electrical.kind])
+
+
+def one_trip(one: Finding, other: Finding, catalogue: Catalogue) -> bool:
+    """For two thermal findings, or two electrical ones."""
+    if one.is_thermal != other.is_thermal:
+        return False
+    same_work = catalogue.procedure_for(one) == catalogue.procedure_for(other)
+    if one.is_thermal:
+        return _on_one_module(one, other, same_work)
+    if (_folded(one.unit), _folded(one.string)) != (_folded(other.unit), _folded(other.string)):
+        return False
+    kinds = {one.kind, other.kind}
+    symptom_and_cause = bool(kinds & {*VAGUE, "outage"}) and kinds <= {*_CAUSES, *_STOPPERS}
+    return same_work or (symptom_and_cause and _overlap(one, other))
+
+
+def _on_one_module(one: Finding, other: Finding, same_work: bool) -> bool:
+    if one.module and other.module and len(one.candidates) < 2 and len(other.candidates) < 2:
+        return all(getattr(one, part) == getattr(other, part) for part in ("block", "row", "string", "module"))
+    if not one.file or (one.file, one.frame) != (other.file, other.frame):
+        return False
+    here, there = _on_ground(one), _on_ground(other)
+    if here and there:
+        north, east = here[0] - there[0], (here[1] - there[1]) * math.cos(math.radians(here[0]))
+        return math.hypot(north, east) * _METRES_PER_DEGREE < _ONE_MODULE
+    return same_work  # The picture is all that a crew has to go by.
+
+
+def _on_ground(finding: Finding) -> tuple[float, float] | None:
+    if finding.latitude is None or finding.longitude is None or finding.uncertainty is None:
+        return None
+    return finding.latitude, finding.longitude
+
+
+def _overlap(one: Finding, other: Finding) -> bool:
+    def end(start: datetime, finding: Finding) -> datetime:
+        return finding.end or start + timedelta(days=1)  # An alarm stands for its day.
+
+    if not (one.start and other.start):
+        return False
+    return one.start < end(other.start, other) and other.start < end(one.start, one)
+
+
+def _same(name: str | None, other: str | None) -> bool:
+    return bool(name) and _folded(name) == _folded(other)
+
+
+def _folded(name: str | None) -> str:
+    return (name or "").casefold()

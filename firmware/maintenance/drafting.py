@@ -1,0 +1,54 @@
+"""What a task says, worked out from the findings that it holds."""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+from firmware.maintenance.catalogue import Catalogue
+from firmware.maintenance.confirmation import VAGUE
+from firmware.maintenance.priority import DAYS_TO_ACT, joint_loss, priority_of, urgency_of
+from firmware.maintenance.records import Finding, Outcome, Task, TaskStatus, Trend, Urgency
+from firmware.maintenance.wording import describe, directions
+
+
+def redraft(task: Task, findings: Sequence[Finding], now: datetime, catalogue: Catalogue, *, afresh: bool) -> Task:
+    """The due date only ever comes nearer, unless the task starts `afresh`."""
+    task = task.model_copy(update={"finding_ids": tuple(each.id for each in findings)})
+    standing = [each for each in findings if each.trend is not Trend.CLEARED]
+    if not standing:
+        return closed(task, Outcome.CLEARED if findings else Outcome.WITHDRAWN, now)
+    jobs = [(each, key) for each in standing if (key := catalogue.procedure_for(each))]
+    if task.is_closed or not jobs:
+        return task
+
+    def haste(job: tuple[Finding, str]) -> tuple[int, int, bool]:
+        finding, procedure = job[0], catalogue.procedures[job[1]]
+        return DAYS_TO_ACT[urgency_of(finding, procedure, now)], DAYS_TO_ACT[procedure.urgency], finding.kind in VAGUE
+
+    (lead, key), *others = jobs = sorted(jobs, key=haste)
+    urgency = urgency_of(lead, catalogue.procedures[key], now)
+    if (task.urgency, urgency, lead.trend) == (Urgency.HIGH, Urgency.NORMAL, Trend.UNCHANGED) and not afresh:
+        urgency = Urgency.HIGH  # It got worse once, and is no better.
+    keys = list(dict.fromkeys([key, *(key for each, key in others if each.kind not in VAGUE)]))
+    due = now.date() + timedelta(days=DAYS_TO_ACT[urgency])
+    due = due if afresh else min(task.due, due)
+    if lead.due and not others:  # The evidence knows the best day, and that may move either way.
+        due = lead.due
+    return task.model_copy(
+        update={
+            **describe([catalogue.procedures[key] for key in keys], catalogue)._asdict(),
+            "urgency": urgency,
+            "due": due,
+            "priority": priority_of(urgency, catalogue.consequences(key), standing),
+            "procedure": key,
+            "further_procedures": tuple(keys[1:]),
+            "place": directions([each for each, _ in jobs]),
+            "yearly_money_lost": joint_loss(standing, "yearly_money_lost"),
+            "outcome": None,
+        }
+    )
+
+
+def closed(task: Task, outcome: Outcome, now: datetime) -> Task:
+    return task.model_copy(
+        update={"status": TaskStatus.VERIFIED, "done_on": task.done_on or now.date(), "outcome": outcome}
+    )
