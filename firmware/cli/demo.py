@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def demo(
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the recordings, pictures and stores.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the report, pictures and stores here.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Do the whole job on a simulated plant with known faults.
@@ -33,7 +33,9 @@ def demo(
     else:
         _print(result)
     if out:
-        warn(f"The annotated pictures are in {out / 'pictures'}. Try: pvscout tasks --store {out / 'office'}")
+        warn(f"Open the report: {out / 'report/index.html'}. The annotated pictures are in {out / 'pictures'}.")
+    else:
+        warn("Give --out DIR to keep the report and the pictures.")
     raise typer.Exit(0 if result.delivered == result.stored else INCOMPLETE)
 
 

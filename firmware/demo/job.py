@@ -1,4 +1,4 @@
-"""The demo's job: record, inspect with no link, then bring a broker up and deliver."""
+"""The demo's job: record, inspect with no link, then bring a broker up, deliver, and report."""
 
 import shutil
 import threading
@@ -13,13 +13,13 @@ from firmware.demo.polling import poll_inverters
 from firmware.demo.scenario import SHOTS, write_recordings
 from firmware.demo.scoring import PlantedFault, score
 from firmware.maintenance import FINDINGS, KINDS
-from firmware.report import annotate, save_picture
+from firmware.report import annotate, save_picture, write_report
 from firmware.service import Devices, Outcome, Service
 from firmware.thermal import FrameResult
 from sync import Collector, Store, drain, embedded_broker
 
 _LINK_TIMEOUT = 30
-_FOLDERS = ("recordings", "pictures", "device", "office")
+_FOLDERS = ("recordings", "pictures", "device", "office", "report")
 _MARKER = ".pvscout-demo"
 
 
@@ -51,6 +51,7 @@ def run_demo(folder: Path, progress: Callable[[str], None]) -> DemoResult:
             if problem := drain(device, broker, _LINK_TIMEOUT).problem:
                 progress(problem)
         faults, false_alarms = score([stored.record for stored in office.records(FINDINGS)])
+        write_report(device, folder / "report", config)
     return DemoResult(faults, false_alarms, len(SHOTS), refused, stored, collector.received)
 
 

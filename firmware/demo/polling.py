@@ -17,6 +17,7 @@ def poll_inverters(survey: Config, store: Store) -> None:
             {
                 "site": survey.site,
                 "unit": survey.unit,
+                "tariff": survey.tariff,
                 "irradiance": {"address": plant.url, "preset": "imt", "device_id": _SENSOR_ID},
                 "inverter": [{"id": unit, "address": plant.url, "device_id": at} for unit, at in device_ids.items()],
             }

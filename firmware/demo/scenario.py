@@ -19,10 +19,10 @@ from firmware.simulator import (
 )
 from vision import Pattern
 
-_ZONE = ZoneInfo("Europe/Madrid")
-_ORIGIN = Position(38.9, -3.9)
-_FIRST_DAY = datetime(2026, 6, 1, tzinfo=_ZONE)
+_ZONE = ZoneInfo("America/Phoenix")
+_ORIGIN = Position(33.1, -112.6)
 _DAYS = 10
+_FIRST_DAY = datetime.now(_ZONE).replace(hour=0, minute=0, second=0, microsecond=0) - timedelta(days=_DAYS)
 _TAKE_OFF = _FIRST_DAY + timedelta(days=_DAYS - 1, hours=11)
 _BETWEEN_SHOTS = timedelta(seconds=30)
 PEAK_KW = {"inv1": 36.0, "inv2": 36.0, "inv3": 36.0}
@@ -33,6 +33,7 @@ PLANT = Plant(
     faults=(
         ThermalFault(Pattern.CELL, row=0, tier=1, column=21, delta_t=18),
         ThermalFault(Pattern.CELL, row=1, tier=0, column=48, delta_t=60, cell=(4, 6)),
+        ThermalFault(Pattern.SUBSTRING, row=0, tier=0, column=62, delta_t=5),
         ThermalFault(Pattern.CELL, row=1, tier=1, column=88, delta_t=25, cell=(2, 1)),
     ),
 )
@@ -60,6 +61,21 @@ source = "flight"
 
 [irradiance]
 log = "irradiance.csv"
+
+[layout]
+rows = {PLANT.rows}
+tiers = {PLANT.tiers}
+columns = {PLANT.columns}
+modules_per_string = 18
+latitude = {_ORIGIN.latitude}
+longitude = {_ORIGIN.longitude}
+module_depth = {PLANT.module_depth:.2f}
+row_pitch = {PLANT.row_pitch:.2f}
+gps_error = 0.1
+
+[tariff]
+price = 0.12
+currency = "USD"
 """ + "".join(f'\n[[unit]]\nid = "{unit}"\npeak_kw = {peak}\n' for unit, peak in PEAK_KW.items())
 
 

@@ -97,6 +97,7 @@ def test_the_demo_finds_and_delivers_what_it_planted(tmp_path):
     assert done.code == 0
     assert [fault["planted"] for fault in result["faults"] if not fault["found"]] == []
     assert result["false_alarms"] == []
+    assert "inv2" in (tmp_path / "report/index.html").read_text(encoding="utf-8")
     assert [reason.split(" is ")[0] for reason in result["refused"].values()] == ["irradiance", "viewing angle"]
     assert result["delivered"] == result["stored"] > sum(map(len, records(tmp_path / "office"))) > 0
     assert f"Delivered {result['stored']} of {result['stored']}" in pvscout("demo", "--out", tmp_path).out
