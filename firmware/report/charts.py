@@ -1,33 +1,24 @@
-"""Yields and EWMA charts as inline SVG, each small enough to read on a phone.
+"""The charts of yields, residuals and soiling that a report shows for each site."""
 
-Names stay out of the drawings: the page sets them as text beside each one.
-"""
-
-from __future__ import annotations
-
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, tzinfo
-from io import StringIO
-from typing import TYPE_CHECKING, NamedTuple
+from datetime import UTC
+from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
 
-from firmware.maintenance import Performance
+from firmware.maintenance import Performance, Soiling
 from firmware.report.contents import Entry
 from firmware.report.diagnosis import NOT_A_LOSS, colour_units, daily_figures, plot_days, plot_residual
 from firmware.report.figures import new_figure
+from firmware.report.soiling import profile_figure
+from firmware.report.svg import inline_svg
 from firmware.report.wording import Wording
 from telemetry import Day
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_MOST_CHARTED_UNITS = 4  # A site.
-_TICKS = 4
+_MOST_CHARTED_UNITS = 6  # A site.
 
 
 class Drawing(NamedTuple):
@@ -66,6 +57,16 @@ def draw_charts(
     ]
 
 
+def draw_soiling(record: Soiling, words: Wording) -> Markup:
+    figure = profile_figure(record)
+    # The page words these in its own language.
+    figure.legends.clear()
+    [panel] = figure.axes
+    panel.set_title("", loc="left")
+    panel.set_ylabel("")
+    return inline_svg(figure, words, UTC)
+
+
 def _site(
     site: str | None, units: list[Performance], entries: list[Entry], min_pr: float, words: Wording
 ) -> SiteCharts:
@@ -76,9 +77,12 @@ def _site(
     yields = []
     for name in daily_figures(days):
         if name != "ratio" or len(days) > 1:
-            plot_days(panel := _panel(), name, days, colours, min_pr)
-            yields.append(Drawing(name, _svg(panel, words, UTC)))
-    charted = sorted((unit for unit in units if unit.charts), key=_excursion, reverse=True)
+            figure, [panel] = new_figure("", [""])
+            plot_days(panel, name, days, colours, min_pr)
+            yields.append(Drawing(name, inline_svg(figure, words, UTC)))
+    gravest = {entry.finding.unit: entry.number for entry in reversed(entries) if not entry.finding.is_thermal}
+    charted = [unit for unit in units if unit.charts]
+    charted.sort(key=lambda unit: (gravest.get(unit.unit, np.inf), -_excursion(unit)))
     residuals = {unit.unit: _residuals(unit, entries, words) for unit in charted[:_MOST_CHARTED_UNITS]}
     totals = sorted(map(_total, days, days.values()), key=lambda total: (total.ratio is None, total.ratio, total.unit))
     return SiteCharts(site, yields, colours, totals, residuals, len(charted) - len(residuals))
@@ -97,51 +101,13 @@ def _excursion(unit: Performance) -> float:
 
 
 def _residuals(unit: Performance, entries: Sequence[Entry], words: Wording) -> list[Drawing]:
-    findings = [entry.finding for entry in entries if entry.finding.unit == unit.unit]
-    faults = [(f.start, f.end) for f in findings if f.start and f.end and f.kind not in NOT_A_LOSS and not f.box]
+    findings = [entry.finding for entry in entries if entry.finding.unit == unit.unit and not entry.finding.is_thermal]
+    faults = [(f.start, f.end) for f in findings if f.start and f.end and f.kind not in NOT_A_LOSS]
     drawings = []
     for name, chart in unit.charts.items():
         if chart.points:
             time, z = np.array(chart.points).T
-            plot_residual(panel := _panel(), time, z, chart.limit, faults)
-            drawings.append(Drawing(name, _svg(panel, words, words.zone)))
+            figure, [panel] = new_figure("", [""])
+            plot_residual(panel, time, z, chart.limit, faults)
+            drawings.append(Drawing(name, inline_svg(figure, words, words.zone)))
     return drawings
-
-
-def _panel() -> Axes:
-    _, [panel] = new_figure("", [""], width=3.7, height=1.5)
-    return panel
-
-
-def _svg(panel: Axes, words: Wording, zone: tzinfo) -> Markup:
-    _label(panel, words, zone)
-    figure = panel.get_figure(root=True)
-    assert figure
-    figure.savefig(text := StringIO(), format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    svg = text.getvalue()
-    # In a page, its style sheet would apply everywhere, and its groups' ids would repeat.
-    svg = re.sub(
-        r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :], flags=re.S
-    )
-    return Markup(re.sub(r"\s+", " ", svg))
-
-
-def _label(panel: Axes, words: Wording, zone: tzinfo) -> None:
-    """Matplotlib's own labels follow the computer's locale, and not the report's language."""
-    from matplotlib import dates
-
-    first, last = panel.get_xlim()
-    locator = dates.AutoDateLocator(zone, minticks=2, maxticks=_TICKS + 1, interval_multiples=False)  # type: ignore[no-untyped-call]
-
-    def date_label(value: float, _: int) -> str:
-        time = dates.num2date(value, zone)  # type: ignore[no-untyped-call]
-        if last - first > 150:
-            return f"{words.month(time.month)} {time.year}"
-        return f"{time.day} {words.month(time.month)}" + (f"\n{time:%H:%M}" if last - first < 3 else "")
-
-    panel.xaxis.set_major_locator(locator)
-    panel.xaxis.set_major_formatter(date_label)
-    panel.locator_params("y", nbins=5, steps=[1, 2, 5, 10])
-    step = float(np.diff(panel.get_yticks())[0])
-    decimals = max(0, int(np.ceil(-np.log10(step) - 1e-6)))
-    panel.yaxis.set_major_formatter(lambda value, _: words.number(value + 0.0, decimals))

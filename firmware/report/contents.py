@@ -1,5 +1,6 @@
 """What a report shows, read from a store and put in the order that a crew needs."""
 
+import math
 from dataclasses import dataclass, field
 
 from firmware.maintenance import FINDINGS, TASKS, Finding, Task, TaskStatus, Trend, Urgency
@@ -17,13 +18,18 @@ class Entry:
     jobs: list["Job"] = field(default_factory=list, repr=False)
 
     @property
+    def is_danger(self) -> bool:
+        """A safety fault that nobody has dealt with yet."""
+        return self.grade == "safety" and (not self.jobs or any(job.is_pending for job in self.jobs))
+
+    @property
     def grade(self) -> str:
         finding = self.finding
         if finding.trend is Trend.CLEARED:
             return "cleared"
         if finding.is_safety:
             return "safety"
-        return "class2" if finding.iec_class == 2 else "electrical" if finding.unit and not finding.box else "ungraded"
+        return "class2" if finding.iec_class == 2 else "ungraded" if finding.is_thermal else "electrical"
 
 
 @dataclass
@@ -48,6 +54,16 @@ class Contents:
     @property
     def standing(self) -> list[Entry]:
         return [entry for entry in self.entries if entry.grade != "cleared"]
+
+    @property
+    def losses(self) -> list[Finding]:
+        """Findings that confirm each other are one loss, so only the largest of them counts towards a total."""
+        size = {entry.number: (entry.finding.yearly_energy_lost or 0, entry.number) for entry in self.standing}
+        return [
+            entry.finding
+            for entry in self.standing
+            if not any(size[other] > size[entry.number] for other in entry.confirmed_by if other in size)
+        ]
 
     @property
     def cleared(self) -> list[Entry]:
@@ -95,13 +111,15 @@ def _gravity(stored: Stored[Finding]) -> tuple[float, ...]:
     return (
         finding.trend is Trend.CLEARED,
         not finding.is_safety,
+        -(finding.delta_t or math.inf) if finding.is_safety else 0,  # An arc, then the hottest.
         -(finding.yearly_energy_lost or finding.energy_lost or 0),
         -(finding.iec_class or 0),
         -(finding.delta_t_1000 or finding.delta_t or 0),
+        -finding.sightings,
     )
 
 
 def _precedence(job: Job) -> tuple[float, ...]:
     task = job.task
-    gravest = job.entries[0].number if job.entries else float("inf")
-    return not job.is_pending, list(Urgency).index(task.urgency), task.due.toordinal(), gravest
+    gravest = job.entries[0].number if job.entries else math.inf
+    return not job.is_pending, list(Urgency).index(task.urgency), -task.priority, task.due.toordinal(), gravest

@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
-from datetime import date, datetime, tzinfo
+from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -92,9 +92,9 @@ def plot_days(
             )
         else:
             panel.plot(dates, values, color=GREY, linewidth=0.5, zorder=1)
-    if len(dates := np.unique([day.date.toordinal() for days in units.values() for day in days])) < 4:
-        first = np.datetime64(date.fromordinal(dates[0]))
-        panel.set_xlim(first - 2, first + int(np.ptp(dates)) + 2)  # Else one day is drawn amid four years.
+    logged = np.array([day.date for days in units.values() for day in days], "datetime64[D]")
+    if np.unique(logged).size < 4:
+        panel.set_xlim(logged.min() - 2, logged.max() + 2)  # Else one day is drawn amid four years.
     if name == "pr":
         panel.axhline(min_pr, color=RED, linestyle="--", linewidth=0.8)
 

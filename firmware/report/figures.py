@@ -14,16 +14,14 @@ if TYPE_CHECKING:
 BLUE, RED, AMBER, GREEN, GREY = "#1f6fb2", "#c62828", "#e08a00", "#2e7d32", "#9aa3ab"
 
 
-def new_figure(
-    title: str, labels: Sequence[str], *, width: float = 9, height: float = 2.2
-) -> tuple[Figure, list[Axes]]:
+def new_figure(title: str, labels: Sequence[str], *, height: float = 2.2) -> tuple[Figure, list[Axes]]:
     """Stacked panels with one x axis, a panel for each of the y labels."""
     import matplotlib
     from matplotlib.figure import Figure
 
     # A unit's name is the user's text, and "$" in it is no formula.
     matplotlib.rcParams.update({"text.parse_math": False, "font.size": 9, "svg.fonttype": "none"})
-    figure = Figure(figsize=(width, 0.6 + height * len(labels)), layout="constrained")
+    figure = Figure(figsize=(9, 0.6 + height * len(labels)), layout="constrained")
     panels = list(figure.subplots(len(labels), sharex=True, squeeze=False)[:, 0])
     panels[0].set_title(title, loc="left", fontweight="bold")
     for panel, label in zip(panels, labels, strict=True):

@@ -18,8 +18,9 @@ _TALLEST = 620
 _LEAST_SPAN = 30  # Metres.
 _METRES_A_DEGREE = 111_320
 _CELL = 0.02  # Degrees, about 2 km. What lies further from everything else gets a map of its own.
-_MOST_LABELS = 60
-_LABEL_ROOM = 27
+_MOST_LABELS = 30
+_HIGHEST_LABEL = 999  # More digits do not fit.
+_LABEL_ROOM = 30
 
 Points = NDArray[np.float64]
 
@@ -52,7 +53,8 @@ def draw_maps(site: str | None, entries: Iterable[Entry], layers: Mapping[str, I
     areas, grouped = _areas(set(cells)), defaultdict(list)
     for cell, thing in zip(cells, things, strict=True):
         grouped[areas[cell]].append(thing)
-    return (_draw(site, group) for group in grouped.values())
+    # A layout alone, far from all that was seen, would tell nothing.
+    return (_draw(site, group) for group in grouped.values() if any(thing != "plant" for thing, _ in group))
 
 
 def _is_ground(ring: Ring) -> bool:
@@ -88,7 +90,11 @@ def _draw(site: str | None, things: Sequence[tuple[Entry | str, Points]]) -> Map
             layers[thing].append(_path(drawn))
             continue
         x, y = drawn[0].tolist()
-        labelled = len(markers) < _MOST_LABELS and all(math.dist((x, y), other) > _LABEL_ROOM for other in labels)
+        labelled = (
+            len(labels) < _MOST_LABELS
+            and thing.number <= _HIGHEST_LABEL
+            and all(math.dist((x, y), other) > _LABEL_ROOM for other in labels)
+        )
         labels += [(x, y)] * labelled
         markers.append(Marker(x, y, thing, labelled))
     bar = _round_down(WIDTH / 4 / scale)

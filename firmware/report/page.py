@@ -1,19 +1,21 @@
 """The report: one page that needs nothing else, and tables beside it."""
 
 from datetime import datetime
+from operator import attrgetter
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from firmware.config import Config
-from firmware.maintenance import COVERAGE, PERFORMANCE, Urgency
+from firmware.maintenance import COVERAGE, PERFORMANCE, SOILING, Urgency
 from firmware.maintenance.records import Ring
-from firmware.report.charts import draw_charts
+from firmware.report.charts import draw_charts, draw_soiling
 from firmware.report.contents import Contents, read_contents
 from firmware.report.exports import write_findings, write_tasks
 from firmware.report.maps import WIDTH, Map, draw_maps
 from firmware.report.photos import read_photos
 from firmware.report.wording import Wording
+from firmware.survey import load_layout
 from sync import Archive
 
 MOST_CARDS = 40
@@ -22,7 +24,7 @@ _FIRST_JOBS, _MOST_FIRST_JOBS = 5, 10  # Safety tasks alone can make it more tha
 
 def write_report(archive: Archive, folder: Path, config: Config, language: str = "en") -> Path:
     """Write index.html, findings.csv, tasks.csv and findings.geojson, in "en" or "es". Returns the page's path."""
-    words, contents = Wording(language, config.site.zone), read_contents(archive)
+    words, contents = Wording(language, config), read_contents(archive)
     page = _render(archive, contents, config, words)
     folder.mkdir(parents=True, exist_ok=True)
     write_findings(contents.entries, folder, words)
@@ -36,8 +38,10 @@ def _render(archive: Archive, contents: Contents, config: Config, words: Wording
     standing, pending = contents.standing, contents.pending
     maps = _maps(archive, contents, config)
     performance = [each.record for each in archive.records(PERFORMANCE)]
-    sites = {each.site for each in (*maps, *performance)} | {job.task.site for job in contents.jobs}
-    sites |= {entry.finding.site for entry in contents.entries}
+    # Of several devices at one site, the one with the latest day stands.
+    soiling = {each.site: each for each in sorted((s.record for s in archive.records(SOILING)), key=attrgetter("end"))}
+    sites = {*soiling, *(each.site for each in maps), *(each.site for each in performance)}
+    sites |= {job.task.site for job in contents.jobs} | {entry.finding.site for entry in contents.entries}
     dangers = sum(job.task.urgency is Urgency.SAFETY for job in pending)
     templates = Environment(
         loader=PackageLoader(__package__),
@@ -49,7 +53,7 @@ def _render(archive: Archive, contents: Contents, config: Config, words: Wording
     templates.globals.update(
         t=words,
         now=datetime.now(config.site.zone),
-        currency=config.tariff.currency,
+        currency=config.tariff.currency if len(sites) < 2 else "",  # Each site has its own tariff.
         several_sites=len(sites) > 1,
         several_devices=len({entry.device for entry in contents.entries}) > 1,
     )
@@ -63,6 +67,8 @@ def _render(archive: Archive, contents: Contents, config: Config, words: Wording
         dangers=dangers,
         cards=standing[:MOST_CARDS],
         photos=read_photos(archive, standing[:MOST_CARDS]),
+        losses=contents.losses,
+        soiling=[(record, draw_soiling(record, words)) for record in soiling.values()],
         maps=maps,
         map_width=WIDTH,
         charts=draw_charts(performance, standing, config.logs.min_pr, words),
@@ -72,11 +78,15 @@ def _render(archive: Archive, contents: Contents, config: Config, words: Wording
 def _maps(archive: Archive, contents: Contents, config: Config) -> list[Map]:
     coverage = [each.record for each in archive.records(COVERAGE)]
     sites = dict.fromkeys([*(entry.finding.site for entry in contents.entries), *(each.site for each in coverage)])
+    layout = load_layout(config)
     maps: list[Map] = []
     for site in sites:
         layers: dict[str, list[Ring]] = {
             "covered": [ring for each in coverage if each.site == site for ring in each.covered],
             "refused": [ring for each in coverage if each.site == site for ring in each.refused],
         }
+        # The config describes one plant, and a collector may hold many.
+        if layout and (site in (config.site.name, None) or (len(sites) == 1 and not config.site.name)):
+            layers["plant"] = [part.ring for part in layout.placed]
         maps += draw_maps(site, (entry for entry in contents.entries if entry.finding.site == site), layers)
     return maps

@@ -2,25 +2,19 @@
 
 import tomllib
 from collections.abc import Iterable
-from datetime import date, datetime, tzinfo
+from datetime import date, datetime
 from importlib.resources import files
-from typing import NamedTuple
 
-from firmware.maintenance import Finding, Task
+from firmware.config import Config
+from firmware.maintenance import Finding, Task, TaskText, task_text
 from firmware.report.contents import Job, position
 
 _NAMED_CANDIDATES = 4
 
 
-class Work(NamedTuple):
-    title: str
-    action: str
-    safety_steps: tuple[str, ...]
-
-
 class Wording:
-    def __init__(self, language: str, zone: tzinfo) -> None:
-        self.language, self.zone = language, zone
+    def __init__(self, language: str, config: Config) -> None:
+        self.language, self.zone, self._config = language, config.site.zone, config
         self._tables = tomllib.loads(files(__package__).joinpath("languages", f"{language}.toml").read_text("utf-8"))
         self._separators = str.maketrans(",.-", self("separators") + "−")
 
@@ -41,6 +35,9 @@ class Wording:
     def amount(self, value: float, unit: str) -> str:
         return f"{self.number(value, 1 if 0 < abs(value) < 100 else 0)}\N{NO-BREAK SPACE}{unit}".strip()
 
+    def percent(self, share: float, decimals: int = 1) -> str:
+        return f"{self.number(100 * share, decimals)}\N{NO-BREAK SPACE}%"
+
     def day(self, day: date) -> str:
         return f"{day.day} {self.month(day.month)} {day.year}"
 
@@ -52,7 +49,10 @@ class Wording:
         return f"{self.day(time)}, {time:%H:%M}"
 
     def period(self, finding: Finding) -> str:
-        return " \N{EN DASH} ".join(dict.fromkeys(self.time(time) for time in (finding.start, finding.end) if time))
+        start, end = finding.start, finding.end
+        if start and end and start < end and start.date() == end.date():
+            return f"{self.time(start)}\N{EN DASH}{end:%H:%M}"
+        return " \N{EN DASH} ".join(dict.fromkeys(self.time(time) for time in (start, end) if time))
 
     def title(self, finding: Finding) -> str:
         return self.name("kind", finding.kind)
@@ -76,7 +76,7 @@ class Wording:
         parts = (
             ("in_full_sun", finding.power_lost, "W"),
             ("a_year", (finding.yearly_energy_lost or 0) / 1000, "kWh"),
-            ("a_year", finding.yearly_money_lost, currency),
+            ("a_year", finding.yearly_money_lost, currency or self("money")),
         )
         return "; ".join(self(key, value=self.amount(value, unit)) for key, value, unit in parts if value)
 
@@ -102,7 +102,7 @@ class Wording:
         elif finding.module:
             parts.append(self("module", name=finding.module))
         if finding.unit:
-            parts.insert(0, self.unit(finding.unit))
+            parts.insert(0, self("whole_plant") if finding.unit == "plant" else self("named_unit", name=finding.unit))
         return " · ".join(parts) or self.position(finding) or self.source(finding)
 
     def position(self, finding: Finding) -> str:
@@ -117,13 +117,16 @@ class Wording:
         return f"{name}, {self('frame', number=finding.frame)}" if name and finding.frame else name
 
     def job_place(self, job: Job) -> str:
-        places = list(dict.fromkeys(filter(None, (self.place(entry.finding) for entry in job.entries))))
+        """A camera's places go before an inverter's, which they narrow down."""
+        findings = [entry.finding for entry in job.entries]
+        places = list(dict.fromkeys(filter(None, map(self.place, [f for f in findings if f.is_thermal] or findings))))
         if not places:
-            return self.unit(job.task.place)
+            return self.unit(job.task.place or "plant")
         return places[0] + (f" {self('more_places', count=len(places) - 1)}" if places[1:] else "")
 
-    def works(self, jobs: Iterable[Job]) -> list[Work]:
+    def works(self, jobs: Iterable[Job]) -> list[TaskText]:
         return list(dict.fromkeys(self.work(job.task) for job in jobs))
 
-    def work(self, task: Task) -> Work:
-        return Work(task.action, task.action, ())
+    def work(self, task: Task) -> TaskText:
+        text = task_text(task, self.language, self._config)
+        return text._replace(title=text.title or self("task"))

@@ -6,7 +6,20 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 from firmware.config import Config
-from firmware.maintenance import FINDINGS, KINDS, TALLIES, ClockQuality, Finding, Moment, Tally, record_findings
+from firmware.maintenance import (
+    FINDINGS,
+    KINDS,
+    PERFORMANCE,
+    SOILING,
+    TALLIES,
+    ClockQuality,
+    Finding,
+    Moment,
+    Performance,
+    Soiling,
+    Tally,
+    record_findings,
+)
 from firmware.maintenance.records import COVERAGE, TELEMETRY, THUMBNAILS, Coverage, Telemetry, Thumbnail
 from sync import Store, schema
 from sync.wire import Receipt
@@ -24,6 +37,9 @@ def fill(store):
         record_findings(transaction, [finding], NOW, Config())
         transaction.put(THUMBNAILS, Thumbnail(id="f-1", jpeg="/9j/"))
         transaction.put(COVERAGE, Coverage(id="c-1", survey="s-1", covered=(((0, 0), (0, 1), (1, 0), (0, 0)),)))
+        transaction.put(PERFORMANCE, Performance(id="p-1", unit="inv1"))
+        dirt = {"soiling_ratio": 0.98, "rate_per_day": 0.002, "profile": (980,), "measured": (None,)}
+        transaction.put(SOILING, Soiling(id="s-1", source="power", summary="Dirt.", start=DAY, end=DAY, **dirt))
         transaction.put(TALLIES, Tally(id="d-1", day=DAY, inspected=7, refused={"view_angle": 2}))
         transaction.put(TELEMETRY, Telemetry(id="m-1", day=DAY, unit="inv1", hours=(0,), values={"ac_power": (5.0,)}))
     first = {"origin": store.origin, "revision": 1}

@@ -1,0 +1,82 @@
+"""The command, its tables, its maps and its languages."""
+
+import csv
+import json
+import tomllib
+from datetime import date
+from importlib.resources import files
+
+import pytest
+from typer.testing import CliRunner
+
+from firmware import maintenance as m
+from firmware.cli import app
+from firmware.maintenance.records import DayYield, ThinChart
+from firmware.report import write_report
+from firmware.report.contents import Entry, read_contents
+from firmware.report.maps import draw_maps
+from sync import Store
+from telemetry import Cause, FaultKind
+from tests.firmware.report.plant import CONFIG, fill, hot_spot, on_ground
+from vision import Pattern
+from vision.classifier import LABELS
+
+
+def test_the_command_writes_tables_whose_text_stays_text(tmp_path):
+    with Store(tmp_path / "store") as store:
+        fill(store, [hot_spot(0, module="=1+1"), hot_spot(1, latitude=None), hot_spot(2, trend="withdrawn")])
+    arguments = ["report", "--store", str(tmp_path / "store"), "--out", str(tmp_path / "out"), "--language", "es"]
+    assert CliRunner().invoke(app, arguments).exit_code == 0
+    findings, tasks = (
+        list(csv.DictReader((tmp_path / "out" / name).read_text("utf-8").splitlines()))
+        for name in ("findings.csv", "tasks.csv")
+    )
+    assert [row["id"] for row in findings] == ["f-0", "f-1"]
+    assert (findings[0]["module"], findings[0]["summary"]) == ("'=1+1", "Célula caliente, ΔT 45,0\xa0K.")
+    assert float(findings[0]["longitude"]) < 0
+    assert (tasks[0]["urgency"], tasks[0]["finding_ids"]) == ("safety", "f-0")
+    placed, unplaced = json.loads((tmp_path / "out/findings.geojson").read_bytes())["features"]
+    assert placed["geometry"] == {"type": "Point", "coordinates": list(on_ground(0.5, 0.8))}
+    assert (placed["properties"]["module"], unplaced["geometry"]) == ("=1+1", None)
+
+
+def test_findings_that_confirm_each_other_are_one_loss(tmp_path):
+    with Store(tmp_path) as store:
+        with store.transaction() as transaction:
+            for number, lost, others in ((1, 900, ["f-2"]), (2, 1000, ["f-1"]), (3, 50, [])):
+                transaction.put(m.FINDINGS, hot_spot(number, yearly_energy_lost=lost, confirmed_by=others))
+        assert [finding.id for finding in read_contents(store).losses] == ["f-2", "f-3"]
+
+
+def test_a_chart_that_cannot_be_drawn_costs_nothing_else(tmp_path, caplog):
+    days = [DayYield(date=day, energy=1, pr=None, ratio=None) for day in (date.min, date.max)]
+    charts = {"RP": ThinChart(limit=0.1, step=60, points=[(10**15, 0.5)])}
+    with Store(tmp_path / "store") as store:
+        fill(store, [hot_spot(0)])
+        with store.transaction() as transaction:
+            transaction.put(m.PERFORMANCE, m.Performance(id="q", site="Odd", unit="a", days=days, charts=charts))
+        page = write_report(store, tmp_path, CONFIG).read_text("utf-8")
+    assert "1 safety fault" in page
+    assert "Inverter 1 · Power" in page
+    assert "a chart is left out" in caplog.text
+
+
+def test_a_map_has_north_up_and_a_true_scale_and_far_ground_has_its_own():
+    points = on_ground(0, 0), on_ground(100, 0), on_ground(0, 50), (77.5, 13.0)
+    entries = [Entry(n, "d", hot_spot(n, longitude=x, latitude=y)) for n, (x, y) in enumerate(points)]
+    near, far = draw_maps(None, entries, {})
+    north, east, origin = near.markers
+    metre = near.bar_length / near.bar_metres
+    assert (east.x - origin.x, origin.y - north.y) == pytest.approx((100 * metre, 50 * metre), rel=0.005)
+    assert len(far.markers) == 1
+
+
+def test_both_languages_name_everything():
+    english, spanish = (
+        tomllib.loads(files("firmware.report").joinpath(f"languages/{name}.toml").read_text("utf-8"))
+        for name in ("en", "es")
+    )
+    assert all(english[table].keys() == spanish[table].keys() for table in english)
+    assert {*Pattern, *FaultKind} - {Pattern.HEALTHY} <= english["kind"].keys()
+    assert {*Cause, *LABELS} - {"No-Anomaly"} <= english["cause"].keys()
+    assert set(FaultKind) <= spanish["meaning"].keys()
