@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from telemetry.inputs import Array, Mask
-from telemetry.soiling.screening import without_outliers
+from telemetry.soiling.screening import noise, without_outliers
 from telemetry.soiling.spells import Spell, find_spells
 
 MIN_DAYS = 21
@@ -68,16 +68,26 @@ def estimate_soiling(
     cleanings = _one_for_each_wet_spell([spell.first for spell in recovered], rainy)
     if not (rate or is_ratio):  # levels may differ, but not as dirt makes them
         ratio, high, profile, cleanings = 1.0, 1.0, np.where(np.isnan(profile), np.nan, 1.0), ()
-    unseen_rain = [int(day) for day in np.flatnonzero(rainy) if day > days[-1] - _UNSEEN]
+    unseen = [int(day) for day in np.flatnonzero(rainy) if day > days[-1] - _UNSEEN]
+    if not any(spell.first > days[-1] - 2 * _UNSEEN for spell in recovered):
+        unseen += _just_cleaned(index)
     # Showers too frequent to be seen one by one leave a spell that is flat and nearly clean.
     showery = [
         s.last for s in spells if s.slope - _SURE * s.slope_error > -rate / 2 and profile[s.last] > _NEARLY_CLEAN
     ]
-    dry_since = max([spells[0].first, *(spell.first for spell in recovered), *showery, *unseen_rain])
-    if unseen_rain:
+    dry_since = max([spells[0].first, *(spell.first for spell in recovered), *showery, *unseen])
+    if unseen:
         profile[dry_since:] = np.exp(-rate * np.arange(index.size - dry_since))
     rates = tuple((spell.first, spell.last, -spell.slope) for spell in spells if rate and _falls(spell))
     return Estimate(ratio, (min(low, 1), min(high, 1)), rate, cleanings, profile, measured, dry_since, rates)
+
+
+def _just_cleaned(index: Array) -> list[int]:
+    """The day of a rise that lasts to the end of the record, if it is too recent to make a spell."""
+    days = np.flatnonzero(np.isfinite(index))
+    level = np.log(index[days])
+    risen = level[-_UNSEEN:] - np.median(level[-2 * _UNSEEN - 1 : -_UNSEEN]) > _SURE * noise(level)[-1]
+    return [int(days[-_UNSEEN:][risen][0])] if risen[-1] else []
 
 
 def _falls(spell: Spell) -> bool:

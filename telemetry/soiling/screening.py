@@ -62,7 +62,8 @@ def without_outliers(index: Array) -> Array:
     if days.size > _SIDE:
         level = np.log(index[days])
         level -= np.median(np.diff(level)) * np.arange(days.size)
-        medians = np.median(sliding_window_view(np.pad(level, _SIDE - 1, "reflect"), _SIDE), axis=1)
+        padded = np.pad(level, _SIDE - 1, "median", stat_length=3)
+        medians = np.median(sliding_window_view(padded, _SIDE), axis=1)
         sides = np.array([medians[: days.size], medians[-days.size :]])
         beyond = np.maximum(sides.min(axis=0) - level, level - sides.max(axis=0))
         screened[days[beyond > _OUTLIER * noise(level)]] = np.nan

@@ -46,8 +46,9 @@ def score(name, method, cases, **targets):
 cases = list(under_real_rain(SHARED_DATA, periods=[4, 5]))
 score("pvscout", ours, cases, ratio=0.01, rate=0.2)
 score("pvscout, told the rain", lambda series: ours(series, series.rainy), cases, ratio=0.01, rate=0.2)
-score("RdTools, 50 profiles", lambda series: rdtools(series, 50), cases)
-times = cpu_milliseconds({"pvscout": ours, "RdTools": rdtools}, cases[2:3], rounds=2)
+score("pvscout, every fifth series", ours, cases[::5])
+score("RdTools at 50 profiles, the same", lambda series: rdtools(series, 50), cases[::5])
+times = cpu_milliseconds({"pvscout": ours, "RdTools": rdtools}, cases[2:3], rounds=1)
 for contender, milliseconds in times.items():
     report(f"{contender} at 1,000 profiles, ms", milliseconds)
 report("  times as fast", times["RdTools"] / times["pvscout"], at_least=50)

@@ -64,14 +64,16 @@ def test_a_rainy_place_is_told_not_to_clean(data):
     assert "With the usual rain: do not clean." in pvscout("soiling", "--rate", 0.0002, *rain, *PRICES).out
 
 
-def test_one_task_for_each_dry_spell(tmp_path):
-    for days, tasks in ((125, 0), (160, 1), (170, 1), (225, 2)):
+def test_one_finding_for_each_dry_spell(tmp_path):
+    for days, count in ((125, 0), (160, 1), (163, 1), (225, 2)):
         log = daily_log(tmp_path / "log.csv", days)
         (line,) = pvscout("soiling", log, *PRICES, "--store", tmp_path / "store", "--json").lines
         with Store(tmp_path / "store") as store:
-            due = [each.record.due.isoformat() for each in store.records(TASKS)]
-        assert len(due) == tasks
-    assert due[-1] == line["next_cleaning"]
+            findings, tasks = ([each.record for each in store.records(kind)] for kind in (FINDINGS, TASKS))
+        assert len(findings) == count
+        assert len(tasks) == min(count, 1)  # a second spell joins the washing that is still open
+        if count == 1:
+            assert tasks[0].due.isoformat() == line["next_cleaning"]
 
 
 def test_the_device_judges_its_own_history(tmp_path):

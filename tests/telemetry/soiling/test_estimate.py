@@ -39,6 +39,11 @@ def test_rain_on_the_last_day_ends_the_dry_spell():
     assert (found.dry_since, found.profile[-1]) == (364, 1)
 
 
+@pytest.mark.parametrize("day", range(357, 365))
+def test_a_recent_washing_ends_the_dry_spell(day):
+    assert estimate(soiled(np.isin(DAYS, (300, day)), 0.002)).dry_since == pytest.approx(day, abs=1)
+
+
 def test_a_wet_season_is_no_dry_spell():
     assert estimate(soiled((DAYS >= 150) & (DAYS % 3 == 0), 0.001)).dry_since > 350
 
