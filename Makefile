@@ -22,6 +22,7 @@ schemas: $(READY)
 	$(BIN)/python -m firmware.schemas docs/schemas
 
 bench: $(READY)
+	$(BIN)/pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 train-classifier train-segmenter: train-%: $(READY)

@@ -7,7 +7,7 @@ import numpy as np
 from firmware.clock import Clock
 from firmware.config import Config
 from firmware.electrical import History, configured_unit, read_plant
-from firmware.maintenance import FINDINGS, SOILING, Finding, Moment, Soiling, record_findings
+from firmware.maintenance import FINDINGS, SOILING, Finding, Moment, Soiling, Trend, record_findings
 from firmware.maintenance.records import stable_id
 from firmware.soiling.advice import Advice, advise
 from sync import Store, Transaction
@@ -66,8 +66,20 @@ def record_soiling(store: Store, advice: Advice, config: Config, now: Moment) ->
         return
     with store.transaction() as transaction:
         transaction.put(SOILING, record)
-        if finding := _finding(transaction, advice, record, config):
-            record_findings(transaction, [finding], now, config)
+        finding = _finding(transaction, advice, record, config)
+        record_findings(transaction, [*_washed(transaction, record, finding), *filter(None, [finding])], now, config)
+
+
+def _washed(transaction: Transaction, record: Soiling, current: Finding | None) -> list[Finding]:
+    """Earlier findings that rain or a washing has put an end to, so that no crew goes out for them."""
+    cleaned_on = max(record.cleanings, default=None)
+    return [
+        held.model_copy(update={"trend": Trend.CLEARED})
+        for held in transaction.records(FINDINGS)
+        if (held.kind, held.site) == (_KIND, record.site) and held.trend is not Trend.CLEARED
+        if cleaned_on and held.start and cleaned_on > (held.start + _SAME_SPELL).date()
+        if not (current and current.id == held.id)
+    ]
 
 
 def _finding(transaction: Transaction, advice: Advice, record: Soiling, config: Config) -> Finding | None:

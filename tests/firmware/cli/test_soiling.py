@@ -71,7 +71,7 @@ def test_one_finding_for_each_dry_spell(tmp_path):
         with Store(tmp_path / "store") as store:
             findings, tasks = ([each.record for each in store.records(kind)] for kind in (FINDINGS, TASKS))
         assert len(findings) == count
-        assert len(tasks) == min(count, 1)  # a second spell joins the washing that is still open
+        assert [task.is_closed for task in tasks] == [True, False][2 - count :]  # rain closes the first
         if count == 1:
             assert tasks[0].due.isoformat() == line["next_cleaning"]
 
