@@ -30,7 +30,7 @@ def load_config(path: Path | None, **flags: Mapping[str, object]) -> Config:
 
     Paths in the file are relative to its folder.
     """
-    config = _validate(_parse(path), f"{path}: ", path.parent) if path else Config()
+    config = _validate(read_toml(path), f"{path}: ", path.parent) if path else Config()
     given = {table: {key: value for key, value in keys.items() if value is not None} for table, keys in flags.items()}
     overrides = _validate(given, "", None)
     if overrides.irradiance.model_fields_set:
@@ -46,7 +46,7 @@ def load_config(path: Path | None, **flags: Mapping[str, object]) -> Config:
     )
 
 
-def _parse(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
     try:
         text = "" if path.is_file() and not path.stat().st_size else read_text(path)
         _warn_of_guessed_letters(path, text)

@@ -12,9 +12,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from acquisition import InputError, read_text
 from firmware.config import ConfigError
 from firmware.config.base import Table
+from firmware.config.loading import read_toml
 from firmware.maintenance.records import Finding, Urgency
 
 Consequence = Literal["safety", "environment", "operation", "hidden"]
@@ -23,8 +23,8 @@ _Months = Annotated[int, Field(ge=1, le=600)]
 
 
 class Text(Table):
-    en: str
-    es: str
+    en: str = Field(min_length=1)
+    es: str = Field(min_length=1)
 
     @model_validator(mode="before")
     @classmethod
@@ -110,13 +110,9 @@ class Catalogue(Table):
 
 @cache
 def load_catalogue(override: Path | None = None) -> Catalogue:
+    own = read_toml(override) if override else {}
     try:
-        own = tomllib.loads(read_text(override)) if override else {}
         return Catalogue.model_validate(_laid_over(_packaged(), own))
-    except InputError as error:
-        raise ConfigError(str(error)) from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise ConfigError(f"{override}: not valid TOML: {error}") from None
     except ValidationError as error:
         # A misspelt key also shows as a missing one, and the spelling is what to mend.
         first = min(error.errors(), key=lambda detail: detail["type"] != "extra_forbidden")
