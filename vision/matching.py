@@ -16,6 +16,7 @@ TEXTURE_SIZE = 200  # Along the frame's longer side.
 _FINE, _COARSE, _SURROUNDINGS = 0.7, 3.0, 6.0  # Blurs, in the texture's pixels.
 # Modules all look alike and the ground does not, so the ground decides between one module and the next.
 _MODULE_WEIGHT = 0.4
+_LINE_DISCOUNT = 0.8  # So do the edges of rows and of their shadows, all along their length.
 _MIN_OVERLAP = 0.2
 _RIVAL, _MOST_RIVALS, _APART = 0.08, 8, 7  # A rival scores within this of the best, and is a peak of its own.
 
@@ -38,7 +39,7 @@ def texture(image: NDArray[Any], modules: Sequence[Module]) -> Texture:
     detail = cv2.GaussianBlur(small, (0, 0), _FINE) - cv2.GaussianBlur(small, (0, 0), _COARSE)
     energy = cv2.GaussianBlur(detail * detail, (0, 0), _SURROUNDINGS)
     on_module = cv2.dilate(_mask(modules, small.shape, TEXTURE_SIZE / max(grey.shape)), np.ones((5, 5), np.uint8))
-    weight = np.where(on_module, _MODULE_WEIGHT, 1)
+    weight = np.minimum(np.where(on_module, _MODULE_WEIGHT, 1), 1 - _LINE_DISCOUNT * _straightness(detail))
     # Clipping keeps one strong edge from outvoting all the faint detail around it.
     return np.asarray(weight * (2 * detail / np.sqrt(energy + 0.02 * energy.mean() + 1e-12)).clip(-1, 1), np.float32)
 
@@ -72,6 +73,13 @@ class Warmth:
         rows = slice(max(box.y - margin, 0), box.y + box.height + margin + 1)
         columns = slice(max(box.x - margin, 0), box.x + box.width + margin + 1)
         return self._values[rows, columns][self._on_module[rows, columns]]
+
+
+def _straightness(detail: NDArray[Any]) -> NDArray[Any]:
+    """1 along a straight edge, and 0 where the detail has no direction."""
+    dx, dy = (cv2.Sobel(detail, cv2.CV_32F, *order) for order in ((1, 0), (0, 1)))
+    xx, yy, xy = (cv2.GaussianBlur(product, (0, 0), _COARSE) for product in (dx * dx, dy * dy, dx * dy))
+    return np.asarray(((xx - yy) ** 2 + 4 * xy**2) / ((xx + yy) ** 2 + 1e-12))
 
 
 def _correlation(patch: Texture, scene: Texture) -> Texture:

@@ -16,7 +16,7 @@ from vision.matching import Texture
 
 Pair = tuple[float, float]
 
-_PATCH = 96  # Pixels of texture: about half a frame, which reaches the ground beside any row.
+PATCH = 96  # Pixels of texture: about half a frame, which reaches the ground beside any row.
 _LEVELS = 15
 _TILE = 0.0005  # Degrees: about 50 m.
 _MOST_RECENT = 16
@@ -38,7 +38,7 @@ class Look(BaseModel):
     @classmethod
     def of(cls, view: View, sighting: Sighting) -> "Look":
         projection = view.projection
-        levels = np.rint(view.cut(sighting.point, (_PATCH, _PATCH), view.step) * _LEVELS) + _LEVELS
+        levels = np.rint(view.cut(sighting.point, (PATCH, PATCH), view.step) * _LEVELS) + _LEVELS
         return cls(
             camera=view.camera,
             survey=view.survey,

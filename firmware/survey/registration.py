@@ -7,18 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from firmware.survey.ground import Points, depth_inside, shared
-from firmware.survey.memory import Look, Trace
+from firmware.survey.memory import PATCH, Look, Trace
 from firmware.survey.view import Sighting, View
 from vision import Pattern
 from vision.matching import Texture, locate
 
-_LIKELY, _SURE, _SAME_PICTURE = 0.35, 0.55, 0.95  # Scores of a match.
+_LIKELY, _SURE = 0.35, 0.55  # Scores of a match.
 _LIKELY_BY_PICTURE, _JUST_SEEN = 0.45, 60.0  # With no pose, this score will do for so many seconds.
-_BARE = 0.9  # The share of a frame that is modules, above which there is no ground to tell them apart by.
 _CORE, _PARALLAX = 32, 4  # Pixels of texture.
 _LARGEST_SEARCH = 400
 _SOON, _DRIFT_SOON = 10.0, 0.6  # Within these seconds, GPS moves by no more than this share of its reach.
+_AIM_ERROR = 1.0  # Metres, even with perfect GPS.
 _SAME_SPOT = 60.0  # Metres between two cameras that may see the same fault, if their aim is unknown.
+_SAME_MODULE = 0.55  # The overlap of two outlines.
 _WHOLE = (Pattern.MODULE, Pattern.STRING)
 
 
@@ -32,8 +33,13 @@ class Expected:
     sure: bool = False  # Whether the pictures leave no doubt.
 
 
+def gps_reach(gps_error: float) -> float:
+    """How many metres two projections of one place may differ."""
+    return 2.5 * gps_error + _AIM_ERROR
+
+
 def expect(trace: Trace, view: View, reach: float) -> Expected | None:
-    """None if the fault is out of view. `reach` is how many metres two GPS positions of one place may differ."""
+    """None if the fault is out of view."""
     look, projection = trace.look, view.projection
     offset = projection.ground.to_metres(look.degrees) if projection.ground and look.degrees else np.zeros(2)
     apart = None if view.seconds is None or look.seconds is None else abs(view.seconds - look.seconds)
@@ -61,15 +67,25 @@ def pair(expected: Sequence[Expected], sightings: Sequence[Sighting], view: View
     return pairs
 
 
+def gps_jump(before: View, view: View, reach: float) -> Points | None:
+    """How much more must be added to this frame's position than to the last one's. None if the pictures cannot say."""
+    old, new = before.projection, view.projection
+    if not (old.ground and new.ground):
+        return None
+    moved = old.ground.to_metres((new.ground.longitude, new.ground.latitude))
+    between = (old.footprint.mean(axis=0) + moved + new.footprint.mean(axis=0)) / 2
+    if depth_inside(old.footprint, between) < 0:
+        return None
+    room = min(int(2 * reach * _DRIFT_SOON / view.step), _LARGEST_SEARCH)
+    found = _find(before.cut(between, (PATCH, PATCH), view.step), view, between - moved, (room, room), view.step)
+    return between - moved - found[0][0] if len(found) == 1 and found[0][1] >= _SURE else None
+
+
 def _by_picture(trace: Trace, view: View, apart: float | None) -> Expected | None:
-    bare = (view.result.found.surface or 1) > _BARE
-    if bare and not (view.is_stream and (apart is None or view.survey == trace.look.survey)):
-        return None
     places, score = _search(trace.look, view, np.zeros(2), 1)
-    just_seen = apart is not None and apart < _JUST_SEEN
-    if score < (_SAME_PICTURE if bare else _LIKELY_BY_PICTURE if just_seen else _SURE):
-        return None
-    return Expected(trace, places, view.tolerance, sure=score >= _SURE and len(places) == 1 and not bare)
+    needed = _LIKELY_BY_PICTURE if apart is not None and apart < _JUST_SEEN else _SURE
+    # With several places, only the modules agree, as they would anywhere on the plant.
+    return Expected(trace, places, view.tolerance, score >= _SURE) if score >= needed and len(places) == 1 else None
 
 
 def _search(look: Look, view: View, around: Points, reach: float) -> tuple[list[Points], float]:
@@ -101,12 +117,12 @@ def _distance(expected: Expected, sighting: Sighting, view: View) -> float:
     guessed = expected.slack > view.tolerance
     if guessed and _family(patterns[0]) != _family(patterns[1]):
         return math.inf
-    outline = np.array(expected.trace.look.outline)
+    outline, by_module = np.array(expected.trace.look.outline), not view.is_bare
     fitting = [
         distance
         for place in expected.places
         if (distance := math.dist(place, sighting.point)) <= expected.slack
-        or shared(outline + place, sighting.outline) > 0.55
+        or (by_module and shared(outline + place, sighting.outline) > _SAME_MODULE)
     ]
     # What the pictures show goes before what GPS suggests.
     return min(fitting, default=math.inf) + guessed * view.span

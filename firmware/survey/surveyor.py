@@ -3,20 +3,20 @@
 import math
 
 from acquisition import Part
-from firmware.config import Config
+from firmware.config import Config, Trigger
 from firmware.maintenance.records import stable_id
 from firmware.survey import trend
+from firmware.survey.following import Follower
 from firmware.survey.layout import load_layout
 from firmware.survey.logbook import cart_stop, note_coverage
+from firmware.survey.memory import Trace
 from firmware.survey.merging import Change, Merger, is_safety
 from firmware.survey.placing import Place, Placer
-from firmware.survey.registration import expect, pair
+from firmware.survey.registration import Expected, expect, gps_reach, pair
 from firmware.survey.view import Sighting, View
 from firmware.thermal import FrameResult
 from sync import Transaction
 from vision import Pattern
-
-_AIM_ERROR = 1.0  # Metres that two projections of one place differ by, even with perfect GPS.
 
 
 class Surveyor:
@@ -26,8 +26,9 @@ class Surveyor:
         self._site, self._zone = config.site.name, config.site.zone
         layout = load_layout(config)
         self._placer, self._route = Placer(config, layout), layout if config.layout.cart else None
+        self._follower, self._by_button = Follower(), config.camera.trigger is Trigger.BUTTON
         self._grid = config.detection.grid or (1, 1)
-        self._reach = 2.5 * config.layout.gps_error + _AIM_ERROR
+        self._reach = gps_reach(config.layout.gps_error)
 
     def add(self, transaction: Transaction, result: FrameResult) -> list[Change]:
         """Returns the findings that the frame changes, for the caller to store in the same transaction."""
@@ -57,13 +58,7 @@ class Surveyor:
         return [] if view.frame.live else (transaction.get_state(f"frame:{view.digest}") or "").split()
 
     def _merge_by_place(self, merger: Merger, view: View) -> None:
-        # Matching is the costly part. With nothing warm in view, it is needed only for faults still in question.
-        traces = [
-            trace
-            for trace in merger.memory.near(view, self._reach)
-            if view.sightings or not trace.steady or view.survey > max(trace.grades)
-        ]
-        expected = [one for trace in traces if (one := expect(trace, view, self._reach))]
+        expected = self._expected(merger.memory.near(view, self._reach), view)
         known = pair(expected, view.sightings, view)
         fresh = [sighting for sighting in view.sightings if sighting not in known]
         reflections: list[Sighting] = []
@@ -78,11 +73,21 @@ class Surveyor:
                 merger.left(one.trace, bool(moved))
                 reflections += moved
         for sighting in view.sightings:
+            trace = known.get(sighting)
             if not sighting.is_mild:
-                trace = merger.sighted(sighting, known.get(sighting), self._placer.place(view, sighting))
+                trace = merger.sighted(sighting, trace, self._placer.place(view, sighting))
                 # Remembered all the same: if it is seen there again, it is a fault after all.
                 if sighting in reflections and not is_safety(sighting):
                     merger.withdraw(trace)
+            if trace and not (view.frame.live and self._by_button):
+                self._follower.note(trace, sighting, view)
+
+    def _expected(self, traces: list[Trace], view: View) -> list[Expected]:
+        if view.is_bare:
+            return self._follower.expect(traces, view)
+        # Matching is the costly part. With nothing warm in view, it is needed only for faults still in question.
+        wanted = [trace for trace in traces if view.sightings or not trace.steady or view.survey > max(trace.grades)]
+        return [one for trace in wanted if (one := expect(trace, view, self._reach))]
 
     def _merge_by_name(self, merger: Merger, view: View, parts: tuple[Part, ...]) -> None:
         for part in parts:

@@ -15,6 +15,7 @@ from vision import Box, IecClass, Pattern
 from vision.matching import TEXTURE_SIZE, Texture, Warmth, texture
 
 _SMALL = (Pattern.CELL, Pattern.MULTI_CELL, Pattern.POINT, Pattern.JUNCTION_BOX)
+_BARE = 0.9  # The share of a frame that is modules.
 _NEAR = 0.012  # Of the frame's span: how well a matched place is known.
 
 
@@ -47,6 +48,8 @@ class View:
         self.seconds = time.astimezone(UTC).timestamp() if time else self.frame.elapsed
         self.camera = f"{self.frame.pixels.shape}{self.frame.pixels.dtype}"
         self.is_stream = self.frame.live or self.frame.index is not None
+        # Neither a pose nor any ground in view: nothing tells one module from another.
+        self.is_bare = not self.projection.metric and (result.found.surface or 1) > _BARE
 
     @cached_property
     def digest(self) -> str:

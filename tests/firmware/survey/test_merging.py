@@ -111,6 +111,13 @@ def test_hovering_makes_few_revisions(first, tmp_path):
         assert [len(stored.record.covered) for stored in store.records(COVERAGE)] == [1]
 
 
+@pytest.mark.parametrize(("stops", "count"), [((20.5, 20.5, 20.6), 1), ((20.5, 25.5, 25.5, 25.5, 30.5), 2)])
+def test_close_ups_with_no_gps_are_one_fault_while_it_stays_in_view(tmp_path, stops, count):
+    plant = Plant(faults=(CELL, replace(CELL, column=30)))
+    results = fly(plant, shots=[Shot(east, 7, height=3, size=(160, 120)) for east in stops])
+    assert len(survey(tmp_path, with_frames(results, position=None, orientation=None, live=True))) == count
+
+
 def test_a_spot_that_moves_with_the_camera_is_withdrawn(tmp_path):
     results = []
     for number, east in enumerate((18.5, 20.5, 22.5)):
