@@ -2,14 +2,16 @@
 
 import logging
 import sys
+from typing import Annotated
 
 import typer
 
-from firmware.cli import analyze, collect, demo, doctor, inspect, iv, listings, plan, report, run, soiling, sync
-from firmware.cli.output import INCOMPLETE, WRONG_USAGE, warn
+from firmware.cli import analyze, collect, demo, doctor, init, inspect, iv, listings, plan, report, run, soiling, sync
+from firmware.cli.output import INCOMPLETE, WRONG_USAGE, say, warn
 
 _COMMANDS = (
     demo.demo,
+    init.init,
     inspect.inspect,
     analyze.analyze,
     soiling.soiling,
@@ -23,8 +25,18 @@ _COMMANDS = (
     report.report,
 )
 
+_EXAMPLES = """\b
+Examples:
+  pvscout demo --out demo-output/
+  pvscout inspect flight/ --irradiance 750 --store data/
+  pvscout analyze inverters.csv --store data/
+  pvscout report --store data/ --out report/
+"""
+
 app = typer.Typer(
     help="Inspect a solar plant offline: thermal hot spots, inverter checks and maintenance tasks.",
+    epilog=_EXAMPLES,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -33,6 +45,21 @@ app = typer.Typer(
 for _command in _COMMANDS:
     app.command()(_command)
 app.add_typer(plan.app, name="plan")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"pvscout {version('pvscout')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
 
 
 def main() -> None:
