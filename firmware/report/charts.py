@@ -92,7 +92,7 @@ def _total(unit: str, days: Sequence[Day]) -> UnitTotal:
     energies, prs, ratios = (
         [v for day in days if (v := getattr(day, name)) is not None] for name in ("energy", "pr", "ratio")
     )
-    pr, ratio = (float(np.median(values)) if values else None for values in (prs, ratios))
+    pr, ratio = (float(np.mean(values)) if values else None for values in (prs, ratios))
     return UnitTotal(unit, len(days), sum(energies) if energies else None, pr, ratio)
 
 

@@ -57,13 +57,16 @@ class Contents:
 
     @property
     def losses(self) -> list[Finding]:
-        """Findings that confirm each other are one loss, so only the largest of them counts towards a total."""
-        size = {entry.number: (entry.finding.yearly_energy_lost or 0, entry.number) for entry in self.standing}
-        return [
-            entry.finding
-            for entry in self.standing
-            if not any(size[other] > size[entry.number] for other in entry.confirmed_by if other in size)
-        ]
+        """Findings that confirm each other, or come from one unit's log, may be one loss: only the largest counts."""
+        counted: dict[int, Finding] = {}
+        units: set[object] = set()
+        for entry in sorted(self.standing, key=lambda entry: -(entry.finding.yearly_energy_lost or 0)):
+            finding = entry.finding
+            unit = (finding.site, finding.unit) if finding.unit and not finding.is_thermal else None
+            if unit not in units and counted.keys().isdisjoint(entry.confirmed_by):
+                counted[entry.number] = finding
+                units |= {unit} - {None}
+        return list(counted.values())
 
     @property
     def cleared(self) -> list[Entry]:

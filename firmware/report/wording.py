@@ -35,6 +35,9 @@ class Wording:
     def amount(self, value: float, unit: str) -> str:
         return f"{self.number(value, 1 if 0 < abs(value) < 100 else 0)}\N{NO-BREAK SPACE}{unit}".strip()
 
+    def money(self, value: float, currency: str | None) -> str:
+        return f"{self.number(value, 2 if abs(value) < 100 else 0)}\N{NO-BREAK SPACE}{currency or self('money')}"
+
     def percent(self, share: float, decimals: int = 1) -> str:
         return f"{self.number(100 * share, decimals)}\N{NO-BREAK SPACE}%"
 
@@ -76,9 +79,11 @@ class Wording:
         parts = (
             ("in_full_sun", finding.power_lost, "W"),
             ("a_year", (finding.yearly_energy_lost or 0) / 1000, "kWh"),
-            ("a_year", finding.yearly_money_lost, currency or self("money")),
         )
-        return "; ".join(self(key, value=self.amount(value, unit)) for key, value, unit in parts if value)
+        said = [self(key, value=self.amount(value, unit)) for key, value, unit in parts if value]
+        if finding.yearly_money_lost:
+            said.append(self("a_year", value=self.money(finding.yearly_money_lost, currency)))
+        return "; ".join(said)
 
     def conditions(self, finding: Finding) -> str:
         parts = []

@@ -40,12 +40,16 @@ def test_the_command_writes_tables_whose_text_stays_text(tmp_path):
     assert (placed["properties"]["module"], unplaced["geometry"]) == ("=1+1", None)
 
 
-def test_findings_that_confirm_each_other_are_one_loss(tmp_path):
+def test_one_loss_under_two_names_counts_once(tmp_path):
     with Store(tmp_path) as store:
         with store.transaction() as transaction:
             for number, lost, others in ((1, 900, ["f-2"]), (2, 1000, ["f-1"]), (3, 50, [])):
                 transaction.put(m.FINDINGS, hot_spot(number, yearly_energy_lost=lost, confirmed_by=others))
-        assert [finding.id for finding in read_contents(store).losses] == ["f-2", "f-3"]
+            for kind, lost in (("low_pr", 20), ("outage", 30)):
+                transaction.put(
+                    m.FINDINGS, m.Finding(id=kind, kind=kind, summary="", unit="a", yearly_energy_lost=lost)
+                )
+        assert [finding.id for finding in read_contents(store).losses] == ["f-2", "f-3", "outage"]
 
 
 def test_a_chart_that_cannot_be_drawn_costs_nothing_else(tmp_path, caplog):

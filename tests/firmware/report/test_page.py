@@ -155,3 +155,15 @@ def test_no_position_no_map(store, show):
         transaction.put(m.FINDINGS, hot_spot(1, latitude=None, longitude=None))
     page = show()
     assert (page.locator("#map").count(), page.locator("#f1").count()) == (0, 1)
+
+
+def test_a_collector_keeps_devices_and_sites_apart(store, show):
+    """Both devices use the same ids, and only the store's own has its pictures here."""
+    fill(store, [hot_spot(0, site="Almería", delta_t=60)], "Almería")
+    store.database.query("UPDATE records SET device = 'drone'")
+    fill(store, [hot_spot(0)])
+    page = show()
+    assert [page.locator(f"#f{number} img").count() for number in (1, 2)] == [1, 3]
+    assert all(words in page.locator("#f1").inner_text() for words in ("Almería", "drone"))
+    assert page.locator("#first .card").count() == 2
+    assert [each.locator("> svg .plant").count() for each in page.locator(".map").all()] == [0, 1]

@@ -4,7 +4,9 @@ from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
+from firmware.cli import app
 from firmware.electrical.performance import MOST_DAYS, MOST_POINTS, record_performance
 from firmware.maintenance import PERFORMANCE
 from sync import Store
@@ -62,3 +64,12 @@ def test_live_readings_change_it_once_a_day(keep):
     assert morning.days[-1].date == date(2020, 1, 4)
     assert keep(diagnosis(0, 5, energy=6000), until=START + timedelta(4)) == morning
     assert len(keep(diagnosis(1, 6), until=START + timedelta(5)).days) == 5
+
+
+def test_analyze_keeps_it(tmp_path):
+    rows = (f"2026-06-{day:02} {hour:02}:00,{900 * (7 < hour < 18)}" for day in (1, 2, 3) for hour in range(24))
+    (tmp_path / "log.csv").write_text("\n".join(["timestamp,ac_power", *rows]))
+    assert CliRunner().invoke(app, ["analyze", str(tmp_path / "log.csv"), "--store", str(tmp_path)]).exit_code == 0
+    with Store(tmp_path) as store:
+        [stored] = store.records(PERFORMANCE)
+    assert [day.energy for day in stored.record.days] == [9000] * 3
