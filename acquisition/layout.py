@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from acquisition.errors import InputError
-from acquisition.text import read_text
+from acquisition.text import opened
 
+_MAX_BYTES = 256 * 2**20
 _SYNONYMS = {"module": ("module", "name", "id"), "unit": ("unit", "inverter")}
 
 
@@ -27,7 +28,11 @@ class Part:
 def read_layout(path: Path) -> list[Part]:
     """In the file's order. Points and lines, such as roads and cables, are passed over."""
     try:
-        document = json.loads(read_text(path))
+        with opened(path, _MAX_BYTES) as file:
+            document = json.load(file)
+    except UnicodeDecodeError:
+        # A guessed code page would give names that match no unit.
+        raise InputError(path, "not UTF-8; save the layout as UTF-8") from None
     except (ValueError, RecursionError) as error:
         raise InputError(path, f"not valid GeoJSON: {error}") from None
     features = document.get("features") if isinstance(document, dict) else None
@@ -61,4 +66,4 @@ def _text(properties: Mapping[str, Any], key: str) -> str | None:
     value = next((properties[name] for name in _SYNONYMS.get(key, (key,)) if properties.get(name) is not None), "")
     # GIS programs write whole numbers as 3.0.
     text = str(int(value) if isinstance(value, float) and value.is_integer() else value)
-    return text.replace("\0", "").encode(errors="replace").decode().strip() or None
+    return " ".join(text.replace("\0", "").encode(errors="replace").decode().split()) or None
