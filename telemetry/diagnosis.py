@@ -15,6 +15,7 @@ from telemetry.plant.outages import find_outages
 from telemetry.plant.peers import Comparison
 from telemetry.plant.pyranometer import without_false_irradiance
 from telemetry.plant.reconcile import combine, cross_examine, excuse
+from telemetry.plant.recovery import with_recovery
 from telemetry.plant.samples import DAY, Samples, prepare
 from telemetry.plant.sensors import clean
 from telemetry.plant.shade import find_shade
@@ -42,7 +43,9 @@ def diagnose(
         judged += (samples.unit.id for samples in group)
     for figures in (found.days, found.months):
         figures.sort(key=lambda period: period.date)
-    faults = sorted(fold_inputs(found.faults, judged), key=lambda fault: (fault.start, fault.unit))
+    by_id = {unit.id: readings for unit, readings in plant.items()}
+    faults = [with_recovery(fault, by_id.get(fault.unit)) for fault in fold_inputs(found.faults, judged)]
+    faults.sort(key=lambda fault: (fault.start, fault.unit))
     return replace(found, faults=faults, notes=_gathered(found.notes))
 
 

@@ -82,6 +82,8 @@ class Fault:
     energy_lost: float | None  # Wh
     detail: str  # one sentence for the crew
     cause: Cause | None = None
+    quantity: str | None = None  # the reading that a sensor fault spoils, by its name in `Readings`
+    over: bool = False  # the unit has been seen to run well since
 
 
 @dataclass(frozen=True)

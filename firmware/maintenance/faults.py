@@ -49,7 +49,8 @@ def _continued(held: Finding, seen: Finding) -> Finding:
     described = held if vaguer else seen
     losses = [each.energy_lost for each in ([seen] if covers else [seen, held]) if each.energy_lost is not None]
     return held.model_copy(
-        update=described.model_dump(include={"kind", "summary", "count", "cause"})
+        update=described.model_dump(include={"kind", "summary", "count", "cause", "quantity"})
+        | {"over": seen.over if seen.end == end else held.over}
         | {"start": start, "end": end, "energy_lost": max(losses, default=None)}
     )
 
@@ -64,6 +65,8 @@ def _finding(fault: Fault, site: str | None) -> Finding:
         end=fault.end,
         unit=fault.unit,
         cause=fault.cause,
+        quantity=fault.quantity,
         count=fault.count,
+        over=fault.over,
         energy_lost=None if fault.energy_lost is None else round(fault.energy_lost, 1),
     )

@@ -17,9 +17,9 @@ _LOGGED = frozenset(FaultKind)
 _Estimate = tuple[float | None, float | None, str | None]  # W in full sun, Wh a year, and how they were found.
 
 
-def is_long_over(finding: Finding, now: datetime) -> bool:
+def is_over(finding: Finding, now: datetime) -> bool:
     """Only a log shows a fault's end. A thermal finding's `end` is just its last sighting."""
-    return finding.kind in _LOGGED and finding.end is not None and now - finding.end > _LONG_AGO
+    return finding.kind in _LOGGED and (finding.over or (finding.end is not None and now - finding.end > _LONG_AGO))
 
 
 def with_losses(finding: Finding, now: datetime, config: Config, catalogue: Catalogue) -> Finding:
@@ -49,7 +49,7 @@ def _estimate(finding: Finding, now: datetime, config: Config, catalogue: Catalo
     if finding.trend is Trend.WITHDRAWN:
         return None, None, None
     hours, of_yield = _given(config.maintenance.specific_yield, _SPECIFIC_YIELD, "kWh/kW a year")
-    over = is_long_over(finding, now)
+    over = is_over(finding, now)
     if not over and (rated := _rated_loss(finding, config, catalogue)):
         return rated[0], rated[0] * hours, f"{rated[1]}; {of_yield}"
     if finding.energy_lost is None or not (finding.start and finding.end):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from firmware.maintenance.catalogue import Consequence, Procedure
-from firmware.maintenance.losses import is_long_over
+from firmware.maintenance.losses import is_over
 from firmware.maintenance.records import Finding, Trend, Urgency
 
 DAYS_TO_ACT = {Urgency.SAFETY: 0, Urgency.HIGH: 3, Urgency.NORMAL: 30}
@@ -21,7 +21,7 @@ _POINTS_A_DECADE, _MOST_LOSS_POINTS = 3, 15  # Of kWh a year.
 def urgency_of(finding: Finding, procedure: Procedure, now: datetime) -> Urgency:
     if finding.is_safety or procedure.urgency is Urgency.SAFETY:
         return Urgency.SAFETY
-    if is_long_over(finding, now):
+    if is_over(finding, now):
         return Urgency.NORMAL
     return Urgency.HIGH if finding.trend is Trend.WORSE else procedure.urgency
 

@@ -77,8 +77,10 @@ class Finding(Record):
     unverified: tuple[str, ...] = ()
 
     unit: str | None = None
+    quantity: str | None = None  # The reading that a sensor fault spoils.
     count: int | None = None
     energy_lost: float | None = None
+    over: bool = False  # The unit has been seen to run well since.
     due: date | None = None  # For its task, where the evidence tells the best day.
 
     confirmed_by: tuple[str, ...] = ()  # Other findings on the same string.

@@ -141,3 +141,8 @@ def test_a_failing_peer_accuses_no_healthy_unit(count, spell):
     first = next(iter(plant))
     plant[first] = scaled(plant[first], 0.5, *map(june, spell))
     assert {fault.unit for fault in diagnose(plant, LIMA).faults} == {"inv0"}
+
+
+@pytest.mark.parametrize(("end", "over"), [(june(10, 14), True), (june(30), False)], ids=["mended", "to the end"])
+def test_a_fault_is_over_only_if_the_unit_ran_well_after_it(end, over):
+    assert {fault.over for fault in faults(scaled(healthy(), 0, june(10, 10), end))} == {over}

@@ -1,0 +1,22 @@
+"""Whether a fault is over, or only the log is."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from telemetry.inputs import Readings
+from telemetry.plant.arrays import top
+from telemetry.results import Fault, FaultKind
+
+_STRONG = 0.5  # of the unit's top power
+_HOURS_AFTER = {FaultKind.OUTAGE: 1.0}
+_USUAL_HOURS_AFTER = 8.0  # a lesser loss shows only in steady sun
+
+
+def with_recovery(fault: Fault, readings: Readings | None) -> Fault:
+    """It is over once the unit has run strongly, for long enough that the checks would have seen it again."""
+    if readings is None or readings.ac_power is None or readings.time.size < 2:
+        return fault
+    strong = readings.ac_power[readings.time >= fault.end.timestamp()] > _STRONG * top(readings.ac_power)
+    hours = strong.sum() * np.median(np.diff(readings.time)) / 3600
+    return replace(fault, over=bool(hours >= _HOURS_AFTER.get(fault.kind, _USUAL_HOURS_AFTER)))
