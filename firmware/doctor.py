@@ -37,12 +37,12 @@ class Checkup:
 def examine(config: Config) -> Iterator[Checkup]:
     """In the config's order."""
     devices = Devices(config)
-    answers: dict[str, queue.Queue[Checkup]] = {}
+    answers: list[tuple[str, queue.Queue[Checkup]]] = []  # An inverter may be named like another device.
     for name, read in _readers(config, devices):
-        answers[name] = queue.Queue()
-        threading.Thread(target=_try, args=(name, read, answers[name]), daemon=True).start()
+        answers.append((name, answer := queue.Queue[Checkup]()))
+        threading.Thread(target=_try, args=(name, read, answer), daemon=True).start()
     deadline, all_answered = time.monotonic() + _PATIENCE, True
-    for name, answer in answers.items():
+    for name, answer in answers:
         try:
             yield answer.get(timeout=max(0.0, deadline - time.monotonic()))
         except queue.Empty:

@@ -53,11 +53,13 @@ class Evidence:
             draft.write_bytes(jpeg)
             draft.replace(path)
             self._used += len(jpeg) - replaced
-        except OSError as error:
+        except (OSError, StoreError) as error:  # The finding is stored, and must not be stored again.
             if not self.skipped:
-                _log.warning("%s: pictures are not being kept: %s", self._folder, error.strerror or error)
+                _log.warning(
+                    "%s: pictures are not being kept: %s", self._folder, getattr(error, "strerror", None) or error
+                )
             self.skipped += 1
-            if draft.is_file():
+            with suppress(OSError):
                 draft.unlink()
 
     def _make_room(self, size: int) -> bool:

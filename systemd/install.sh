@@ -1,23 +1,33 @@
 #!/usr/bin/env bash
 # Installs or upgrades the pvscout service on 64-bit Raspberry Pi OS, Bookworm or Trixie. It needs a network.
 #
-#     sudo systemd/install.sh [WHEEL]
+#     sudo systemd/install.sh [--collector] [WHEEL]
 #
+# With --collector it installs the office's collector instead, on any 64-bit Debian.
 # Without a wheel it installs the checkout that it is in. The config and the stored findings are never touched.
 # DESTDIR goes before every path that is written.
 set -euo pipefail
 umask 022
 
 here=$(cd "$(dirname "$0")" && pwd)
+unit=pvscout settings=pvscout.toml extra=drone
+if [[ ${1:-} == --collector ]]; then
+    unit=pvscout-collector settings=collector.toml extra=fleet
+    shift
+fi
 package=${1:-$(dirname "$here")}
 root=${DESTDIR:-}
 venv=$root/opt/pvscout
-config=$root/etc/pvscout/pvscout.toml
+config=$root/etc/pvscout/$settings
 cache=$root/var/cache/pvscout
 
 fail() {
     echo "install.sh: $1" >&2
     exit 1
+}
+
+is_device() {
+    [[ $unit == pvscout ]]
 }
 
 check() {
@@ -28,9 +38,11 @@ check() {
 }
 
 install_system_packages() {
+    local packages=(python3-venv)
     # PyPI has no libcamera, and no lgpio for Trixie's Python.
+    ! is_device || packages+=(python3-picamera2 python3-lgpio)
     apt-get update
-    DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends python3-venv python3-picamera2 python3-lgpio
+    DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends "${packages[@]}"
 }
 
 add_user() {
@@ -45,22 +57,28 @@ add_user() {
 
 install_program() {
     python3 -m venv --system-site-packages "$venv"
-    "$venv/bin/pip" install "$(realpath "$package")[drone]"
+    "$venv/bin/pip" install "$(realpath "$package")[$extra]"
     # pip would keep an older build of the same version.
     "$venv/bin/pip" install --force-reinstall --no-deps "$(realpath "$package")"
+}
+
+mend_simplejpeg() {
     # Bookworm's simplejpeg is built for numpy 1, and under numpy 2 it keeps picamera2 from importing.
     "$venv/bin/python" -c 'import simplejpeg' 2>/dev/null ||
         "$venv/bin/pip" install --ignore-installed --no-deps 'simplejpeg>=1.9'
 }
 
 install_files() {
-    install -D -m 644 "$here/pvscout.service" "$root/etc/systemd/system/pvscout.service"
-    install -D -m 644 "$here/70-pvscout.rules" "$root/etc/udev/rules.d/70-pvscout.rules"
-    install -D -m 644 "$here/modules.conf" "$root/etc/modules-load.d/pvscout.conf"
+    install -D -m 644 "$here/$unit.service" "$root/etc/systemd/system/$unit.service"
     if [[ ! -e $config && ! -L $config ]]; then
-        install -D -m 640 "$here/pvscout.toml" "$config"  # It will hold the broker's password.
+        install -D -m 640 "$here/$settings" "$config"  # It will hold the broker's password.
         chown root:pvscout "$config"
     fi
+}
+
+install_device_rules() {
+    install -D -m 644 "$here/70-pvscout.rules" "$root/etc/udev/rules.d/70-pvscout.rules"
+    install -D -m 644 "$here/modules.conf" "$root/etc/modules-load.d/pvscout.conf"
 }
 
 compile_kernels() {
@@ -77,17 +95,19 @@ fit_datasheet(Datasheet(v_mp=31, i_mp=8.8, v_oc=38, i_sc=9.4, cells=60))'
 }
 
 start() {
-    systemctl enable pvscout.service
+    systemctl enable "$unit.service"
     if [[ ! -d $root/run/systemd/system ]]; then
         echo "Installed. systemd is not running here, so the service starts at the next boot."
         return
     fi
     systemctl daemon-reload
-    systemctl restart systemd-modules-load.service || echo "Some drivers did not load: reboot before use." >&2
-    udevadm control --reload
-    udevadm trigger
-    systemctl restart --no-block pvscout.service
-    echo "Installed. Edit $config, then: sudo systemctl restart pvscout"
+    if is_device; then
+        systemctl restart systemd-modules-load.service || echo "Some drivers did not load: reboot before use." >&2
+        udevadm control --reload
+        udevadm trigger
+    fi
+    systemctl restart --no-block "$unit.service"
+    echo "Installed. Edit $config, then: sudo systemctl restart $unit"
 }
 
 check
@@ -95,6 +115,10 @@ install_system_packages
 add_user
 install_program
 install_files
-compile_kernels
+if is_device; then
+    mend_simplejpeg
+    install_device_rules
+    compile_kernels
+fi
 start
 sync

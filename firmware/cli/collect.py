@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import TYPE_CHECKING, Any
 
 from firmware.cli.listings import record_line
@@ -40,7 +41,8 @@ def collect(
         Collector(records, source, KINDS, announce, group=None if isinstance(records, Store) else _FLEET) as collector,
     ):
         listening = False
-        while not stop.wait(_POLL_SECONDS):
+        while not stop.is_set():  # `stop.wait` takes a lock that the signal handler needs.
+            time.sleep(_POLL_SECONDS)
             if not listening and (listening := collector.wait_ready(0)):
                 warn(f"collecting from {source}")
     warn(f"{collector.received} received, {collector.refused} refused")

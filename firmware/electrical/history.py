@@ -1,5 +1,6 @@
 """The device's own readings: every recent sample, and hourly means for good."""
 
+import json
 import logging
 import sqlite3
 import threading
@@ -56,9 +57,11 @@ class History:
             sql.execute(f"INSERT OR IGNORE INTO hours {_BY_HOUR}", (0, old))
             sql.execute("DELETE FROM samples WHERE time < ?", (old,))
 
-    def shift(self, since: float, seconds: int) -> None:
+    def shift(self, times: Iterable[int], seconds: int) -> None:
+        """Move the samples of exactly these times: a wrong clock may have put them among right ones."""
+        take = "DELETE FROM samples WHERE time IN (SELECT value FROM json_each(?)) RETURNING *"
         with self._open() as sql:
-            rows = sql.execute("DELETE FROM samples WHERE time >= ? RETURNING *", (int(since),)).fetchall()
+            rows = sql.execute(take, (json.dumps(list(times)),)).fetchall()
             sql.executemany(_INSERT, [(at + seconds, *rest) for at, *rest in rows])
 
     def recent(self) -> dict[str, Readings]:

@@ -22,6 +22,7 @@ _log = logging.getLogger(__name__)
 
 _LEARNED = 120 * DAY
 _JUDGED = 7 * DAY
+_DC_METERS = ("dc_power", "dc_current")
 
 
 class _Kept(BaseModel, frozen=True):
@@ -122,9 +123,8 @@ def _bearing_on(plant: Mapping[Unit, Readings], faults: Iterable[Fault | Finding
     inverters = _inverters(plant)
 
     def is_harmless(fault: Fault | Finding) -> bool:
-        text = fault.detail if isinstance(fault, Fault) else fault.summary
         has_ac = bool(inverters) if fault.unit == PLANT else (fault.unit or "").partition("/")[0] in inverters
-        return has_ac and fault.kind == FaultKind.SENSOR_FAULT and text.casefold().startswith("dc")
+        return has_ac and fault.quantity in _DC_METERS
 
     return [fault for fault in faults if not is_harmless(fault)]
 

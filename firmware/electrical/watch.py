@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections import deque
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 
@@ -17,10 +18,12 @@ from firmware.maintenance import TELEMETRY, record_faults
 from sync import Store
 from telemetry import Diagnosis, Fault, FaultKind, Readings
 from telemetry.residuals import Monitor
+from telemetry.residuals.calibration import Calibration
 
 _log = logging.getLogger(__name__)
 
 _SAVE_EVERY = 600  # Seconds. Saving each sample would wear out an SD card.
+_MOST_UNSAVED = 20_000  # Samples, while the disk is full. The oldest go.
 _NO_LOSS = (FaultKind.NO_DATA, FaultKind.SHADING)
 
 
@@ -33,7 +36,7 @@ class Watch:
         self._config, self._store, self._history, self._clock = config, store, history, clock
         self._lock = threading.RLock()
         self._monitors: dict[str, Monitor | None] = {}
-        self._unsaved: list[Sample] = []
+        self._unsaved: deque[Sample] = deque(maxlen=_MOST_UNSAVED)
         self._faults: dict[tuple[str, datetime], Fault] = {}  # To be saved.
         self._known: set[tuple[str, datetime, FaultKind]] = set()
 
@@ -48,32 +51,30 @@ class Watch:
                     faults += monitor.update(Readings(np.array([sample.time], float), **values))
             self._faults |= {(fault.unit, fault.start): fault for fault in faults}
             new = {key: fault for fault in faults if (key := (fault.unit, fault.start, fault.kind)) not in self._known}
-            self._known.update(new)
             if new or (self._unsaved and abs(self._unsaved[-1].time - self._unsaved[0].time) >= _SAVE_EVERY):
                 self.save()
+            self._known.update(new)
             return list(new.values())
 
     def save(self) -> None:
+        """What cannot be written is kept for the next time."""
         with self._lock:
-            if not self._unsaved:
-                return
-            samples, self._unsaved = self._unsaved, []
-            with self._store.transaction() as transaction:
-                record_faults(transaction, self._faults.values(), self._clock.now(), self._config, live=True)
-                for unit, monitor in self._monitors.items():
-                    if monitor:
-                        transaction.set_state(self._key(unit), monitor.state())
-            self._faults.clear()
-            self._history.add(samples)
+            if self._unsaved:
+                self._save_charts()
+                self._history.add(self._unsaved)
+                self._unsaved.clear()
 
-    def shift(self, since: float, seconds: int) -> None:
-        """The clock was wrong by this much for the samples from `since` on."""
+    def shift(self, times: Iterable[int], seconds: int) -> None:
+        """The clock has jumped by this much, and was wrong for the samples of these times."""
         with self._lock:
+            # They bear the old times, and only lengthen stored findings, as the next review will.
+            self._faults.clear()
+            # A chart passes over samples that are older than its last, so each starts afresh.
+            for name, monitor in self._monitors.items():
+                self._monitors[name] = monitor and self._new_monitor(name, monitor.calibration)
+            self._save_charts()
             self.save()
-            self._history.shift(since, seconds)
-            # A chart passes over samples that are older than its last.
-            for name in self._monitors:
-                self._monitors[name] = None
+            self._history.shift(times, seconds)
 
     def review(self) -> Diagnosis:
         self.save()
@@ -97,10 +98,20 @@ class Watch:
                 held = self._monitor(name)
                 # A fault that outlasts the recent history must not be learned as health.
                 if check and check.calibration and not (held and (held.ongoing or unit.id in suspects)):
-                    self._monitors[name] = Monitor(
-                        unit, check.calibration, self._config.site.zone, configured_limits(self._config)
-                    )
+                    self._monitors[name] = self._new_monitor(name, check.calibration)
         return diagnosis
+
+    def _save_charts(self) -> None:
+        with self._store.transaction() as transaction:
+            record_faults(transaction, self._faults.values(), self._clock.now(), self._config, live=True)
+            for unit, monitor in self._monitors.items():
+                if monitor:
+                    transaction.set_state(self._key(unit), monitor.state())
+        self._faults.clear()
+
+    def _new_monitor(self, name: str, calibration: Calibration) -> Monitor:
+        config = self._config
+        return Monitor(configured_unit(name, config), calibration, config.site.zone, configured_limits(config))
 
     def _send_hours(self, today: date) -> None:
         """Yesterday's too, since its last hour ended after its last review."""
@@ -113,9 +124,9 @@ class Watch:
 
     def _monitor(self, name: str) -> Monitor | None:
         if name not in self._monitors:
-            self._monitors[name] = None
             with self._store.transaction() as transaction:
                 state = transaction.get_state(self._key(name))
+            self._monitors[name] = None
             try:
                 if state:
                     unit, limits = configured_unit(name, self._config), configured_limits(self._config)

@@ -4,7 +4,9 @@ import queue
 import threading
 from dataclasses import replace
 
-from acquisition import Conditions, Frame, Orientation, WeatherTrack
+import numpy as np
+
+from acquisition import Conditions, Frame, Orientation, Verdict, WeatherTrack
 from acquisition.pose import Track
 from firmware.clock import Clock
 from firmware.config import Config, Trigger
@@ -25,19 +27,18 @@ class Shutter:
     def press(self) -> None:
         self._pressed.set()
 
-    def offer(self, stamp: float, frame: Frame) -> bool:
-        """Says whether the frame was queued. A press holds until one is."""
+    def offer(self, stamp: float, frame: Frame) -> None:
+        """A press holds until a frame is queued."""
         timed = self._trigger is Trigger.CONTINUOUS or (self._trigger is Trigger.INTERVAL and stamp >= self._due)
         if not (timed or self._pressed.is_set()):
-            return False
+            return
         self._due = stamp + self._interval
         try:
             self._frames.put_nowait((stamp, frame))
         except queue.Full:
             self.dropped += 1
-            return False
-        self._pressed.clear()
-        return True
+        else:
+            self._pressed.clear()
 
     def take(self) -> tuple[float, Frame] | None:
         return None if self._frames.empty() else self._frames.get_nowait()
@@ -61,6 +62,11 @@ class Surroundings:
             orientation=self.pose.orientation_at(stamp) if pose.is_measured else fixed,
             field_of_view=self._config.camera.field_of_view or frame.field_of_view,
         )
+
+    def outlook(self, stamp: float) -> Verdict:
+        """What the gate would say to a frame of this moment, as far as that needs no pixels."""
+        frame = self.place(stamp, Frame("", np.zeros((1, 1), np.float32)))
+        return self._inspector.gate.judge(self.conditions(stamp, frame))
 
     def conditions(self, stamp: float, frame: Frame) -> Conditions:
         conditions = self._inspector.conditions(frame)

@@ -1,8 +1,9 @@
 """The loop: inspect the next frame, store what it shows, and say how things stand."""
 
-import logging
 import threading
+import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 
 from acquisition import Conditions, Frame, InputError
@@ -15,7 +16,7 @@ from firmware.recorder import Recorder
 from firmware.service.background import Background
 from firmware.service.capture import Surroundings
 from firmware.service.devices import Devices
-from firmware.service.replay import Done, Replay
+from firmware.service.replay import Done, Replay, given_up
 from firmware.service.signals import Signals
 from firmware.service.startup import warm_up
 from firmware.service.tally import Counts
@@ -23,10 +24,9 @@ from firmware.thermal import FrameResult, Inspector
 from sync import Store, StoreError
 from telemetry import Fault
 
-_log = logging.getLogger(__name__)
-
 _IDLE_SECONDS = {True: 0.02, False: 0.25}  # With and without a live camera.
 _CHECK_EVERY, _TALLY_EVERY = 1.0, 600.0  # Seconds.
+_VERDICT_LASTS = 5.0  # Seconds for which the gate's light shows the last frame's verdict.
 _COMPILE_TIME = 900.0
 
 Outcome = FrameResult | InputError | LogResult | Fault | Tally
@@ -47,19 +47,23 @@ class Service:
         self._signals, self._counts, self._notifier = Signals(devices), Counts(config.site.name), Notifier()
         self._in_hand: Done | None = None
         self._store_problem: str | None = None
-        self._clock_was_set = False
+        self._times_are_right = False
+        self._taken_at = clock.uptime()
         self._check_at, self._tally_at = 0.0, clock.uptime() + _TALLY_EVERY
 
     @property
     def problems(self) -> dict[str, str]:
         """What is wrong, by device."""
-        return self.background.problems | ({"store": self._store_problem} if self._store_problem else {})
+        own = {"camera": self._replay.problem if self._replay else None, "store": self._store_problem}
+        return self.background.problems | {name: problem for name, problem in own.items() if problem}
 
     def run(self, stop: threading.Event, *, once: bool = False) -> None:
         """Until `stop` is set or, with `once`, until no frame is waiting."""
         if self._devices.camera or self._devices.folder:
             self._notifier.extend_start(_COMPILE_TIME)
-            warm_up(pictures=not self._devices.camera)
+            warm_up(stop, pictures=not self._devices.camera)
+        if stop.is_set():
+            return
         if once or (self._replay and self._devices.weather):
             # Else a folder's first frames would be refused for want of a reading.
             for sensor in self.background.sensors:
@@ -72,7 +76,8 @@ class Service:
                 if not self.step():
                     if once:
                         break
-                    stop.wait(_IDLE_SECONDS[self._devices.camera is not None])
+                    # Not `stop.wait`: that takes a lock, and a signal handler which sets `stop` could deadlock on it.
+                    time.sleep(_IDLE_SECONDS[self._devices.camera is not None])
             for chore in self.background.chores if once else ():
                 chore.run_once()
         finally:
@@ -88,34 +93,53 @@ class Service:
             self._store_problem = None
         except StoreError as error:
             worked, self._store_problem = False, str(error)
-            self._recorder.evidence.free_disk()
         if (now := self._clock.uptime()) >= self._check_at:
             self._check_at = now + _CHECK_EVERY
-            self._signals.health(self.problems, self._store.backlog() > 0, now)
-            self._notifier.status("; ".join(f"{name}: {why}" for name, why in self.problems.items()) or "All is well")
+            self._check(now)
         return worked
 
     def close(self) -> None:
-        if self._replay:
-            self._replay.close()
-        self._record()
-        self.background.stop()
-        # Frames that were taken but not yet looked at may show a fault too.
-        while self._devices.camera and self.step():
-            pass
-        self._save_tally()
+        """Raises StoreError if anything is left unstored, but only after trying all the rest."""
+        with ExitStack() as afterwards:
+            afterwards.callback(self._save_tally)
+            afterwards.callback(self.background.inverters.watch.save)
+            if self._replay:
+                self._replay.close()
+            self.background.stop()
+            self._recorder.evidence.free_disk()
+            self._record()
+            # Frames that were taken but not yet looked at may show a fault too.
+            while self._devices.camera and (done := self._next_frame()):
+                self._in_hand = done
+                self._record()
+
+    def _check(self, now: float) -> None:
+        self._notifier.alive()  # A locked store makes each call wait for half of the watchdog's time.
+        waiting = True
+        if self._store_problem:
+            self._recorder.evidence.free_disk()
+        else:
+            try:
+                waiting = bool(self._store.outbox.head(1))
+            except StoreError as error:
+                self._store_problem = str(error)
+        if self._devices.camera and now - self._taken_at > _VERDICT_LASTS:
+            self._signals.gate(self._surroundings.outlook(now), now)
+        problems = self.problems
+        self._signals.health(problems, waiting, now)
+        self._notifier.status("; ".join(f"{name}: {why}" for name, why in problems.items()) or "All is well")
 
     def _next_frame(self) -> Done | None:
         if self._replay:
             return self._replay.next()
         if not (taken := self.background.shutter.take()):
             return None
-        frame = self._surroundings.place(*taken)
+        self._taken_at, frame = taken
         try:
-            return self._inspector.inspect(frame, self._surroundings.conditions(taken[0], frame)), {}
-        except Exception:  # One odd frame must not ground a flight.
-            _log.exception("a frame could not be inspected")
-            return None
+            frame = self._surroundings.place(self._taken_at, frame)
+            return self._inspector.inspect(frame, self._surroundings.conditions(self._taken_at, frame)), {}
+        except Exception as error:
+            return given_up(frame.source, error), {}
 
     def _measured_now(self, frame: Frame) -> Conditions:
         return self._surroundings.conditions(self._clock.uptime(), replace(frame, live=False))
@@ -124,12 +148,18 @@ class Service:
         if self._in_hand is None:
             return False
         result, state = self._in_hand
-        findings = self._recorder.record(result if isinstance(result, FrameResult) else None, state)
+        try:
+            findings = self._recorder.record(result if isinstance(result, FrameResult) else None, state)
+        except Exception as error:
+            if isinstance(error, StoreError) or not isinstance(result, FrameResult):
+                raise
+            self._in_hand = given_up(result.frame.source, error), state
+            return self._record()
         self._in_hand = None
         if isinstance(result, FrameResult) and result.frame.live:
             self._signals.gate(result.verdict, self._clock.uptime())
             if findings:
-                self.background.photograph(findings)
+                self.background.photograph(self._taken_at, findings)
         self._signals.found(findings, self._clock.uptime())
         if result:
             self._counts.add(result)
@@ -137,11 +167,14 @@ class Service:
         return True
 
     def _keep_house(self) -> None:
-        if not self._clock_was_set and (now := self._clock.now()).quality is not ClockQuality.UNVERIFIED:
+        now = self._clock.now()
+        # The kernel disowns NTP's time after hours without a link, so this can happen more than once.
+        verified = now.quality is not ClockQuality.UNVERIFIED
+        if verified and not self._times_are_right:
             with self._store.transaction() as transaction:
                 correct_times(transaction, now)
-            self._clock_was_set = True
-        if self._clock.uptime() >= self._tally_at:
+        self._times_are_right = verified
+        if now.uptime >= self._tally_at:
             self._save_tally()
 
     def _save_tally(self) -> None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import os
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
@@ -34,10 +35,14 @@ class Replay:
         self._noted: set[str] = set()
         self._results, self._rest_until = self._inspect([]), 0.0
 
+    @property
+    def problem(self) -> str | None:
+        return None if os.path.exists(self._source) else f"{self._source} is not there; waiting for it"  # noqa: PTH110
+
     def next(self) -> Done | None:
         if (done := next(self._results, None)) or (started := time.monotonic()) < self._rest_until:
             return done
-        if not (files := changed(self._store, find_images([self._source]))):
+        if self.problem or not (files := changed(self._store, find_images([self._source]))):
             self._rest_until = started + _REST_AFTER_LOOKING * (time.monotonic() - started)
             return None
         self._read_irradiance_again()
@@ -61,22 +66,35 @@ class Replay:
     def _inspect(self, files: list[Path]) -> Generator[Done, None, None]:
         """A few frames are inspected ahead on the other cores."""
 
-        def work(job: tuple[Capture | InputError | None, State]) -> Done:
-            capture, state = job
-            return self._inspector.inspect_capture(capture, self._measured) if capture else None, state
+        def work(job: tuple[Path, Capture | InputError | None, State]) -> Done:
+            path, capture, state = job
+            try:
+                return self._inspector.inspect_capture(capture, self._measured) if capture else None, state
+            except Exception as error:
+                return given_up(path, error), state
 
-        yield from map_in_order(work, (job for file in files for job in self._jobs(file)))
+        yield from map_in_order(work, ((file, *job) for file in files for job in self._jobs(file)))
 
     def _jobs(self, path: Path) -> Iterator[tuple[Capture | InputError | None, State]]:
         done, bookmark, current, head = versions([path]), f"bookmark:{key(path)}", version(path), _head_digest(path)
         with self._store.transaction() as transaction:
             start = _resume_at(transaction.get_state(bookmark), current, head)
-        for capture in self._inspector.captures(path, start):
-            if isinstance(capture, InputError) or capture.index is None:
-                yield capture, done
-                return
-            yield capture, {bookmark: f"{capture.index + 1} {current} {head}"}
-        yield None, done
+        try:
+            for capture in self._inspector.captures(path, start):
+                if isinstance(capture, InputError) or capture.index is None:
+                    yield capture, done
+                    return
+                yield capture, {bookmark: f"{capture.index + 1} {current} {head}"}
+        except Exception as error:
+            yield given_up(path, error), done
+        else:
+            yield None, done
+
+
+def given_up(source: Path | str, error: Exception) -> InputError:
+    """A frame that meets a bug counts as unreadable. A crash would ground the flight, and recur at every start."""
+    _log.error("%s met a bug", source, exc_info=error)
+    return InputError(Path(source), f"could not be inspected: {error!r}")
 
 
 def _resume_at(bookmark: str | None, version: str, head: str) -> int:

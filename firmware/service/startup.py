@@ -2,6 +2,8 @@
 
 import subprocess
 import sys
+import threading
+import time
 
 from numba.core import event
 
@@ -20,11 +22,16 @@ class _RefuseToCompile(event.Listener):  # type: ignore[misc]
         pass
 
 
-def warm_up(*, pictures: bool) -> None:
+def warm_up(stop: threading.Event, *, pictures: bool) -> None:
     """Compiling takes 300 MB that a process never gives back, so another process fills the cache."""
     try:
         with event.install_listener("numba:compile", _RefuseToCompile()):
             vision.warm_up(pictures=pictures)
     except _NotCachedError:
-        subprocess.run([sys.executable, "-c", f"import vision; vision.warm_up({pictures=})"], check=False)
-        vision.warm_up(pictures=pictures)
+        # -P keeps a folder named vision in the working directory from being imported.
+        with subprocess.Popen([sys.executable, "-Pc", f"import vision; vision.warm_up({pictures=})"]) as compiler:
+            while compiler.poll() is None and not stop.is_set():
+                time.sleep(0.1)
+            compiler.kill()
+        if not stop.is_set():
+            vision.warm_up(pictures=pictures)

@@ -8,8 +8,9 @@ from sync import Store
 
 
 def changed(store: Store, paths: Iterable[Path]) -> list[Path]:
+    current = {path: version(path) for path in paths}  # A slow card or share must not hold up the store.
     with store.transaction() as transaction:
-        return [path for path in paths if transaction.get_state(key(path)) != version(path)]
+        return [path for path, now in current.items() if transaction.get_state(key(path)) != now]
 
 
 def versions(paths: Iterable[Path]) -> dict[str, str]:

@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 
 from acquisition import DeviceError, InputError
@@ -18,13 +19,14 @@ _RETRY = (1.0, 15.0)  # Seconds before the first retry, and at most.
 class Worker:
     """Runs `job` every `interval` seconds, or with None until it succeeds.
 
-    One that takes over `patience` seconds is reported as blocked.
+    One that takes over `patience` seconds is reported as blocked. Those that share a `turn` run one at a time.
     """
 
     name: str
     job: Callable[[], object]
     interval: float | None = 0.0
     patience: float = 30.0
+    turn: AbstractContextManager[object] = field(default_factory=nullcontext)
     _failure: str | None = field(default=None, init=False)
     _busy_since: float | None = field(default=None, init=False)
 
@@ -59,7 +61,9 @@ class Worker:
         retry = _RETRY[0]
         while not stop.is_set():
             started = time.monotonic()
-            if not self.run_once():
+            with self.turn:
+                succeeded = stop.is_set() or self.run_once()
+            if not succeeded:
                 stop.wait(max(retry, (self.interval or 0) / 10))
                 retry = min(2 * retry, _RETRY[1])
             elif self.interval is None:

@@ -30,18 +30,19 @@ def _without_broken(samples: Samples) -> tuple[Samples, list[Fault]]:
     faults = []
     for check in (_stuck_values, _mis_scaled_dc):
         cleaned: dict[str, Array] = {}
-        for names, rows, detail in check(samples):
-            for name in names:
-                if (values := getattr(samples.readings, name)) is not None:
-                    cleaned.setdefault(name, values.copy())[rows] = np.nan
+        for name, rows, detail in check(samples):
+            if (values := getattr(samples.readings, name)) is not None:
+                cleaned.setdefault(name, values.copy())[rows] = np.nan
             start, end = samples.span(rows.start, rows.stop - 1)
-            faults.append(Fault(FaultKind.SENSOR_FAULT, samples.unit.id, start, end, None, None, detail, Cause.SENSOR))
+            faults.append(
+                Fault(FaultKind.SENSOR_FAULT, samples.unit.id, start, end, None, None, detail, Cause.SENSOR, name)
+            )
         if cleaned:
             samples = prepare(samples.unit, replace(samples.readings, **cleaned), samples.timezone)
     return samples, faults
 
 
-_Broken = tuple[tuple[str, ...], slice, str]  # the quantities, their rows, and a sentence
+_Broken = tuple[str, slice, str]  # the quantity, its rows, and a sentence
 
 
 def _stuck_values(samples: Samples) -> Iterator[_Broken]:
@@ -59,7 +60,7 @@ def _stuck_values(samples: Samples) -> Iterator[_Broken]:
             if (hours >= _LONGER_THAN_SUN and name != "module_temp") or not _is_honest_plateau(
                 samples, name, values, rows
             ):
-                yield (name,), rows, f"{name} stood at {values[rows.start]:g} for {hours:.1f} h, and was left out."
+                yield name, rows, f"{name} stood at {values[rows.start]:g} for {hours:.1f} h, and was left out."
 
 
 def _is_honest_plateau(samples: Samples, name: str, values: Array, rows: slice) -> bool:
@@ -81,8 +82,8 @@ def _mis_scaled_dc(samples: Samples) -> Iterator[_Broken]:
     if not (factor > _MAX_DC_OVER_AC).any():
         return
     days = [day for day in samples.days.values() if np.isfinite(factor[day]).any()]
-    names = ("dc_current",) if samples.readings.dc_power is None else ("dc_power",)
+    name = "dc_current" if samples.readings.dc_power is None else "dc_power"
     for run in runs(np.array([quantile(factor[day], 0.5) > _MAX_DC_OVER_AC for day in days])):
         rows = slice(days[run.start].start, days[run.stop - 1].stop)
         times = quantile(factor[rows], 0.5)
-        yield names, rows, f"DC power read {times:.0f} times the AC power, and was left out: check its scale or unit."
+        yield name, rows, f"DC power read {times:.0f} times the AC power, and was left out: check its scale or unit."

@@ -68,6 +68,10 @@ class Monitor:
         return monitor
 
     @property
+    def calibration(self) -> Calibration:
+        return self._state.calibration
+
+    @property
     def ongoing(self) -> list[Fault]:
         """The faults in progress. Each keeps its start; its kind and count follow the evidence until it ends."""
         alarms = ((quantity, chart.alarm) for quantity, chart in self._state.charts.items())

@@ -31,8 +31,10 @@ def state(store):
         return transaction.get_state("baselines:a")
 
 
-def report(store, kind, unit, first_day, last_day):
-    fault = Fault(kind, unit, at(START + first_day * DAY), at(START + last_day * DAY), None, None, "Known.")
+def report(store, kind, unit, first_day, last_day, quantity=None):
+    fault = Fault(
+        kind, unit, at(START + first_day * DAY), at(START + last_day * DAY), None, None, "Known.", None, quantity
+    )
     with store.transaction() as transaction:
         record_faults(transaction, [fault], clock(last_day).now(), CONFIG)
 
@@ -60,6 +62,12 @@ def test_a_warning_comes_in_its_fourth_hour_and_grows_as_one_finding_with_one_ta
 @pytest.mark.parametrize(("unit", "warnings"), [("a", 0), ("a/dc1", 0), ("plant", 0), ("b", 1)])
 def test_a_warning_does_not_double_a_finding(store, unit, warnings):
     report(store, FaultKind.OUTAGE, unit, 28, 29)
+    assert len(check_baselines(CONFIG, store, clock(30))) == warnings
+
+
+@pytest.mark.parametrize(("quantity", "warnings"), [("dc_power", 1), ("irradiance", 0)])
+def test_a_wrong_dc_meter_hides_no_warning(store, quantity, warnings):
+    report(store, FaultKind.SENSOR_FAULT, "a", 28, 29, quantity)
     assert len(check_baselines(CONFIG, store, clock(30))) == warnings
 
 

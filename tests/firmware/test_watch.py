@@ -49,6 +49,29 @@ def test_a_fault_is_named_live_and_stays_one_finding_through_restarts_and_review
     assert sum(first.id in task.finding_ids for task in tasks) == 1
 
 
+def test_samples_wait_for_a_store_that_cannot_be_written(tmp_path):
+    with Store(tmp_path) as store:
+        watch = Watch(CONFIG, store, History(tmp_path), Clock(UTC))
+        watch.add(samples(0, 0.005))
+        store.database.query("PRAGMA query_only = ON")
+        with pytest.raises(StoreError):
+            watch.save()
+        store.database.query("PRAGMA query_only = OFF")
+        watch.save()
+    assert History(tmp_path).recent()["inv1"].time.tolist() == [MIDNIGHT, MIDNIGHT + STEP]
+
+
+def test_charts_go_on_after_the_clock_is_set_back_and_a_restart(tmp_path):
+    with Store(tmp_path) as store:
+        watch = Watch(CONFIG, store, History(tmp_path), Clock(UTC, system=lambda: MIDNIGHT + 2 * DAY))
+        watch.add(samples(0, 2))
+        watch.review()
+        watch.add(ahead := list(samples(9, 9.1)))
+        watch.shift([sample.time for sample in ahead], -7 * DAY)
+        restarted = Watch(CONFIG, store, History(tmp_path), Clock(UTC))
+        assert [fault.kind for fault in restarted.add(samples(2.2, 2.55, 2))] == ["shorted_modules"]
+
+
 def test_the_office_gets_one_record_of_hourly_means_a_day(tmp_path):
     with Store(tmp_path) as store:
         watch = Watch(CONFIG, store, History(tmp_path), Clock(UTC, system=lambda: MIDNIGHT + 1.5 * DAY))

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from firmware.config import load_config
+
 SYSTEMD = Path(__file__).resolve().parents[2] / "systemd"
 TOOLS = ["bash", "cp", "dirname", "env", "grep", "install", "mkdir", "realpath"]
 FAKES = {
@@ -73,6 +75,17 @@ def test_a_second_run_upgrades_and_keeps_the_config(pi, tmp_path):
 def test_simplejpeg_is_replaced_only_where_it_clashes(pi, clashes):
     assert pi.install(SIMPLEJPEG_STATUS=str(int(clashes))).returncode == 0
     assert any("simplejpeg" in line for line in pi.ran("pip")) == clashes
+
+
+def test_the_collector_needs_nothing_of_a_pi(pi):
+    assert pi.install("--collector").returncode == 0
+    written = sorted(path.name for path in (pi.root / "etc").rglob("*") if path.is_file())
+    assert written == ["collector.toml", "pvscout-collector.service"]
+    assert load_config(pi.root / "etc/pvscout/collector.toml").store.path == Path("/var/lib/pvscout-collector")
+    assert (pi.ran("apt-get")[-1].split()[-1], pi.ran("pip")[0][-7:]) == ("python3-venv", "[fleet]")
+    assert pi.ran(("runuser", "udevadm", "systemctl restart")) == [
+        "systemctl restart --no-block pvscout-collector.service"
+    ]
 
 
 def test_in_an_image_the_service_is_only_enabled(pi):
