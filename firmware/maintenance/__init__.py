@@ -5,31 +5,33 @@ from firmware.maintenance.curves import curve_finding
 from firmware.maintenance.faults import record_faults
 from firmware.maintenance.findings import thermal_finding
 from firmware.maintenance.records import (
-    COVERAGE,
     FINDINGS,
-    KINDS,
-    PERFORMANCE,
-    SOILING,
-    TALLIES,
     TASKS,
-    TELEMETRY,
-    THUMBNAILS,
     ClockQuality,
-    Coverage,
     Finding,
     Moment,
     Outcome,
-    Performance,
-    Soiling,
-    Tally,
     Task,
     TaskStatus,
-    Telemetry,
-    Thumbnail,
     Trend,
     Urgency,
 )
 from firmware.maintenance.routines import raise_routines
+from firmware.maintenance.summaries import (
+    COVERAGE,
+    KINDS,
+    PERFORMANCE,
+    SOILING,
+    TALLIES,
+    TELEMETRY,
+    THUMBNAILS,
+    Coverage,
+    Performance,
+    Soiling,
+    Tally,
+    Telemetry,
+    Thumbnail,
+)
 from firmware.maintenance.tasks import record_findings
 from firmware.maintenance.times import correct_times
 from firmware.maintenance.wording import TaskText, task_text

@@ -20,7 +20,7 @@ from firmware.maintenance import (
     Tally,
     record_findings,
 )
-from firmware.maintenance.records import COVERAGE, TELEMETRY, THUMBNAILS, Coverage, Telemetry, Thumbnail
+from firmware.maintenance.summaries import COVERAGE, TELEMETRY, THUMBNAILS, Coverage, Telemetry, Thumbnail
 from sync import Store, schema
 from sync.wire import Receipt
 
