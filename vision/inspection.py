@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from vision.checks import GLINT_ODDS, find_modules
 from vision.classifier import classify_modules, crop_module
+from vision.cropped import is_explained, take_grid
 from vision.faces import sample_faces
 from vision.heat import Heat, to_heat
 from vision.local_patterns import local_faults
 from vision.medians import median
-from vision.outlines import CELLS_ACROSS, Outlines, grid_outlines
+from vision.outlines import CELLS_ACROSS, Outlines
 from vision.palettes import Palette
 from vision.results import Box, Hotspot, Inspection, Module, Pattern
-from vision.segmentation import segment
 from vision.suspects import credible_spots
 from vision.wide_patterns import wide_faults
 
@@ -36,10 +36,7 @@ def inspect(
     heat = to_heat(image, palette)
     if heat is None:
         return Inspection(thermal=False)
-    if grid:
-        maps, outlines = segment(heat, all_modules=True), grid_outlines(heat.values.shape, grid)
-    else:
-        maps, outlines = find_modules(heat)
+    maps, outlines = take_grid(heat, grid) if grid else find_modules(heat)
     glinting = sample_faces(maps.glint, outlines.corners / maps.stretch, _NINE_PLACES).max(axis=1) > GLINT_ODDS
 
     # The glow around a reflection reaches the next modules.
@@ -48,6 +45,7 @@ def inspect(
     local = local_faults(heat, maps, outlines, credible_spots(heat, maps, outlines))
     hotspots = sorted(wide + [spot for spot in local if not _is_part_of(spot, wide)], key=lambda spot: spot.box[1::-1])
     if not heat.radiometric:
+        hotspots = [spot for spot in hotspots if not (grid and is_explained(heat, outlines, spot))]
         hotspots = [replace(spot, delta_t=None, mean_delta_t=None) for spot in hotspots]
 
     modules, hotspots = _report_modules(heat, outlines, hotspots, label_all=grid is not None)

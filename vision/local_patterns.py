@@ -14,7 +14,8 @@ from vision.segmentation import Maps
 from vision.spots import Spot
 
 _RESOLVED_CELL = 6.0  # Pixels a side. In a smaller cell, blur makes a point look like the whole.
-_POINT_AREA, _SEVERAL_AREA = 0.3, 1.7  # In cells.
+_POINT_AREA, _SEVERAL_AREA, _SUBSTRING_AREA = 0.3, 1.7, 8.0  # In cells.
+_WARMEST_SUBSTRING = 9.0  # Kelvin.
 _OFF_MODULE_ODDS = {True: 3.0, False: 0.5}  # With temperatures and without: a picture's outlines have more gaps.
 
 
@@ -41,9 +42,16 @@ def _hot_cells(spots: list[Spot], module: int, cell: float, *, whole: bool) -> I
     areas = [spot.area / max(cell, _RESOLVED_CELL / 2) ** 2 for spot in spots]
     points = [area < _POINT_AREA and cell >= _RESOLVED_CELL for area in areas]
     for spot, area, is_point in zip(spots, areas, points, strict=True):
+        if whole and area > _SUBSTRING_AREA and _is_stripe(spot.box, cell) and spot.peak < _WARMEST_SUBSTRING:
+            yield Hotspot(spot.box, Pattern.SUBSTRING, spot.mean, spot.mean, (module,))
+            continue
         several = points.count(False) > 1 or (whole and area > _SEVERAL_AREA and _is_long(spot.box, cell))
         pattern = Pattern.POINT if is_point else Pattern.MULTI_CELL if several else Pattern.CELL
         yield Hotspot(spot.box, pattern, spot.peak, spot.mean, (module,))
+
+
+def _is_stripe(box: Box, cell: float) -> bool:
+    return max(box.width, box.height) > 7 * cell and min(box.width, box.height) < 3 * cell
 
 
 def _is_long(box: Box, cell: float) -> bool:

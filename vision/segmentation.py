@@ -34,8 +34,7 @@ class Maps:
     stretch: tuple[float, float]
 
 
-def segment(heat: Heat, *, all_modules: bool = False) -> Maps:
-    """With `all_modules` the frame is known to show nothing else."""
+def segment(heat: Heat) -> Maps:
     height, width = heat.values.shape
     pixels = width * height
     zoom = min(max(math.sqrt(_USUAL_PIXELS / pixels), _MIN_ZOOM), _MAX_ZOOM, math.sqrt(_MOST_PIXELS / pixels))
@@ -51,8 +50,6 @@ def segment(heat: Heat, *, all_modules: bool = False) -> Maps:
     if heat.hidden is not None:
         fault[cv2.resize(cv2.dilate(heat.hidden, np.ones((3, 3))), size, interpolation=cv2.INTER_AREA) > 0] = NOTHING
     surface, glint = (np.asarray(cv2.resize(coarse, size), np.float32) for coarse in (surface, glint))
-    if all_modules:
-        core[:], surface[:], glint[:] = -NOTHING, -NOTHING, NOTHING
     return Maps(small, core, fault, surface, glint, (width / size[0], height / size[1]))
 
 

@@ -3,6 +3,7 @@
 import math
 from datetime import UTC
 
+import numpy as np
 import pytest
 
 import vision
@@ -60,3 +61,14 @@ def test_the_rigs_hot_cell_in_every_frame(data, day):
         hottest = max(found.hotspots, key=lambda spot: spot.delta_t)
         assert (hottest.pattern, hottest.delta_t) == (Pattern.CELL, pytest.approx(11.5, abs=2.5))
         assert len(found.modules) == 2
+
+
+def test_single_module_crops_show_their_hot_cells_and_healthy_ones_seldom_anything(data):
+    crops = np.load(data / "modules/crops.npz")
+    images, labels = crops["images"], crops["labels"]
+    healthy, faulty = (
+        np.mean([bool(vision.inspect(crop, grid=(1, 1)).hotspots) for crop in images[labels == label][::15][:80]])
+        for label in ("No-Anomaly", "Cell")
+    )
+    assert healthy < 0.08
+    assert faulty > 0.6
