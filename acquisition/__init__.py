@@ -1,6 +1,7 @@
 """The world in: image files, logs and the capture gate."""
 
 from acquisition.curves import read_curve
+from acquisition.documents import read_document
 from acquisition.errors import DeviceError, InputError
 from acquisition.frame import Frame, Orientation, Position, Scale
 from acquisition.gate import IEC_GATE, Conditions, Gate, Refusal, Verdict, view_angle
@@ -20,7 +21,7 @@ from acquisition.logs import (
     read_logs,
     read_table,
 )
-from acquisition.text import read_text
+from acquisition.text import read_text, spelling_warnings
 from acquisition.weather import WeatherTrack
 
 __all__ = [
@@ -50,11 +51,13 @@ __all__ = [
     "WeatherTrack",
     "find_images",
     "read_curve",
+    "read_document",
     "read_failures",
     "read_irradiance_log",
     "read_layout",
     "read_logs",
     "read_table",
     "read_text",
+    "spelling_warnings",
     "view_angle",
 ]

@@ -1,5 +1,6 @@
 """I-V curves as tracers save them."""
 
+import logging
 import re
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 
 from acquisition.errors import InputError
 from acquisition.logs import Table, read_table
+
+_log = logging.getLogger(__name__)
 
 _NAMES = {
     "V": ("v", "u", "volt", "volts", "voltage", "voltaje", "tension", "tensión", "spannung"),
@@ -31,4 +34,7 @@ def _column(table: Table, symbol: str, quantity: str) -> NDArray[np.float64]:
     if not named:
         raise InputError(table.path, f"has no {quantity} column, only {', '.join(table.header)}")
     prefixes = [word[0] for word in words[named[0]][1:] if word[1:] == symbol.lower() and word[0] in _PREFIXES]
-    return table.numbers(named[0]) * (_PREFIXES[prefixes[0]] if prefixes else 1)
+    values = table.numbers(named[0])
+    if lost := table.unreadable(named[0]):
+        _log.warning("%s: %s cells that are no number, such as %r: %d", table.path, quantity, min(lost), lost.total())
+    return values * (_PREFIXES[prefixes[0]] if prefixes else 1)

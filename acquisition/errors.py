@@ -12,7 +12,8 @@ class InputError(Exception):
         self.cause = cause
 
     def __str__(self) -> str:
-        return f"{self.path}: {self.cause}"
+        cause = " ".join(self.cause.splitlines())  # It may quote the file.
+        return f"{self.path}: {cause}"
 
 
 class DeviceError(Exception):

@@ -13,6 +13,8 @@ def view_angle(camera: Orientation, tilt: float, azimuth: float | None = None) -
     Without both the camera's yaw and the array's azimuth, the camera is taken to face the array.
     """
     turn = 180.0 if camera.yaw is None or azimuth is None else camera.yaw - azimuth
+    if not math.isfinite(camera.pitch + tilt + turn):
+        return math.nan  # Unknown to the gate; the clamp below would make it face on.
     pitch, tilt, turn = math.radians(camera.pitch), math.radians(tilt), math.radians(turn)
     along_normal = math.cos(pitch) * math.sin(tilt) * math.cos(turn) + math.sin(pitch) * math.cos(tilt)
     # Rounding keeps a view of exactly the limit from being refused as 59.999999.
@@ -110,4 +112,4 @@ def _known(value: float | None) -> float | None:
 
 def _floor(value: float) -> float:
     """To a tenth, downwards, so that a refused value never reads as the limit itself."""
-    return math.floor(value * 10) / 10
+    return math.floor(tenths) / 10 if math.isfinite(tenths := value * 10) else value

@@ -1,15 +1,16 @@
 """A plant's layout from GeoJSON: a polygon for each module or table, named by its properties."""
 
 import json
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from acquisition.documents import read_document
 from acquisition.errors import InputError
-from acquisition.text import opened
+from acquisition.text import spelling_warnings
 
-_MAX_BYTES = 256 * 2**20
 _SYNONYMS = {"module": ("module", "name", "id"), "unit": ("unit", "inverter")}
 
 
@@ -28,12 +29,10 @@ class Part:
 def read_layout(path: Path) -> list[Part]:
     """In the file's order. Points and lines, such as roads and cables, are passed over."""
     try:
-        with opened(path, _MAX_BYTES) as file:
-            document = json.load(file)
-    except UnicodeDecodeError:
-        # A guessed code page would give names that match no unit.
-        raise InputError(path, "not UTF-8; save the layout as UTF-8") from None
-    except (ValueError, RecursionError) as error:
+        document = json.loads(read_document(path))
+    except MemoryError:
+        raise InputError(path, "is too large for this computer's memory") from None
+    except ValueError as error:
         raise InputError(path, f"not valid GeoJSON: {error}") from None
     features = document.get("features") if isinstance(document, dict) else None
     if not isinstance(features, list):
@@ -46,6 +45,9 @@ def read_layout(path: Path) -> list[Part]:
             raise InputError(path, f"feature {number} is not a polygon in degrees of longitude and latitude") from None
     if not parts:
         raise InputError(path, "the layout holds no polygons")
+    names = (name for part in parts for name in (part.name, part.block, part.row, part.string, part.unit) if name)
+    if doubts := spelling_warnings(path, names):
+        raise InputError(path, doubts[0])  # Findings are stored under these names for good.
     return parts
 
 
@@ -66,4 +68,5 @@ def _text(properties: Mapping[str, Any], key: str) -> str | None:
     value = next((properties[name] for name in _SYNONYMS.get(key, (key,)) if properties.get(name) is not None), "")
     # GIS programs write whole numbers as 3.0.
     text = str(int(value) if isinstance(value, float) and value.is_integer() else value)
-    return " ".join(text.replace("\0", "").encode(errors="replace").decode().split()) or None
+    text = text.replace("\0", "").encode(errors="replace").decode()
+    return " ".join(unicodedata.normalize("NFC", text).split()) or None

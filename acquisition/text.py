@@ -3,15 +3,16 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from acquisition.errors import InputError
+from acquisition.files import opened
 
 MAX_TEXT_BYTES = 256 * 2**20
 MAX_STREAMED_BYTES = 2**30  # several years of 5-minute rows from 20 inverters
+MAX_LINE = 2**20  # characters, in a streamed file
 _CHUNK_BYTES = 2**20
 
 _MARKED_ENCODINGS = (
@@ -25,58 +26,54 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x19]")
 _PADDING = "\0\x1a"  # left at the end by a logger that lost power, and by DOS
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
     """The file's text with "\\n" line ends, whether it is in UTF-8, UTF-16 or Windows-1252."""
-    return "".join(_checked_chunks(path, MAX_TEXT_BYTES))
+    return "".join(_checked_chunks(path, max_bytes, max_line=max_bytes))
 
 
 def read_lines(path: Path) -> Iterator[str]:
     """The lines of `read_text`, without ever holding the whole file."""
-    for chunk in _checked_chunks(path, MAX_STREAMED_BYTES):
+    for chunk in _checked_chunks(path, MAX_STREAMED_BYTES, MAX_LINE):
         yield from io.StringIO(chunk)
 
 
-@contextmanager
-def opened(path: Path, max_bytes: int) -> Iterator[BinaryIO]:
-    """The open file. Whatever keeps it from being read becomes an InputError."""
-    try:
-        if path.is_dir():
-            raise InputError(path, "is a folder, not a file")
-        if path.stat().st_size > max_bytes:
-            raise InputError(path, f"is over the limit of {max_bytes // 2**20} MB")
-        with path.open("rb") as file:
-            yield file if file.seekable() else io.BytesIO(file.read(max_bytes))
-    except FileNotFoundError:
-        raise InputError(path, "no such file") from None
-    except OSError as error:
-        raise InputError(path, f"cannot be read: {error.strerror}") from None
+def spelling_warnings(path: Path, names: Iterable[str]) -> list[str]:
+    """Of names read from a text file. A code page is not marked in it, and a misread id or path matches nothing."""
+    doubtful = [name for name in names if not name.isascii()]
+    if doubtful:
+        with opened(path) as file:
+            if _encoding(file)[0] != "cp1252":
+                doubtful = [name for name in doubtful if "\ufffd" in name]
+    return [f"not UTF-8, so {name!r} may be misread; save the file as UTF-8" for name in doubtful[:1]]
 
 
-def _checked_chunks(path: Path, max_bytes: int) -> Iterator[str]:
+def _checked_chunks(path: Path, max_bytes: int, max_line: int) -> Iterator[str]:
     empty = True
     try:
         with opened(path, max_bytes) as file:
-            for chunk in _whole_lines(file):
+            for chunk in _whole_lines(path, file, max_line):
                 if _CONTROL_CHARACTER.search(chunk):
                     raise InputError(path, "is not a text file")
                 empty = empty and not chunk.strip()
-                yield re.sub(r"\r+\n|\r", "\n", chunk) if "\r" in chunk else chunk
+                yield re.sub(r"(?<!\r)\r++\n", "\n", chunk).replace("\r", "\n") if "\r" in chunk else chunk
     except UnicodeDecodeError:
         raise InputError(path, "is cut off, or is not text in UTF-8, UTF-16 or Windows-1252") from None
     if empty:
         raise InputError(path, "is empty")
 
 
-def _whole_lines(file: BinaryIO) -> Iterator[str]:
+def _whole_lines(path: Path, file: BinaryIO, max_line: int) -> Iterator[str]:
     """The text in chunks that end where a line does."""
-    encoding, errors = _encoding(file)
-    rest = ""
-    for text in _decoded(file, encoding, errors):
-        text = rest + text.replace("\ufeff", "")
-        end = (text.rfind("\n") + 1) or (text.rstrip("\r").rfind("\r") + 1)
-        yield text[:end]
-        rest = text[end:]
-    yield rest.rstrip(_PADDING)
+    unfinished: list[str] = []
+    for text in _decoded(file, *_encoding(file)):
+        text = text.replace("\ufeff", "")
+        if end := (text.rfind("\n") + 1) or (text.rstrip("\r").rfind("\r") + 1):
+            yield "".join([*unfinished, text[:end]])
+            unfinished.clear()
+        unfinished.append(text[end:])
+        if sum(map(len, unfinished)) > max_line:
+            raise InputError(path, f"has a line past the limit of {max_line:,} characters")
+    yield "".join(unfinished).rstrip(_PADDING)
 
 
 def _decoded(file: BinaryIO, encoding: str, errors: str) -> Iterator[str]:
@@ -92,9 +89,10 @@ def _encoding(file: BinaryIO) -> tuple[str, str]:
     # One damaged byte must not turn the accents of a UTF-8 file into Windows-1252 pairs.
     damaged = foreign = 0
     for text in _decoded(file, "utf-8", "replace"):
-        damaged += text.count("\ufffd")
-        foreign += len(text) - len(text.encode("ascii", "ignore"))
-    return ("utf-8", "replace") if foreign > 2 * damaged else ("cp1252", "strict")
+        if not text.isascii():
+            damaged += text.count("\ufffd")
+            foreign += len(text) - len(text.encode("ascii", "ignore"))
+    return ("utf-8", "replace") if foreign > 2 * damaged or not damaged else ("cp1252", "strict")
 
 
 def _marked_encoding(raw: bytes) -> str | None:

@@ -1,9 +1,10 @@
 """Finding recorded frames in folders."""
 
-import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
+
+from acquisition.files import walk
 
 # Pictures that pvscout writes end so, and are never taken for frames.
 ANNOTATED_SUFFIX = ".annotated.png"
@@ -15,21 +16,12 @@ def find_images(paths: Iterable[Path]) -> list[Path]:
     """Each file named, and the images and recordings at any depth in each folder, in the order of their numbers."""
     found: dict[Path, None] = {}
     for path in paths:
-        found |= dict.fromkeys(sorted(_walk(path), key=_numeric_order) if path.is_dir() else [path])
+        found |= dict.fromkeys(sorted(walk(path, _is_image), key=_numeric_order) if path.is_dir() else [path])
     return list(found)
 
 
-def _walk(root: Path) -> Iterator[Path]:
-    for folder, subfolders, names in os.walk(root):
-        subfolders[:] = filter(_visible, subfolders)
-        for name in filter(_visible, names):
-            if name.lower().endswith(_STILLS + _RECORDINGS) and not name.endswith(ANNOTATED_SUFFIX):
-                yield Path(folder, name)
-
-
-def _visible(name: str) -> bool:
-    # A memory card that has been in a Mac holds "._" twins of every file, and a ".Trashes" folder.
-    return not name.startswith(".")
+def _is_image(name: str) -> bool:
+    return name.lower().endswith(_STILLS + _RECORDINGS) and not name.endswith(ANNOTATED_SUFFIX)
 
 
 def _numeric_order(path: Path) -> list[str | int]:

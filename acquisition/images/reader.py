@@ -11,6 +11,7 @@ from typing import BinaryIO
 from PIL import Image, UnidentifiedImageError
 
 from acquisition.errors import InputError
+from acquisition.files import open_regular
 from acquisition.frame import Frame
 from acquisition.images import flir, pages, sequence, video
 from acquisition.images.containers import HEAD_BYTES, video_container
@@ -47,7 +48,7 @@ class ImageReader(Decoder):
     def captures(self, path: Path, start: int = 0) -> Iterator[Capture | InputError]:
         """A still, or a recording's frames from `start` on, one at a time. An error is the last item."""
         try:
-            with _named_errors(path), _open(path) as file:
+            with _named_errors(path), open_regular(path) as file:
                 yield from self._captures(path, file, lambda index: index >= start and index % self.frame_step == 0)
         except InputError as error:
             yield error
@@ -68,16 +69,10 @@ class ImageReader(Decoder):
             yield Capture(path, None, partial(self._read_still, path))
 
     def _read_still(self, path: Path) -> Frame:
-        with _open(path) as file:
-            if path.stat().st_size > MAX_FILE_BYTES:
-                raise FormatError(f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB")
-            return self.still(str(path), file.read())
-
-
-def _open(path: Path) -> BinaryIO:
-    if path.stat().st_size == 0:  # Also a pipe, which would block.
-        raise FormatError("the file is empty")
-    return path.open("rb")
+        with open_regular(path, MAX_FILE_BYTES) as file:
+            if not (data := file.read()):
+                raise FormatError("the file is empty")
+        return self.still(str(path), data)
 
 
 @contextmanager
@@ -88,6 +83,8 @@ def _named_errors(path: Path, place: str = "") -> Iterator[None]:
         cause = str(error)
     except Image.DecompressionBombError:
         cause = f"the image is past the limit of {MAX_PIXELS:,} pixels"
+    except MemoryError:
+        cause = "the image is damaged, or too large for this computer's memory"
     except UnidentifiedImageError:
         cause = "not a readable JPEG, PNG, TIFF or BMP image, FLIR .seq or video"
     except DECODER_ERRORS as error:

@@ -13,6 +13,7 @@ from acquisition.errors import InputError
 from acquisition.logs.dates import DateOrder, proven_order
 from acquisition.logs.failure_columns import BLANKS, DAYS_IN, RENEWALS, Role, failed_flags, find_columns, time_unit
 from acquisition.logs.names import squeezed, words
+from acquisition.logs.rows import name_warnings
 from acquisition.logs.stamps import Stamps
 from acquisition.logs.tables import Table, read_table
 
@@ -48,13 +49,18 @@ def read_failures(path: Path, now: datetime, order: DateOrder | None = None, uni
     columns = find_columns(table)
     names = table.text(columns[Role.ASSET]) if Role.ASSET in columns else [""] * len(table.text(0))
     spellings: dict[str, str] = {}
-    assets = [spellings.setdefault(" ".join(name.casefold().split()), name) for name in names]
+    assets = [spellings.setdefault(" ".join(name.casefold().split()), " ".join(name.split())) for name in names]
     if Role.LENGTH in columns:
-        return _from_lengths(table, columns, assets, unit)
-    if Role.FAILED_ON in columns:
-        return _from_dates(table, columns, assets, now, order)
-    wanted = "a column of times between failures, such as 'days', or a 'failure date'"
-    raise InputError(path, f"needs {wanted}; it has {', '.join(table.header)}")
+        found = _from_lengths(table, columns, assets, unit)
+    elif Role.FAILED_ON in columns:
+        found = _from_dates(table, columns, assets, now, order)
+    else:
+        wanted = "a column of times between failures, such as 'days', or a 'failure date'"
+        raise InputError(path, f"needs {wanted}; it has {', '.join(table.header)}")
+    found.notes.extend(name_warnings(path, spellings.values()))
+    if Role.INSTALLED in columns and not any(names) and Role.LENGTH not in columns and len(names) > 1:
+        found.notes.append("no column names the assets, so all the dates are taken as one asset's")
+    return found
 
 
 def _from_lengths(table: Table, columns: dict[Role, int], assets: list[str], unit: str | None) -> FailureList:

@@ -1,9 +1,11 @@
 """Rows parted into a heading and columns of cells. Knows nothing of their meaning."""
 
+import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -11,8 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.errors import InputError
-from acquisition.logs.numbers import AmbiguousNumberError, decimal_mark, parse_numbers
+from acquisition.logs.numbers import AmbiguousNumberError, decimal_mark, narrowed, parse_numbers
 from acquisition.logs.rows import SAMPLE_ROWS, Row, is_value, read_rows
+
+MAX_ROWS = 20_000_000
+MAX_CELLS = 200_000_000
 
 _CELLS_AT_A_TIME = 100_000
 _CELL_END = "\0"  # no row holds one
@@ -26,12 +31,9 @@ class Grid:
     implied_mark: str | None
     packed: list[list[bytes]]  # each column in compressed blocks: a string a cell would take thirty times the memory
 
-    def blocks(self, column: int) -> Iterator[list[str]]:
-        for block in self.packed[column]:
-            yield list(map(str.strip, zlib.decompress(block).decode().split(_CELL_END)))
-
     def cells(self, column: int) -> Iterator[str]:
-        return chain.from_iterable(self.blocks(column))
+        """With accents composed, as a Mac may save them apart from their letters."""
+        return chain.from_iterable(self._blocks(column, partial(unicodedata.normalize, "NFC")))
 
     def decimal_mark(self, columns: list[int]) -> str | None:
         """The mark that these columns show, or else the one that the format implies."""
@@ -42,7 +44,7 @@ class Grid:
         mark = self._shown_mark([column]) or usual_mark
         parts, unreadable = [], Counter[str]()
         try:
-            for block in self.blocks(column):
+            for block in self._blocks(column, narrowed):
                 values, others = parse_numbers(block, mark)
                 parts.append(values)
                 unreadable.update(others)
@@ -53,8 +55,12 @@ class Grid:
             raise InputError(self.path, cause) from None
         return np.concatenate(parts), unreadable
 
+    def _blocks(self, column: int, respell: Callable[[str], str]) -> Iterator[list[str]]:
+        for block in self.packed[column]:
+            yield list(map(str.strip, respell(zlib.decompress(block).decode()).split(_CELL_END)))
+
     def _shown_mark(self, columns: list[int]) -> str | None:
-        blocks = (block for column in columns for block in self.blocks(column))
+        blocks = (block for column in columns for block in self._blocks(column, narrowed))
         return decimal_mark(chain.from_iterable(block for block in blocks if _has_marks("".join(block))))
 
 
@@ -80,6 +86,8 @@ def read_grid(path: Path, is_subheading: Callable[[Row], bool] = bool) -> Grid:
         misshapen += len(block) - len(fitting)
         fitting = [row for row in fitting if row[0] not in first_cells or tuple(row) not in repeats]
         kept += len(fitting)
+        if kept > MAX_ROWS or kept * width > MAX_CELLS:
+            raise InputError(path, f"is past the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells; split it")
         for column, cells in zip(packed, zip(*fitting, strict=True), strict=False):
             column.append(zlib.compress(_CELL_END.join(cells).encode(), level=1))
     if misshapen > kept:

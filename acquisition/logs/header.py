@@ -11,6 +11,7 @@ from acquisition.logs.dates import DateOrder
 from acquisition.logs.grid import Grid
 from acquisition.logs.mapping import LogMapping
 from acquisition.logs.names import Meaning, squeezed, understand, unit_of_measure
+from acquisition.logs.numbers import narrowed
 from acquisition.logs.quantities import QUANTITIES
 from acquisition.logs.rows import Row
 from acquisition.logs.stamps import parse_stamp
@@ -54,7 +55,7 @@ def read_layout(grid: Grid, mapping: LogMapping) -> Layout:
     title = " ".join(cell for row in grid.heading[:at] for cell in row)
     clock = _clock(grid, headers, roles)
 
-    meanings = [understand(header, unit) for header, unit in zip(headers, units, strict=True)]
+    meanings = [understand(narrowed(header), narrowed(unit)) for header, unit in zip(headers, units, strict=True)]
     if title.startswith("TOA5"):  # Campbell's "panel" is the logger's own wiring panel
         meanings = [None if m and m.rank == vocabulary.LOGGER_OR_MODULE else m for m in meanings]
     is_pvgis = "PVGIS" in title  # its P is in W and its times in UTC, and its header says neither

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 _MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none"}
-_TYPOGRAPHY = str.maketrans({"−": "-", "\uff0e": "."} | dict.fromkeys(" '’\u00a0\u2009\u202f"))
+_TYPOGRAPHY = str.maketrans({"−": "-"} | dict.fromkeys(" '’\u00a0\u2009\u202f"))
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a little over one, or over a thousand
 _ACCOUNTANTS_MINUS = re.compile(r"^\(([\d.,]+)\)$|^([\d.,]+)-$")  # (1.5) and 1.5-
 _LAST_MARK = re.compile(r"[-+]?[\d.,]*([.,])\d+(?:[eE][-+]?\d+)?")
@@ -18,6 +19,11 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+
 
 class AmbiguousNumberError(ValueError):
     """Nothing tells whether a number's mark is a decimal or a thousands mark."""
+
+
+def narrowed(text: str) -> str:
+    """With the full-width digits and signs of East Asian keyboards as ASCII. NFKC would also make 10² into 102."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -42,6 +48,8 @@ def parse_numbers(cells: list[str], mark: str | None) -> tuple[NDArray[np.float6
 
 
 def _number(cell: str, mark: str | None) -> float:
+    if "_" in cell:  # Python reads 1_2 as 12
+        return math.nan
     if mark == ".":
         try:
             return float(cell)

@@ -7,6 +7,7 @@ from datetime import tzinfo
 from pathlib import Path
 
 from acquisition.errors import InputError
+from acquisition.files import walk
 from acquisition.logs.dates import DateOrder
 from acquisition.logs.header import Layout
 from acquisition.logs.inverters import gather
@@ -91,12 +92,12 @@ def _read_logger(
 
 def _log_files(paths: Sequence[Path], errors: list[InputError]) -> Iterator[Path]:
     for path in paths:
-        files = sorted(filter(_is_log, path.rglob("*"))) if path.is_dir() else [path]
+        files = sorted(walk(path, _is_log)) if path.is_dir() else [path]
         if not files:
             errors.append(InputError(path, f"holds no log files ({', '.join(LOG_SUFFIXES)})"))
         yield from files
 
 
-def _is_log(path: Path) -> bool:
+def _is_log(name: str) -> bool:
     """A spreadsheet that is open keeps a lock file beside it, named ~$..."""
-    return path.suffix.lower() in LOG_SUFFIXES and not path.name.startswith((".", "~$")) and path.is_file()
+    return name.lower().endswith(LOG_SUFFIXES) and not name.startswith("~$")

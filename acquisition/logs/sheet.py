@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import timedelta, timezone, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,14 @@ from acquisition.logs.grid import Grid, read_grid
 from acquisition.logs.header import Layout, read_layout
 from acquisition.logs.mapping import LogMapping
 from acquisition.logs.quantities import SENTINELS
+from acquisition.logs.rows import name_warnings
 from acquisition.logs.stamps import Stamps, numbered
+from acquisition.logs.strays import stray_rows
+
+MAX_UNITS = 10_000
+MAX_YEARS = 100
+
+_YEAR = 365.25 * 86_400
 
 
 @dataclass
@@ -43,6 +50,12 @@ class Sheet:
             raise InputError(self.path, f"{skipped} of {times.size} rows have no valid date and time")
         if skipped:
             self.notes.append(f"rows skipped for a time that is unreadable or does not exist in {site}: {skipped}")
+        if (strays := stray_rows(times)).any():
+            example = datetime.fromtimestamp(times[strays][0], self.zone(site)).date()
+            self.notes.append(f"rows skipped for a date years from the rest, such as {example}: {strays.sum()}")
+            times[strays] = np.nan
+        if np.nanmax(times) - np.nanmin(times) > MAX_YEARS * _YEAR:
+            raise InputError(self.path, f"its dates span past the limit of {MAX_YEARS} years")
         return times
 
     def _date_order(self, setting: DateOrder | None, all_dates: Collection[WrittenDate]) -> DateOrder:
@@ -66,6 +79,10 @@ def read_sheet(path: Path, mapping: LogMapping) -> Sheet:
     notes = [f"rows skipped for having more cells than the header: {grid.misshapen}"] if grid.misshapen else []
     stamps = _read_stamps(grid, layout.clock)
     ids, units = _read_ids(grid, layout.id_column, stamps, mapping.unit_of(path))
+    if len(ids) > MAX_UNITS:
+        advice = 'name the column of ids "unit" in [logs.columns]'
+        raise InputError(path, f"names {len(ids):,} units, past the limit of {MAX_UNITS:,}; {advice}")
+    notes += name_warnings(path, [*ids, *(meaning.unit for meaning in layout.measured.values())])
     mark = grid.decimal_mark(list(layout.measured))
     columns, wordy = {}, []
     for column in layout.measured:

@@ -1,5 +1,6 @@
 """Tables that are no time series, such as I-V curves and lists of failures."""
 
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from acquisition.errors import InputError
 from acquisition.logs.grid import Grid, read_grid
 from acquisition.logs.names import unit_of_measure
 
-_DURATIONS = ("s", "min", "h", "d")
+_OTHER_UNITS = ("s", "min", "h", "d", "-", "--", "\u2013", "\u2014")  # a dash stands for none
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,17 @@ class Table:
         """NaN where a cell holds no number. A column of nothing but text is an InputError."""
         place = self._place(column)
         name = self.header[place]
-        values, unreadable = self._grid.numbers(place, name, self._grid.decimal_mark(list(range(len(self.header)))))
+        values, unreadable = self._parsed(place)
         if unreadable and np.isnan(values).all():
             raise InputError(self.path, f"column {name!r} holds no numbers, only cells such as {min(unreadable)!r}")
         return values
+
+    def unreadable(self, column: str | int) -> Counter[str]:
+        """The cells that are neither numbers nor left blank."""
+        return self._parsed(self._place(column))[1]
+
+    def _parsed(self, place: int) -> tuple[NDArray[np.float64], Counter[str]]:
+        return self._grid.numbers(place, self.header[place], self._grid.decimal_mark(list(range(len(self.header)))))
 
     def _place(self, column: str | int) -> int:
         for place, name in enumerate(self.header):
@@ -53,4 +61,4 @@ def read_table(path: Path) -> Table:
 
 def _are_units(row: list[str]) -> bool:
     cells = [cell.strip() for cell in row if cell.strip()]
-    return all(cell[0] in "[(" or unit_of_measure(cell) or cell in _DURATIONS for cell in cells)
+    return all(cell[0] in "[(" or unit_of_measure(cell) or cell in _OTHER_UNITS for cell in cells)

@@ -11,9 +11,11 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from acquisition import InputError, read_text
+from acquisition import InputError, read_document, spelling_warnings
 from firmware.config.base import Table
 from firmware.config.tables import Config
+
+MAX_CONFIG_BYTES = 4 * 2**20
 
 _log = logging.getLogger(__name__)
 
@@ -48,24 +50,15 @@ def load_config(path: Path | None, **flags: Mapping[str, object]) -> Config:
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        text = "" if path.is_file() and not path.stat().st_size else read_text(path)
-        _warn_of_guessed_letters(path, text)
+        text = "" if path.is_file() and not path.stat().st_size else read_document(path, MAX_CONFIG_BYTES)
+        lines = (f"line {number}: {line}" for number, line in enumerate(text.split("\n"), 1))
+        for warning in spelling_warnings(path, lines):
+            _log.warning("%s: %s", path, warning)
         return tomllib.loads(_UP_TO_VALUE.sub(lambda found: found[0].replace("\xa0", " "), text))
     except InputError as error:
         raise ConfigError(str(error)) from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except ValueError as error:  # Also for a number of thousands of digits.
         raise ConfigError(f"{path}: not valid TOML: {error}") from None
-
-
-def _warn_of_guessed_letters(path: Path, text: str) -> None:
-    """A code page is not marked in the file, and a misread id or path would match nothing."""
-    raw = path.read_bytes()
-    if b"\0" in raw.rstrip(b"\0"):  # UTF-16 or UTF-32.
-        return
-    for number, line in enumerate(text.split("\n"), 1):
-        if not line.isascii() and line.encode() not in raw:
-            _log.warning("%s: not UTF-8, so line %d was read as %r; save the file as UTF-8", path, number, line)
-            return
 
 
 def _validate(tables: Mapping[str, Any], prefix: str, folder: Path | None) -> Config:

@@ -74,3 +74,16 @@ def test_a_cloud_starts_the_settling_time_again_and_an_old_reading_is_none():
     assert track.steady_for(999) == 999
     assert 900 < track.steady_for(1999) < 990
     assert (track.at(1004.2), track.at(2005)) == ({"irradiance": 400}, {})
+
+
+@settings(derandomize=True)
+@given(st.none() | st.floats(), st.none() | st.floats())
+def test_only_a_known_value_under_its_limit_refuses(irradiance, angle):
+    checks = (("low_irradiance", irradiance, 350), ("view_angle", angle, 60))
+    expected = [code for code, value, limit in checks if value is not None and -math.inf < value < limit]
+    assert [refusal.code for refusal in Gate().judge(Conditions(irradiance, angle)).refusals] == expected
+
+
+@pytest.mark.parametrize("camera", [Orientation(math.nan), Orientation(-90, math.inf)])
+def test_a_pose_that_is_no_number_is_unverified(camera):
+    assert Gate().judge(Conditions(800, view_angle(camera, 20, 180))).unverified == ("view_angle",)

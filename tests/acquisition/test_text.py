@@ -1,7 +1,7 @@
 import pytest
 
 from acquisition.errors import InputError
-from acquisition.text import MAX_TEXT_BYTES, read_text
+from acquisition.text import MAX_TEXT_BYTES, read_text, spelling_warnings
 
 TEXT = "año;°C\n2026;21,5\n"
 
@@ -18,6 +18,11 @@ def test_a_damaged_byte_does_not_spoil_the_rest_of_a_utf8_file(tmp_path):
     path = tmp_path / "log.csv"
     path.write_bytes(TEXT.encode() + b"\xff")
     assert read_text(path).startswith(TEXT)
+
+
+def test_a_name_escaped_in_an_ascii_file_is_not_in_doubt(tmp_path):
+    (tmp_path / "a.json").write_text('"Pe\\u00f1a"')
+    assert spelling_warnings(tmp_path / "a.json", ["Peña"]) == []
 
 
 def test_zeros_left_by_a_power_cut_are_dropped(tmp_path):
