@@ -22,7 +22,7 @@ from firmware.cli.options import (
     required_broker,
     stop_signal,
 )
-from firmware.cli.output import print_json, say
+from firmware.cli.output import INCOMPLETE, print_json, say
 
 if TYPE_CHECKING:
     from acquisition import InputError
@@ -63,6 +63,8 @@ def run(
         uplink = broker_in_use and Uplink(records, broker_in_use, kinds=KINDS, health=lambda: service.problems)
         with uplink or nullcontext():
             service.run(stop, once=once)
+    if once and devices.folder and not devices.folder.exists():
+        raise typer.Exit(INCOMPLETE)
 
 
 class _Printer:

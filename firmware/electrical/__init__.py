@@ -1,4 +1,7 @@
-"""The electrical pipeline: recorded logs and live readings, joined to the config's units and diagnosed."""
+"""The electrical pipeline: recorded logs and live readings, joined to the config's units and diagnosed.
+
+`firmware.electrical.warning` is public too. It is imported on use, to keep the service's start short.
+"""
 
 from firmware.electrical.history import History, Sample
 from firmware.electrical.logs import LogResult, analyze_logs, read_plant

@@ -48,6 +48,12 @@ def test_a_folder_is_waited_for(tmp_path, store, write_hot_frame):
     assert (len(rig.records(FINDINGS)), rig.service.problems) == (1, {})
 
 
+def test_a_single_run_fails_without_its_folder(tmp_path):
+    (tmp_path / "a.toml").write_text('camera.source = "flight"\nstore.path = "store"')
+    done = pvscout("run", "--once", "--config", tmp_path / "a.toml")
+    assert (done.code, "flight is not there" in done.err) == (1, True)
+
+
 def test_a_store_that_cannot_even_be_read_is_a_problem_and_no_crash(store):
     rig = Rig(store, camera=CAMERA, synchronised=False)
     store.close()
