@@ -13,8 +13,8 @@ from acquisition import ColumnRule, DateOrder
 from firmware.config.base import Angle, ConfigPath, Count, Positive, Table, is_url, parsed_by
 from firmware.config.cleaning import Cleaning, Tariff
 from firmware.config.hardware import Camera, Inverter, Irradiance, Panel, Pose
-from firmware.config.maintenance import Maintenance
 from firmware.config.layout import Layout
+from firmware.config.maintenance import Maintenance
 from firmware.config.mqtt import Mqtt
 from sync import NAME_PATTERN
 from vision import Palette
