@@ -39,7 +39,7 @@ class Recorder:
             for key, value in (state or {}).items():
                 transaction.set_state(key, value)
         if result and pictured:
-            self.illustrate(pictured, View.THERMAL, annotate(result))
+            self.illustrate(pictured, View.THERMAL, annotate(result, wordless=True))
         return [finding for finding in pictured if finding.trend is not Trend.WITHDRAWN]
 
     def illustrate(self, findings: list[Finding], view: View, picture: Picture) -> None:

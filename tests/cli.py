@@ -1,6 +1,7 @@
 """Running the command as a user would: in a process of its own."""
 
 import json
+import re
 import subprocess
 import sys
 import time
@@ -25,7 +26,8 @@ class Finished:
 def pvscout(*arguments, cwd=None):
     done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=600, cwd=cwd)
     assert "Traceback" not in done.stderr, done.stderr
-    return Finished(done.returncode, done.stdout, done.stderr)
+    # Whichever test comes first on a fresh checkout would get this line.
+    return Finished(done.returncode, done.stdout, re.sub("(?m)^Compiling for .*\n", "", done.stderr))
 
 
 @contextmanager

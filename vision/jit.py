@@ -5,6 +5,7 @@ or kernel that it takes from another file has changed, and imports the whole com
 """
 
 import hashlib
+import logging
 import pickle
 import sys
 import uuid
@@ -58,6 +59,7 @@ class _SealedCache(caching.NullCache):  # type: ignore[misc]
         return self._format.rebuild(context, pickle.loads(payload))
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        logging.getLogger(__name__).info("compiled %s", self._function.__name__)
         if not self._format.check_cachable(result):
             return
         payload = serialize.dumps(self._format.reduce(result))

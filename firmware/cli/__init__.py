@@ -43,7 +43,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _command in _COMMANDS:
-    app.command()(_command)
+    # Left to itself, the list of commands cuts a summary short rather than wrap it.
+    app.command(short_help=(_command.__doc__ or "").partition("\n")[0])(_command)
 app.add_typer(plan.app, name="plan")
 
 
@@ -62,8 +63,24 @@ def _options(
     pass
 
 
+class _CompilingNotice(logging.Handler):
+    """Explains the first run's wait once, however many kernels it compiles."""
+
+    _said = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not self._said:
+            self._said = True
+            warn("Compiling for this machine, which can take a minute or more. Later runs skip it.")
+
+
 def main() -> None:
     logging.basicConfig(format="%(message)s", level=logging.WARNING)
+    notice = _CompilingNotice()
+    for logger in map(logging.getLogger, ("vision.jit", "telemetry.jit")):
+        logger.setLevel(logging.INFO)
+        logger.addHandler(notice)
+        logger.propagate = False
     try:
         app()
     except Exception as error:

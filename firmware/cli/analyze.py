@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from itertools import groupby
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from firmware.cli.columns import understood
 from firmware.cli.options import AsJson, ConfigFile, StoreFolder, open_store
-from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, warn
+from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, suggest_next, warn
 
 if TYPE_CHECKING:
-    from acquisition import Column
     from firmware.electrical import LogResult
     from telemetry import Diagnosis
 
@@ -23,7 +22,10 @@ _MOST_DAY_ROWS = 100
 
 def analyze(
     logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help="Inverter and weather logs, or folders.")],
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write charts and CSV tables here.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write charts and CSV tables here.")
+    ] = None,
+    columns: Annotated[bool, typer.Option("--columns", help="Say how every column was read.")] = False,
     config: ConfigFile = None,
     store: StoreFolder = None,
     as_json: AsJson = False,
@@ -43,16 +45,18 @@ def analyze(
         with open_store(settings) as records, records.transaction() as transaction:
             record_faults(transaction, result.diagnosis.faults, Clock(settings.site.zone).now(), settings)
             record_performance(transaction, result.diagnosis, settings.site.name)
-    print_analysis(result, as_json)
+    print_analysis(result, as_json, every_column=columns)
     if out:
         from firmware.report import write_diagnosis
 
         write_diagnosis(result.diagnosis, out, settings.site.zone, settings.logs.min_pr)
+    if result.diagnosis.faults and not as_json:
+        suggest_next(settings.store.path)
     raise typer.Exit(INCOMPLETE if result.errors else 0)
 
 
-def print_analysis(result: LogResult, as_json: bool) -> None:
-    for line in _understood(result.columns):
+def print_analysis(result: LogResult, as_json: bool, *, every_column: bool = False) -> None:
+    for line in understood(result.columns, every_column):
         warn(line)
     for message in (*result.errors, *result.notes):
         warn(str(message))
@@ -83,26 +87,6 @@ def print_analysis(result: LogResult, as_json: bool) -> None:
         _print_tables(found)
 
 
-def _understood(columns: Sequence[Column]) -> Iterator[str]:
-    for file, own in groupby(columns, lambda column: column.file):
-        read, ignored = [], []
-        for column in own:
-            if column.quantity:
-                parts = (
-                    column.quantity,
-                    column.measured_in and f"in {column.measured_in}",
-                    column.unit and f"of {column.unit}",
-                )
-                read.append(f"  {column.header!r} is {' '.join(filter(None, parts))}{' (assumed)' * column.assumed}")
-                others = column.files - 1
-            else:
-                ignored.append(repr(column.header))
-        yield f"{file}{f' and {others} files like it' if read and others else ''}:"
-        yield from read
-        if ignored:
-            yield f"  not used: {', '.join(ignored)}"
-
-
 def _print_tables(found: Diagnosis) -> None:
     by_day = 0 < len(found.days) <= _MOST_DAY_ROWS
     print_table(
@@ -120,9 +104,14 @@ def _print_tables(found: Diagnosis) -> None:
     )
     print_table(
         "Findings",
-        ("Kind", "Unit", "Start", "End", "kWh lost", "Detail"),
-        ((f.kind, f.unit, f.start, f.end, _kwh(f.energy_lost), f.detail) for f in found.faults),
+        ("Kind", "Unit", "Start", "For", "kWh lost", "Detail"),
+        ((f.kind, f.unit, f.start, _duration(f.end - f.start), _kwh(f.energy_lost), f.detail) for f in found.faults),
     )
+
+
+def _duration(span: timedelta) -> str:
+    hours = span / timedelta(hours=1)
+    return f"{hours:.3g} h" if hours < 48 else f"{hours / 24:.0f} days"
 
 
 def _kwh(watt_hours: float | None) -> float | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from dataclasses import asdict
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,13 +18,19 @@ if TYPE_CHECKING:
 
 
 def demo(
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Keep the report, pictures and stores here.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", file_okay=False, help="Keep the report, pictures and stores here.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Do the whole job on a simulated plant with known faults.
 
     Example: pvscout demo --out demo-output/
     """
+    if not find_spec("amqtt"):  # The broker comes last, which would be a minute late to say so.
+        warn("the demo needs the `demo` extra: pip install 'pvscout[demo]'")
+        raise typer.Exit(INCOMPLETE)
+
     from firmware.demo import run_demo
 
     with tempfile.TemporaryDirectory() as scratch:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from firmware.cli.options import AsJson, ConfigFile, Emissivity, FrameStep, ReflectedTemp, StoreFolder, open_store
-from firmware.cli.output import INCOMPLETE, print_json, print_table, say, warn, with_progress
+from firmware.cli.output import INCOMPLETE, print_file_table, print_json, say, suggest_next, warn, with_progress
 
 if TYPE_CHECKING:
     from acquisition import InputError
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from firmware.thermal import FrameResult
 
 _ROWS_A_TABLE = 1000  # So that a long video neither fills the memory nor keeps the user waiting.
+_REMEDIES = {"irradiance": "--irradiance or --irradiance-log", "view_angle": "--view-angle, or [array] in a config"}
 
 
 def inspect(
@@ -30,7 +31,9 @@ def inspect(
     method: Annotated[str | None, typer.Option(metavar="auto|hsv", help="hsv suits only cropped frames.")] = None,
     grid: Annotated[str | None, typer.Option(metavar="RxC", help="Frames are cropped to R by C modules.")] = None,
     palette: Annotated[str | None, typer.Option(metavar="NAME", help="Needed only for black-hot.")] = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write annotated pictures here.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write annotated pictures here.")
+    ] = None,
     emissivity: Emissivity = None,
     reflected_temp: ReflectedTemp = None,
     frame_step: FrameStep = None,
@@ -58,22 +61,38 @@ def inspect(
         store={"path": store},
     )
     rows: list[tuple[str, ...]] = []
-    statuses, warned = Counter[str](), set[str]()
+    statuses, warned, unverified, with_spots = Counter[str](), set[str](), Counter[str](), 0
     for result in _inspect_and_store(paths, settings, out):
         line = frame_line(result)
         statuses[line["status"]] += 1
+        if line["status"] == "inspected":
+            unverified.update(line["unverified"])
+            with_spots += bool(line["hotspots"])
         print_problems(result, warned)
         if len(rows) == _ROWS_A_TABLE:
-            print_table("Frames", HEADINGS, rows)
+            print_file_table("Frames", HEADINGS, rows)
             rows.clear()
         if as_json:
             print_json(line)
         else:
             rows.append(frame_row(result))
     if not as_json:
-        print_table("Frames", HEADINGS, rows)
-        say(", ".join(f"{count} {status}" for status, count in sorted(statuses.items())))
+        print_file_table("Frames", HEADINGS, rows)
+        _print_summary(statuses, with_spots, unverified)
+        if statuses["inspected"]:
+            suggest_next(settings.store.path)
     raise typer.Exit(INCOMPLETE if statuses["unreadable"] else 0)
+
+
+def _print_summary(statuses: Counter[str], with_spots: int, unverified: Counter[str]) -> None:
+    parts = (
+        f"{count} {status}" + f" ({with_spots} with hot spots)" * (status == "inspected")
+        for status, count in sorted(statuses.items())
+    )
+    say(", ".join(parts))
+    for check, remedy in _REMEDIES.items():
+        if unverified[check]:
+            say(f"Unverified {check.replace('_', ' ')} in {unverified[check]}: give {remedy}")
 
 
 def _inspect_and_store(paths: Sequence[Path], config: Config, out: Path | None) -> Iterator[FrameResult | InputError]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from firmware.cli.options import AsJson, ConfigFile, StoreFolder, open_store
-from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, warn
+from firmware.cli.output import INCOMPLETE, print_file_table, print_json, rounded, warn
 
 if TYPE_CHECKING:
     from firmware.config import Config
@@ -88,12 +88,12 @@ def _print(curves: dict[str, Curve], as_json: bool) -> None:
         for file, curve in curves.items():
             print_json({"file": file, **asdict(curve)})
     elif curves:
-        rows = (
+        rows = [
             (
                 file,
                 *(rounded(x, 3) for x in (c.isc, c.voc, c.pmp, c.fill_factor)),
                 "distorted" if c.distorted else "smooth",
             )
             for file, c in curves.items()
-        )
-        print_table("Curves", ("File", "Isc, A", "Voc, V", "Pmp, W", "Fill factor", "Shape"), rows)
+        ]
+        print_file_table("Curves", ("File", "Isc, A", "Voc, V", "Pmp, W", "Fill factor", "Shape"), rows)

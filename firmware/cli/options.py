@@ -28,8 +28,10 @@ _DEFAULT_STORE = Path("pvscout-store")
 
 
 def open_store(config: Config, *, create: bool = True) -> Store:
-    from sync import Store
+    from sync import Store, StoreError
 
+    if not (create or config.store.path or _DEFAULT_STORE.exists()):
+        raise StoreError(f"no store was named, and there is no {_DEFAULT_STORE} here: give --store DIR")
     return Store(config.store.path or _DEFAULT_STORE, device_id=config.store.device, create=create)
 
 

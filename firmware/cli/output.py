@@ -2,9 +2,12 @@
 
 import json
 import re
+import shlex
+import shutil
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
+from pathlib import Path
 from typing import TypeVar
 
 INCOMPLETE = 1
@@ -12,7 +15,6 @@ WRONG_USAGE = 2
 
 _Item = TypeVar("_Item")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
-_PIPED_WIDTH = 1000  # A pipe has no width to fit, and folded cells defeat grep.
 
 
 def print_json(line: Mapping[str, object]) -> None:
@@ -27,23 +29,41 @@ def warn(text: str) -> None:
     print(_printable(text), file=sys.stderr, flush=True)
 
 
-def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Column, Table
-    from rich.text import Text
-
-    columns = [Column(heading, overflow="fold") for heading in headings]
-    table = Table(*columns, title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
-    for row in rows:
-        table.add_row(*(Text(_printable(_cell(value))) for value in row))  # As Text, "[red]" in a name stays text.
-    if table.rows:
-        console = Console(width=None if sys.stdout.isatty() else _PIPED_WIDTH)
-        with console.capture() as capture:
-            console.print(table)
-        print("\n".join(line.rstrip() for line in capture.get().splitlines()), flush=True)
+def suggest_next(store: Path | None) -> None:
+    """Only for a person at a terminal: a script knows what it runs next."""
+    if not sys.stderr.isatty():
+        return
+    if store:
+        folder = shlex.quote(str(store))
+        warn(f"Next: pvscout tasks --store {folder}")
+        warn(f"  or: pvscout report --store {folder} --out report/")
     else:
+        warn("Nothing was stored. Add --store DIR to get tasks and a report.")
+
+
+def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A column of which nothing is known is left out."""
+    from firmware.cli.tables import UNKNOWN, table_lines
+
+    cells = [[UNKNOWN if value is None else _printable(_cell(value)) for value in row] for row in rows]
+    if not cells:
         say(f"{title}: none")
+        return
+    # A pipe has no width to fit, and a row on two lines defeats grep.
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+    for line in (title, "", *table_lines(headings, cells, width), ""):
+        say(line)
+
+
+def print_file_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Each row starts with a path. The folder that they share is said once, in the title."""
+    paths = [Path(str(row[0])) for row in rows]
+    folders = paths[0].parents if paths else ()
+    folder = next((each for each in folders if all(path.is_relative_to(each) for path in paths)), None)
+    if folder and folder.name:
+        title = f"{title} in {folder}"
+        rows = [(path.relative_to(folder), *row[1:]) for path, row in zip(paths, rows, strict=True)]
+    print_table(title, headings, rows)
 
 
 def with_progress(items: Iterable[_Item], total: int, description: str) -> Iterator[_Item]:
@@ -68,8 +88,6 @@ def rounded(value: float | None, digits: int) -> float | None:
 
 def _cell(value: object) -> str:
     match value:
-        case None:
-            return "-"
         case datetime():
             return value.isoformat(" ", "minutes")
         case float():

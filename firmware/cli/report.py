@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from firmware.cli.options import AnyStore, ConfigFile, open_archive
-from firmware.cli.output import say
+from firmware.cli.options import AnyStore, AsJson, ConfigFile, open_archive
+from firmware.cli.output import print_json, say
 
 
 class Language(StrEnum):
@@ -16,10 +16,13 @@ class Language(StrEnum):
 
 
 def report(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Write the page, the CSV tables and the GeoJSON here.")],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", file_okay=False, help="Write the page, the CSV tables and the GeoJSON here.")
+    ],
     language: Annotated[Language, typer.Option(case_sensitive=False, help="English or Spanish.")] = Language.EN,
     config: ConfigFile = None,
     store: AnyStore = None,
+    as_json: AsJson = False,
 ) -> None:
     """Write a report that opens with no network, from a device's or a collector's store.
 
@@ -30,4 +33,8 @@ def report(
 
     settings = load_config(config)
     with open_archive(settings, store) as archive:
-        say(str(write_report(archive, out, settings, language.value)))
+        page = write_report(archive, out, settings, language.value)
+    if as_json:
+        print_json({"page": str(page)})
+    else:
+        say(str(page))

@@ -32,7 +32,7 @@ def soiling(
     rain_chances: Annotated[str | None, typer.Option(metavar="P,...", help="Twelve, 0 to 1, from January.")] = None,
     tilt: Annotated[float | None, typer.Option(metavar="DEG", help="For the estimate from dust.")] = None,
     unit: Annotated[str | None, typer.Option(metavar="ID", help="Only this unit of the logs.")] = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write charts here.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write charts here.")] = None,
     config: ConfigFile = None,
     store: StoreFolder = None,
     as_json: AsJson = False,

@@ -39,7 +39,7 @@ def run_demo(folder: Path, progress: Callable[[str], None]) -> DemoResult:
     config = load_config(write_recordings(folder / "recordings"))
 
     with Store(folder / "device", device_id="demo-drone") as device, Store(folder / "office") as office:
-        progress("Inspecting with no link (the first run also compiles the kernels)")
+        progress("Inspecting with no link")
         refused = _inspect(config, device, folder / "pictures")
         progress("Polling three inverters and a reference cell over Modbus, ten days in a few seconds")
         poll_inverters(config, device)

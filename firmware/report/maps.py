@@ -74,10 +74,23 @@ def _areas(cells: set[tuple[int, int]]) -> dict[tuple[int, int], tuple[int, int]
     return areas
 
 
+def _in_view(things: Sequence[tuple[Entry | str, Points]], metres: Points) -> Points:
+    """What the map must hold. A frame refused for looking at the horizon reaches far past the plant, and is cut off."""
+    refused = [points for thing, points in things if thing == "refused"]
+    rest = [points for thing, points in things if thing != "refused"]
+    if any(thing == "plant" for thing, _ in things):  # Ground outside the layout needs no other pass.
+        refused = []
+    elif rest:
+        plant = np.vstack(rest)
+        span = max(np.ptp(plant * metres, axis=0).max(), _LEAST_SPAN)
+        refused = [ring for ring in refused if np.ptp(ring * metres, axis=0).max() <= span]
+    return np.vstack(rest + refused)
+
+
 def _draw(site: str | None, things: Sequence[tuple[Entry | str, Points]]) -> Map:
-    everything = np.vstack([points for _, points in things])
+    metres = _METRES_A_DEGREE * np.array([math.cos(math.radians(things[0][1][0, 1])), -1])
+    everything = _in_view(things, metres)
     centre = (everything.min(axis=0) + everything.max(axis=0)) / 2
-    metres = _METRES_A_DEGREE * np.array([math.cos(math.radians(centre[1])), -1])
     east, north = np.maximum(np.ptp(everything * metres, axis=0), (_LEAST_SPAN, _LEAST_SPAN / 3))
     scale = min((WIDTH - 2 * _MARGIN) / east, (_TALLEST - 2 * _MARGIN) / north)
     height = round(north * scale) + 2 * _MARGIN

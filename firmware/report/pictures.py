@@ -22,15 +22,20 @@ _GREEN, _CYAN = (80, 255, 80), (255, 255, 0)
 _FONT, _FONT_SCALE = cv2.FONT_HERSHEY_SIMPLEX, 0.45
 
 
-def annotate(result: FrameResult) -> Picture:
-    """The frame with its modules and spots, over a line on how it was taken."""
+def annotate(result: FrameResult, *, wordless: bool = False) -> Picture:
+    """The frame with its modules and spots, over a line on how it was taken.
+
+    A `wordless` one has only figures, for a report that says the rest in its own language.
+    """
     frame = vision.to_picture(result.frame.pixels)
     zoom = min(math.ceil(_MIN_WIDTH / max(frame.shape)), 16)
     picture = np.asarray(cv2.resize(frame, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC), np.uint8)
     outlines = [np.rint(np.multiply(module.polygon, zoom)).astype(np.int32) for module in result.found.modules]
     cv2.polylines(picture, outlines, True, _CYAN, 1, cv2.LINE_AA)
     for graded in result.hotspots:
-        _mark(picture, graded, zoom)
+        _mark(picture, graded, zoom, _label(graded, wordless))
+    if wordless:
+        return picture
     caption = np.zeros((_CAPTION_HEIGHT, picture.shape[1], 3), np.uint8)
     _write(caption, _caption(result), 6, 16, _GREY if result.verdict.passed else _WHITE)
     return np.vstack([picture, caption])
@@ -61,18 +66,23 @@ def to_jpeg(picture: Picture) -> bytes:
     return cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, 85])[1].tobytes()
 
 
-def _mark(picture: Picture, graded: GradedSpot, zoom: int) -> None:
+def _mark(picture: Picture, graded: GradedSpot, zoom: int, label: str) -> None:
     x, y, width, height = (side * zoom for side in graded.spot.box)
     left, top, right, bottom = x - _BOX_MARGIN, y - _BOX_MARGIN, x + width + _BOX_MARGIN, y + height + _BOX_MARGIN
     iec_class = graded.severity.iec_class
     colour = _GREY if iec_class is vision.IecClass.NORMAL else _GREEN
     cv2.rectangle(picture, (left, top), (right, bottom), colour, 3 if iec_class is vision.IecClass.SAFETY else 1)
-    label = graded.spot.pattern.replace("_", " ")
+    if label:
+        _write(picture, label, left, top - 6 if top > 18 else bottom + 15, colour)
+
+
+def _label(graded: GradedSpot, wordless: bool) -> str:
+    label = "" if wordless else graded.spot.pattern.replace("_", " ")
     if graded.spot.delta_t is not None:
         label += f" +{graded.spot.delta_t:.1f} K"
-    if iec_class:
-        label += f", class {iec_class}"
-    _write(picture, label, left, top - 6 if top > 18 else bottom + 15, colour)
+    if graded.severity.iec_class:
+        label += f", {'IEC' if wordless else 'class'} {graded.severity.iec_class}"
+    return label.strip(", ")
 
 
 def _caption(result: FrameResult) -> str:

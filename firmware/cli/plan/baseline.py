@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 def baseline(
     logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help="Inverter and weather logs, or folders.")],
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Draw expected against actual output here.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", file_okay=False, help="Draw expected against actual output here.")
+    ] = None,
     config: ConfigFile = None,
     store: StoreFolder = None,
     as_json: AsJson = False,

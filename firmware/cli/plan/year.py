@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
@@ -88,13 +88,13 @@ def cost(config: ConfigFile = None, as_json: AsJson = False) -> None:
             print_json({"type": "cost", **asdict(each)})
         print_json({"type": "total", "cost": total, "manual_cost": manual, "saving": saving, "currency": currency})
     else:
-        headings = ("Routine", "Times", "Hours", "Cost", "Times without", "Hours without", "Cost without")
+        headings = ("Routine", "Times", "Hours", "Cost", "Manual h", "Manual cost")
         rows = [
-            (each.title, each.times, each.hours, _money(each.cost), *astuple(each)[-3:-1], _money(each.manual_cost))
+            (each.title, each.times, each.hours, _money(each.cost), each.manual_hours, _money(each.manual_cost))
             for each in costs
         ]
-        totals = ("Total", "", "", _money(total), "", "", _money(manual))
-        print_table("A year's cost, with and without automatic analysis", headings, [*rows, totals])
+        totals = ("Total", "", "", _money(total), "", _money(manual))
+        print_table("A year's cost, with automatic analysis and with manual", headings, [*rows, totals])
         say(f"Automatic analysis saves {saving:,.2f} {currency or ''}".rstrip() + " a year.")
     if not own:
         warn("These are example rates, for about 4,320 modules; give your own in maintenance.catalogue.")
@@ -114,4 +114,4 @@ def _history(config: Config, location: str | None) -> tuple[list[Task], date | N
 
 
 def _money(amount: float) -> str:
-    return f"{amount:>12,.2f}"
+    return f"{amount:>9,.2f}"

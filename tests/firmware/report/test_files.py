@@ -75,6 +75,18 @@ def test_a_map_has_north_up_and_a_true_scale_and_far_ground_has_its_own():
     assert len(far.markers) == 1
 
 
+def test_refused_ground_widens_the_map_unless_it_reaches_far_past_the_plant():
+    def square(east, side):
+        return [on_ground(east + x * side, y * side) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
+
+    def scale(*refused, **layout):
+        [drawn] = draw_maps(None, [], {"covered": [square(0, 60)], "refused": refused, **layout})
+        return drawn.bar_length / drawn.bar_metres
+
+    assert scale(square(0, 600)) == scale(square(80, 40), plant=[square(0, 60)]) == scale()
+    assert scale(square(80, 40)) == pytest.approx(scale() / 2, rel=0.01)
+
+
 def test_both_languages_name_everything():
     english, spanish = (
         tomllib.loads(files("firmware.report").joinpath(f"languages/{name}.toml").read_text("utf-8"))
