@@ -1,13 +1,14 @@
 """The `pvscout` command. Each command imports its machinery when it runs, so that `--help` is quick."""
 
 import logging
+import os
 import sys
 from typing import Annotated
 
 import typer
 
 from firmware.cli import analyze, collect, demo, doctor, init, inspect, iv, listings, plan, report, run, soiling, sync
-from firmware.cli.output import INCOMPLETE, WRONG_USAGE, say, warn
+from firmware.cli.output import INCOMPLETE, INTERRUPTED, WRONG_USAGE, say, summary_of, warn
 
 _COMMANDS = (
     demo.demo,
@@ -43,8 +44,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _command in _COMMANDS:
-    # Left to itself, the list of commands cuts a summary short rather than wrap it.
-    app.command(short_help=(_command.__doc__ or "").partition("\n")[0])(_command)
+    app.command(short_help=summary_of(_command))(_command)
 app.add_typer(plan.app, name="plan")
 
 
@@ -83,6 +83,10 @@ def main() -> None:
         logger.propagate = False
     try:
         app()
+    except SystemExit as leaving:
+        if leaving.code == INTERRUPTED:  # Stores are closed by now, and Python would wait for a thread that compiles.
+            os._exit(INTERRUPTED)
+        raise
     except Exception as error:
         sys.exit(_report(error))
 

@@ -21,8 +21,8 @@ def init(path: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("pvscout
     example = next(file for home in (_PACKAGE, _PACKAGE.parent) if (file := home / "systemd/pvscout.toml").is_file())
     target = path / example.name if path.is_dir() else path
     try:
-        with target.open("xb") as file:
-            file.write(example.read_bytes())
+        with target.open("xb") as copy:
+            copy.write(example.read_bytes())
     except FileExistsError:
         raise ConfigError(f"{target}: exists already, and was left as it is") from None
     say(f"Wrote {target}. Uncomment what you have, then give it to any command with --config.")

@@ -92,7 +92,7 @@ def _print_summary(statuses: Counter[str], with_spots: int, unverified: Counter[
     say(", ".join(parts))
     for check, remedy in _REMEDIES.items():
         if unverified[check]:
-            say(f"Unverified {check.replace('_', ' ')} in {unverified[check]}: give {remedy}")
+            say(f"{unverified[check]} with {check.replace('_', ' ')} unverified: give {remedy}")
 
 
 def _inspect_and_store(paths: Sequence[Path], config: Config, out: Path | None) -> Iterator[FrameResult | InputError]:

@@ -5,13 +5,14 @@ import re
 import shlex
 import shutil
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from pathlib import Path
 from typing import TypeVar
 
 INCOMPLETE = 1
 WRONG_USAGE = 2
+INTERRUPTED = 130
 
 _Item = TypeVar("_Item")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -27,6 +28,11 @@ def say(text: str) -> None:
 
 def warn(text: str) -> None:
     print(_printable(text), file=sys.stderr, flush=True)
+
+
+def summary_of(command: Callable[..., None]) -> str:
+    """For the list of commands, which left to itself cuts a sentence short rather than wrap it."""
+    return re.split(r"(?<=\.)\s", command.__doc__ or "")[0]
 
 
 def suggest_next(store: Path | None) -> None:
