@@ -89,7 +89,7 @@ compile_kernels() {
     runuser -u pvscout -- env NUMBA_CACHE_DIR="$cache/numba" "$venv/bin/python" -P -c '
 import vision
 from telemetry.diode import fit_datasheet
-from telemetry.inputs import Datasheet
+from telemetry import Datasheet
 vision.warm_up()
 fit_datasheet(Datasheet(v_mp=31, i_mp=8.8, v_oc=38, i_sc=9.4, cells=60))'
 }

@@ -2,10 +2,15 @@
 
 from telemetry.curves import Curve, judge_curve
 from telemetry.diagnosis import diagnose
-from telemetry.inputs import Datasheet, Limits, Readings, Unit
-from telemetry.results import Cause, Day, Diagnosis, Fault, FaultKind, Month, PeerFit
+from telemetry.inputs import DAY, HOUR, Array, Datasheet, Limits, Readings, Unit
+from telemetry.results import LOSS_KINDS, PLANT, Cause, Day, Diagnosis, Fault, FaultKind, Month, PeerFit
 
 __all__ = [
+    "DAY",
+    "HOUR",
+    "LOSS_KINDS",
+    "PLANT",
+    "Array",
     "Cause",
     "Curve",
     "Datasheet",

@@ -7,7 +7,7 @@ from datetime import date, tzinfo
 
 import numpy as np
 
-from telemetry.inputs import Limits, Mask, Readings, Unit
+from telemetry.inputs import DAY, Limits, Mask, Readings, Unit
 from telemetry.plant.daylight import Daylight
 from telemetry.plant.fleet import Fleet
 from telemetry.plant.gaps import find_gaps
@@ -16,7 +16,6 @@ from telemetry.plant.peers import Comparison
 from telemetry.plant.pyranometer import without_false_irradiance
 from telemetry.plant.reconcile import combine, cross_examine, excuse
 from telemetry.plant.recovery import with_recovery
-from telemetry.plant.samples import DAY, Samples, prepare
 from telemetry.plant.sensors import clean
 from telemetry.plant.shade import find_shade
 from telemetry.plant.shared import fold_inputs, merge_shared
@@ -24,6 +23,7 @@ from telemetry.plant.weak import find_weakness
 from telemetry.plant.yields import Yields
 from telemetry.residuals import check_unit, clipping
 from telemetry.results import Day, Diagnosis, Fault, Month
+from telemetry.samples import Samples, prepare
 
 Period = tuple[date, date]  # both days included
 

@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
+HOUR = 3600.0  # s
+DAY = 24 * HOUR
+
 
 @dataclass(frozen=True)
 class Readings:

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from telemetry.residuals import UnitCheck
 
+PLANT = "plant"  # the unit of what several share, and of readings that name none
+
 
 @dataclass(frozen=True)
 class Day:
@@ -56,6 +58,10 @@ class FaultKind(StrEnum):
     EARLY_WARNING = "early_warning"
 
 
+# As evidence comes in, one loss may go by each of these names.
+LOSS_KINDS = (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING, FaultKind.SHORTED_MODULES)
+
+
 class Cause(StrEnum):
     """Where to look first."""
 
@@ -75,7 +81,7 @@ class Fault:
     """One fault, however many samples it lasts."""
 
     kind: FaultKind
-    unit: str  # "plant" for what several units share: their logger or their weather station
+    unit: str  # PLANT for what several units share: their logger or their weather station
     start: datetime
     end: datetime
     count: int | None  # modules or strings affected, where the method can count them

@@ -11,7 +11,7 @@ from firmware.config import Config
 from firmware.maintenance import FINDINGS
 from firmware.recorder import Recorder
 from firmware.simulator import ThermalFault, render
-from firmware.survey.ground import Ground
+from firmware.survey import Ground
 from firmware.thermal import Inspector
 from sync import Store
 from vision import Pattern

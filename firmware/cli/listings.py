@@ -61,8 +61,7 @@ def tasks(
     Example: pvscout tasks t-3fa94c01d2e7 --assign Ana --store office/
     """
     from firmware.config import ConfigError, load_config
-    from firmware.maintenance import TASKS, TaskStatus
-    from firmware.maintenance.lifecycle import Move, MoveError, move
+    from firmware.maintenance import TASKS, Move, MoveError, TaskStatus, move
 
     flags = {TaskStatus.ASSIGNED: assign is not None, TaskStatus.DONE: done, TaskStatus.VERIFIED: verified}
     targets = [target for target, given in {**flags, TaskStatus.OPEN: reopen}.items() if given]

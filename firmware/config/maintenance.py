@@ -17,7 +17,7 @@ class Maintenance(Table):
     @classmethod
     def _is_sound(cls, path: Path) -> Path:
         """Read now, since a mistake that first showed in flight would keep findings from being stored."""
-        from firmware.maintenance.catalogue import load_catalogue
+        from firmware.maintenance import load_catalogue
 
         load_catalogue(path)
         return path

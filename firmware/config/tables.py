@@ -166,3 +166,7 @@ class Config(Table):
         if repeated := next((name for name in ids if ids.count(name) > 1), None):
             raise ValueError(f"the id {repeated!r} is given twice")
         return units
+
+    def unit_named(self, name: str | None) -> Unit | None:
+        """In any letter case."""
+        return next((unit for unit in self.unit if unit.id.casefold() == (name or "").casefold()), None)

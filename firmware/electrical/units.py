@@ -5,13 +5,11 @@ from collections.abc import Mapping
 import telemetry
 from firmware.config import Config
 
-_UNNAMED = "plant"
-
 
 def configured_unit(name: str, config: Config) -> telemetry.Unit:
     """Readings that name no unit belong to the config's only one."""
-    name = name or (config.unit[0].id if len(config.unit) == 1 else _UNNAMED)
-    unit, module = next((unit for unit in config.unit if unit.id.casefold() == name.casefold()), None), config.module
+    name = name or (config.unit[0].id if len(config.unit) == 1 else telemetry.PLANT)
+    unit, module = config.unit_named(name), config.module
     if unit is None:
         return telemetry.Unit(name)
     peak_power = unit.peak_kw and unit.peak_kw * 1000

@@ -13,10 +13,8 @@ from firmware.electrical.history import History
 from firmware.electrical.units import configured_unit, diagnose
 from firmware.maintenance import FINDINGS, Finding, Trend, record_faults
 from sync import Store
-from telemetry import Fault, FaultKind, Readings, Unit
+from telemetry import DAY, HOUR, PLANT, Fault, FaultKind, Readings, Unit
 from telemetry.forecast import Baselines, Hours, NotEnoughDataError, Outlook, Span, daylight_hours, look_out, train
-from telemetry.plant.samples import DAY, HOUR
-from telemetry.plant.shared import PLANT
 
 _log = logging.getLogger(__name__)
 

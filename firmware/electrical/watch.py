@@ -17,8 +17,7 @@ from firmware.electrical.units import configured_limits, configured_unit, diagno
 from firmware.maintenance import TELEMETRY, record_faults
 from sync import Store
 from telemetry import Diagnosis, Fault, FaultKind, Readings
-from telemetry.residuals import Monitor
-from telemetry.residuals.calibration import Calibration
+from telemetry.residuals import Calibration, Monitor
 
 _log = logging.getLogger(__name__)
 

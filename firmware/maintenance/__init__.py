@@ -1,9 +1,11 @@
 """Findings, and the tasks that they raise."""
 
 from firmware.maintenance.alarms import alarm_findings
+from firmware.maintenance.catalogue import Catalogue, Effort, load_catalogue
 from firmware.maintenance.curves import curve_finding
 from firmware.maintenance.faults import record_faults
 from firmware.maintenance.findings import thermal_finding
+from firmware.maintenance.lifecycle import Move, MoveError, move
 from firmware.maintenance.records import (
     FINDINGS,
     TASKS,
@@ -15,8 +17,9 @@ from firmware.maintenance.records import (
     TaskStatus,
     Trend,
     Urgency,
+    stable_id,
 )
-from firmware.maintenance.routines import raise_routines
+from firmware.maintenance.routines import add_months, counted_since, next_due, raise_routines
 from firmware.maintenance.summaries import (
     COVERAGE,
     KINDS,
@@ -26,15 +29,18 @@ from firmware.maintenance.summaries import (
     TELEMETRY,
     THUMBNAILS,
     Coverage,
+    DayYield,
     Performance,
+    Ring,
     Soiling,
     Tally,
     Telemetry,
+    ThinChart,
     Thumbnail,
 )
 from firmware.maintenance.tasks import record_findings
 from firmware.maintenance.times import correct_times
-from firmware.maintenance.wording import TaskText, task_text
+from firmware.maintenance.wording import TaskText, describe, task_text
 
 __all__ = [
     "COVERAGE",
@@ -46,27 +52,41 @@ __all__ = [
     "TASKS",
     "TELEMETRY",
     "THUMBNAILS",
+    "Catalogue",
     "ClockQuality",
     "Coverage",
+    "DayYield",
+    "Effort",
     "Finding",
     "Moment",
+    "Move",
+    "MoveError",
     "Outcome",
     "Performance",
+    "Ring",
     "Soiling",
     "Tally",
     "Task",
     "TaskStatus",
     "TaskText",
     "Telemetry",
+    "ThinChart",
     "Thumbnail",
     "Trend",
     "Urgency",
+    "add_months",
     "alarm_findings",
     "correct_times",
+    "counted_since",
     "curve_finding",
+    "describe",
+    "load_catalogue",
+    "move",
+    "next_due",
     "raise_routines",
     "record_faults",
     "record_findings",
+    "stable_id",
     "task_text",
     "thermal_finding",
 ]

@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 
 from firmware.config import Config
 from firmware.maintenance.catalogue import Catalogue
-from firmware.maintenance.losses import configured_unit
 from firmware.maintenance.records import Finding
 
 # These say that power is missing, and not why.
@@ -41,7 +40,7 @@ def confirm(one: Finding, other: Finding, config: Config) -> bool:
     same_unit = _same(thermal.unit, electrical.unit)
     if thermal.string and electrical.string:
         return _same(thermal.string, electrical.string) and (same_unit or not (thermal.unit and electrical.unit))
-    unit = configured_unit(electrical, config)
+    unit = config.unit_named(electrical.unit)
     one_string = unit is not None and (unit.strings == 1 or (not unit.strings and bool(unit.modules_in_series)))
     return same_unit and (one_string or thermal.kind in _CAUSES[electrical.kind])
 

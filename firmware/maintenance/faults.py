@@ -7,10 +7,7 @@ from firmware.maintenance.ledger import Ledger
 from firmware.maintenance.records import Finding, Moment, stable_id
 from firmware.maintenance.tasks import record_findings
 from sync import Transaction
-from telemetry import Fault, FaultKind
-
-# As evidence comes in, one loss may go by each of these names.
-_LOSSES = (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING, FaultKind.SHORTED_MODULES)
+from telemetry import LOSS_KINDS, Fault, FaultKind
 
 
 def record_faults(
@@ -33,7 +30,7 @@ def record_faults(
 
 def _is_same(fault: Fault, held: Finding) -> bool:
     alike = held.kind == fault.kind or (
-        held.kind in _LOSSES and fault.kind in _LOSSES and FaultKind.UNDERPERFORMANCE in (held.kind, fault.kind)
+        held.kind in LOSS_KINDS and fault.kind in LOSS_KINDS and FaultKind.UNDERPERFORMANCE in (held.kind, fault.kind)
     )
     if not (alike and held.start and held.end):
         return False

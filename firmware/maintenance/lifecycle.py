@@ -42,15 +42,14 @@ def move(task: Task, wanted: Move) -> Task:
 
 
 def _progress(task: Task, wanted: Move) -> dict[str, object]:
-    closed = task.status.rank >= TaskStatus.DONE.rank
     match wanted.status:
-        case TaskStatus.ASSIGNED if closed:
+        case TaskStatus.ASSIGNED if task.is_closed:
             raise MoveError(f"task {task.id} is {task.status}; reopen it before assigning it")
-        case TaskStatus.VERIFIED if not closed:
+        case TaskStatus.VERIFIED if not task.is_closed:
             raise MoveError(f"task {task.id} is {task.status}; only work that is done can be verified")
         case TaskStatus.ASSIGNED | TaskStatus.VERIFIED:
             return {"status": wanted.status}
-        case TaskStatus.DONE if not closed:
+        case TaskStatus.DONE if not task.is_closed:
             return {"status": wanted.status, "done_on": wanted.now.date()}
         case TaskStatus.OPEN if task.status is not TaskStatus.OPEN:
             return {"status": wanted.status, "done_on": None, "reopened": task.reopened + 1}

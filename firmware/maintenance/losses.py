@@ -4,7 +4,6 @@ import math
 from datetime import datetime, timedelta
 
 from firmware.config import Config
-from firmware.config.tables import Unit
 from firmware.maintenance.catalogue import Catalogue
 from firmware.maintenance.records import Finding, Trend
 from telemetry import FaultKind
@@ -41,10 +40,6 @@ def with_losses(finding: Finding, now: datetime, config: Config, catalogue: Cata
     )
 
 
-def configured_unit(finding: Finding, config: Config) -> Unit | None:
-    return next((unit for unit in config.unit if unit.id.casefold() == (finding.unit or "").casefold()), None)
-
-
 def _estimate(finding: Finding, now: datetime, config: Config, catalogue: Catalogue) -> _Estimate:
     if finding.trend is Trend.WITHDRAWN:
         return None, None, None
@@ -64,7 +59,7 @@ def _estimate(finding: Finding, now: datetime, config: Config, catalogue: Catalo
 
 def _rated_loss(finding: Finding, config: Config, catalogue: Catalogue) -> tuple[float, str] | None:
     """The nameplate power of what is out, where that can be counted."""
-    unit = configured_unit(finding, config)
+    unit = config.unit_named(finding.unit)
     datasheet = config.module.v_mp * config.module.i_mp if config.module else None
     watts, of_module = _given(datasheet or config.maintenance.module_watts, _MODULE_WATTS, "W")
     lengths = {each.modules_in_series for each in ([unit] if unit else config.unit)}

@@ -11,6 +11,7 @@ from firmware.maintenance.priority import priority_of
 from firmware.maintenance.records import ClockQuality, Moment, Task, Urgency, stable_id
 from firmware.maintenance.wording import describe
 from sync import Store, Transaction
+from telemetry import PLANT
 
 _NOTICE = timedelta(days=7)
 _EARLIEST = date(2026, 1, 1)  # A clock that is behind this software has not been set.
@@ -36,7 +37,7 @@ def raise_routines(store: Store, now: Moment, config: Config) -> list[Task]:
                 due=due if key in latest else max(due, today + _NOTICE),  # Nobody is late for what was never asked.
                 priority=priority_of(Urgency.NORMAL, catalogue.consequences(key)),
                 routine=key,
-                place=config.site.name or "plant",
+                place=config.site.name or PLANT,
                 site=config.site.name,
                 finding_ids=(),
                 **describe([catalogue.routines[key]], catalogue)._asdict(),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from firmware.config import Config
 from firmware.maintenance.catalogue import Catalogue, Work, load_catalogue
 from firmware.maintenance.records import Finding, Task
+from telemetry import PLANT
 
 _MOST_PLACES = 4
 
@@ -48,4 +49,4 @@ def _place(finding: Finding) -> str:
     if not words and finding.latitude is not None and finding.longitude is not None:
         margin = f" ±{max(finding.uncertainty, 1):.0f} m" if finding.uncertainty else ""
         words = f"{finding.latitude:.6f}, {finding.longitude:.6f}{margin}"
-    return ", ".join(filter(None, (finding.unit, words))) or finding.file or finding.site or "plant"
+    return ", ".join(filter(None, (finding.unit, words))) or finding.file or finding.site or PLANT

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from firmware.maintenance.catalogue import Catalogue, Effort
+from firmware.maintenance import Catalogue, Effort
 
 
 @dataclass(frozen=True)

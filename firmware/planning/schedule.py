@@ -7,10 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import count, takewhile
 
 from firmware.config import Config
-from firmware.maintenance.catalogue import load_catalogue
-from firmware.maintenance.records import Task, stable_id
-from firmware.maintenance.routines import add_months, next_due
-from firmware.maintenance.wording import describe, task_text
+from firmware.maintenance import Task, add_months, describe, load_catalogue, next_due, stable_id, task_text
 
 _NOT_IN_TEXT = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
 

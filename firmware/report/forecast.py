@@ -11,9 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from firmware.report.figures import AMBER, BLUE, GREY, RED, label_dates, new_figure, save_figure
+from telemetry import DAY, HOUR, Array
 from telemetry.forecast import Outlook
-from telemetry.inputs import Array
-from telemetry.plant.samples import DAY, HOUR
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,8 +7,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from firmware.config import Config
-from firmware.maintenance import COVERAGE, PERFORMANCE, SOILING, Urgency
-from firmware.maintenance.summaries import Ring
+from firmware.maintenance import COVERAGE, PERFORMANCE, SOILING, Ring, Urgency
 from firmware.report.charts import draw_charts, draw_soiling
 from firmware.report.contents import Contents, read_contents
 from firmware.report.exports import write_findings, write_tasks

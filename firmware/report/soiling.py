@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from firmware.maintenance import Soiling
-    from firmware.soiling.seasons import Calendar
+    from firmware.soiling import Calendar
 
 
 def profile_figure(record: Soiling) -> Figure:

@@ -11,9 +11,9 @@ from firmware.maintenance import raise_routines, record_faults
 from firmware.service.versions import changed, versions
 from firmware.service.worker import Worker
 from sync import Store
-from telemetry import Fault
+from telemetry import DAY, HOUR, Fault
 
-_LOGS_INTERVAL, _HOUR = 5.0, 3600.0  # Seconds.
+_LOGS_INTERVAL = 5.0  # Seconds.
 
 
 def plan_chores(
@@ -38,12 +38,12 @@ def plan_chores(
 
         check_soiling(config, store, clock)
 
-    chore = partial(Worker, patience=_HOUR, turn=threading.Lock())
+    chore = partial(Worker, patience=HOUR, turn=threading.Lock())
     chores = {
         chore("logs", read_logs, _LOGS_INTERVAL): config.logs.paths,
-        chore("review", review, _HOUR): config.inverter,
-        chore("soiling", weigh_soiling, 24 * _HOUR): config.inverter or config.logs.paths,
-        chore("routines", lambda: raise_routines(store, clock.now(), config), _HOUR): config.maintenance.routines,
+        chore("review", review, HOUR): config.inverter,
+        chore("soiling", weigh_soiling, DAY): config.inverter or config.logs.paths,
+        chore("routines", lambda: raise_routines(store, clock.now(), config), HOUR): config.maintenance.routines,
     }
     return [worker for worker, configured in chores.items() if configured]
 

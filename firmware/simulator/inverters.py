@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 _STEP = timedelta(minutes=10)
 _SYSTEM_EFFICIENCY = 0.96
-_POWER_PER_KELVIN = -0.004
+_POWER_PER_KELVIN = -0.004  # Its own physics, so that an error in the diagnosis's does not cancel out.
 _NOISE = 0.01
 
 

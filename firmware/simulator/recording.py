@@ -11,7 +11,7 @@ from PIL.ExifTags import Base
 
 from acquisition import Position
 from firmware.simulator.camera import Shot
-from firmware.survey.ground import Ground
+from firmware.survey import Ground
 
 _FOCAL_LENGTH, _MILLIMETRES = 13.0, 4
 

@@ -2,5 +2,6 @@
 
 from firmware.soiling.advice import Advice, advise
 from firmware.soiling.recording import as_record, check_soiling, own_readings, record_soiling
+from firmware.soiling.seasons import Calendar
 
-__all__ = ["Advice", "advise", "as_record", "check_soiling", "own_readings", "record_soiling"]
+__all__ = ["Advice", "Calendar", "advise", "as_record", "check_soiling", "own_readings", "record_soiling"]

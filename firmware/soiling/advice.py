@@ -8,9 +8,7 @@ import numpy as np
 
 from firmware.config import Config
 from firmware.soiling.seasons import Calendar, plan_calendar, prices_by_day
-from telemetry import Readings, Unit
-from telemetry.inputs import Array
-from telemetry.plant.arrays import or_none, quantile
+from telemetry import Array, Readings, Unit
 from telemetry.soiling import (
     MIN_DAYS,
     Daily,
@@ -140,6 +138,6 @@ def _daily_kwh(config: Config, clean_energy: Array | None) -> float | None:
     settings = config.cleaning
     if settings.daily_kwh or settings.monthly_kwh:
         return settings.daily_kwh or sum(settings.monthly_kwh or ()) / 365.25
-    if clean_energy is None or not quantile(clean_energy, 1) > 0:
+    if clean_energy is None or not (clean_energy > 0).any():
         return None
-    return or_none(np.nanmean(clean_energy) / 1000)
+    return float(np.nanmean(clean_energy)) / 1000

@@ -7,12 +7,10 @@ import numpy as np
 from firmware.clock import Clock
 from firmware.config import Config
 from firmware.electrical import History, configured_unit, read_plant
-from firmware.maintenance import FINDINGS, SOILING, Finding, Moment, Soiling, Trend, record_findings
-from firmware.maintenance.records import stable_id
+from firmware.maintenance import FINDINGS, SOILING, Finding, Moment, Soiling, Trend, record_findings, stable_id
 from firmware.soiling.advice import Advice, advise
 from sync import Store, Transaction
-from telemetry import Readings, Unit
-from telemetry.inputs import Array
+from telemetry import PLANT, Array, Readings, Unit
 from telemetry.soiling import Source
 
 _KIND = "soiling"
@@ -105,7 +103,7 @@ def _finding(transaction: Transaction, advice: Advice, record: Soiling, config: 
         site=record.site,
         start=start,
         end=end,
-        unit="plant",
+        unit=PLANT,
         due=record.next_cleaning,
     )
 

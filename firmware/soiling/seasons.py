@@ -9,8 +9,7 @@ import numpy as np
 
 from acquisition import InputError, read_logs
 from firmware.config import Config
-from telemetry import Readings, Unit
-from telemetry.inputs import Array
+from telemetry import Array, Readings, Unit
 from telemetry.soiling import Daily, YearPlan, by_day, daily_from_monthly, monthly_means, plan_year, rain_chances
 
 

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from acquisition import Part
-from firmware.maintenance import COVERAGE, Coverage
-from firmware.maintenance.records import stable_id
+from firmware.maintenance import COVERAGE, Coverage, stable_id
 from firmware.survey.ground import Points
 from firmware.survey.layout import Layout
 from firmware.survey.view import View

@@ -3,8 +3,7 @@
 import math
 from dataclasses import asdict, dataclass
 
-from firmware.maintenance import FINDINGS, Finding, Trend, thermal_finding
-from firmware.maintenance.records import stable_id
+from firmware.maintenance import FINDINGS, Finding, Trend, stable_id, thermal_finding
 from firmware.survey import trend
 from firmware.survey.memory import Look, Memory, Trace
 from firmware.survey.placing import Place

@@ -4,7 +4,7 @@ import math
 
 from acquisition import Part
 from firmware.config import Config, Trigger
-from firmware.maintenance.records import stable_id
+from firmware.maintenance import stable_id
 from firmware.survey import trend
 from firmware.survey.following import Follower
 from firmware.survey.layout import load_layout

@@ -7,10 +7,10 @@ import numpy as np
 
 from telemetry.inputs import Array
 from telemetry.jit import kernel
-from telemetry.physics import STC_IRRADIANCE, STC_TEMPERATURE
+from telemetry.physics import STC_IRRADIANCE, STC_TEMPERATURE, ZERO_CELSIUS
 
 _BOLTZMANN = 8.617333262e-5  # eV/K
-STC_KELVIN = STC_TEMPERATURE + 273.15
+STC_KELVIN = STC_TEMPERATURE + ZERO_CELSIUS
 SILICON_BAND_GAP = 1.121  # eV
 _BAND_GAP_SLOPE = -0.0002677  # 1/K
 _LAST_STEP = 3e-3  # Newton's error after a step is about its square

@@ -3,9 +3,8 @@
 from telemetry.forecast.alarms import Outlook, look_out
 from telemetry.forecast.baselines import Baselines, Model, Score, train
 from telemetry.forecast.hours import Hours, Span, daylight_hours
-from telemetry.forecast.runs import hours_running
 from telemetry.forecast.survival import Survival, fit_survival
-from telemetry.forecast.wear import WearModel, fit_wear, wear_target
+from telemetry.forecast.wear import WearModel, fit_wear
 from telemetry.forecast.weibull import NotEnoughDataError
 
 __all__ = [
@@ -21,8 +20,6 @@ __all__ = [
     "daylight_hours",
     "fit_survival",
     "fit_wear",
-    "hours_running",
     "look_out",
     "train",
-    "wear_target",
 ]

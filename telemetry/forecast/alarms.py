@@ -7,11 +7,11 @@ from datetime import datetime, tzinfo
 
 import numpy as np
 
+from telemetry.arrays import clusters
 from telemetry.forecast.baselines import Baselines
 from telemetry.forecast.hours import Hours
 from telemetry.forecast.runs import in_long_runs, is_low
-from telemetry.inputs import Array, Mask
-from telemetry.plant.samples import DAY, HOUR
+from telemetry.inputs import DAY, HOUR, Array, Mask
 from telemetry.results import Cause, Fault, FaultKind
 
 _SAME_WARNING = 3 * DAY  # A fault that comes and goes is one trip.
@@ -46,10 +46,8 @@ def look_out(plant: Mapping[str, tuple[Baselines, Hours]], timezone: tzinfo) -> 
 
 
 def _warnings(unit: str, hours: Hours, expected: Array, alarming: Mask, timezone: tzinfo) -> list[Fault]:
-    if not alarming.any():
-        return []
     warnings = []
-    for rows in np.split(np.flatnonzero(alarming), 1 + np.flatnonzero(np.diff(hours.time[alarming]) > _SAME_WARNING)):
+    for rows in clusters(np.flatnonzero(alarming), hours.time, _SAME_WARNING):
         start, end = (datetime.fromtimestamp(at, timezone) for at in (hours.time[rows[0]], hours.time[rows[-1]] + HOUR))
         lost = float((expected - hours.power)[rows].sum())
         detail = (

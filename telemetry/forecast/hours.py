@@ -8,12 +8,13 @@ from datetime import datetime, tzinfo
 
 import numpy as np
 
-from telemetry.inputs import Array, Mask, Readings, Unit
-from telemetry.plant.samples import HOUR, prepare
+from telemetry.inputs import HOUR, Array, Mask, Readings, Unit
+from telemetry.physics import DAYLIGHT, STC_TEMPERATURE
+from telemetry.samples import prepare
 
 Span = tuple[float, float]  # Unix seconds
 
-_DAYLIGHT, _BRIGHTEST = 50.0, 1600.0  # W/m²
+_BRIGHTEST = 1600.0  # W/m²
 _TEMPERATURES = (-60.0, 120.0)  # °C; beyond these it is a logger's error code.
 
 
@@ -38,7 +39,7 @@ class Hours:
     @property
     def temperature(self) -> Array:
         """The modules', or 25 °C where nothing tells it."""
-        return np.nan_to_num(self.module_temp, nan=25.0)
+        return np.nan_to_num(self.module_temp, nan=STC_TEMPERATURE)
 
     def outside(self, spans: Iterable[Span]) -> Hours:
         """Without the hours that any span touches."""
@@ -68,4 +69,4 @@ def daylight_hours(unit: Unit, readings: Readings, timezone: tzinfo) -> Hours:
         mean(samples.irradiance),
         *(mean(each, _TEMPERATURES) for each in (samples.temperature, readings.air_temp, readings.inverter_temp)),
     )
-    return hours[(hours.irradiance >= _DAYLIGHT) & (mean(samples.idle.astype(float)) < 1) & (hours.power > 0)]
+    return hours[(hours.irradiance >= DAYLIGHT) & (mean(samples.idle.astype(float)) < 1) & (hours.power > 0)]

@@ -8,12 +8,12 @@ import numpy as np
 
 from telemetry.forecast.hours import Hours
 from telemetry.forecast.network import Network, fit_network
-from telemetry.forecast.weibull import fit_weibull
+from telemetry.forecast.weibull import fit_weibull, weibull_quantile
 from telemetry.inputs import Array
+from telemetry.physics import STC_TEMPERATURE, ZERO_CELSIUS
 
 SHORTFALL = 0.4  # Of the expected output, for an hour to count towards a warning.
 
-_KELVIN = 273.15
 _RARE = 0.001  # The share of healthy hours under the Weibull bound.
 _HIGHEST_BOUND = 0.8  # Of the median. Dirt and the seasons can cost less than this, and are no failure.
 _FOR_OWN_BOUND = 8  # Samples of an hour of the day.
@@ -38,7 +38,9 @@ class Regression:
 
     @staticmethod
     def _terms(hours: Hours) -> Array:
-        return np.column_stack([np.ones(len(hours)), hours.irradiance, hours.irradiance * (hours.temperature - 25)])
+        return np.column_stack(
+            [np.ones(len(hours)), hours.irradiance, hours.irradiance * (hours.temperature - STC_TEMPERATURE)]
+        )
 
 
 @dataclass(frozen=True)
@@ -51,25 +53,25 @@ class WeibullEyring:
 
     @classmethod
     def fit(cls, hours: Hours) -> WeibullEyring:
-        terms, values = cls._terms(hours), hours.power * (hours.temperature + _KELVIN)
+        terms, values = cls._terms(hours), hours.power * (hours.temperature + ZERO_CELSIUS)
         shape, coefficients = fit_weibull(values, terms)
         shares = values / np.exp(terms @ coefficients)
         bounds = []
         for hour in range(24):
             own = shares[hours.of_day == hour]
-            bound = _quantile(shape, _RARE)
+            bound = weibull_quantile(shape, _RARE)
             if own.size >= _FOR_OWN_BOUND:
                 own_shape, [log_scale] = fit_weibull(own, np.ones((own.size, 1)))
-                bound = float(np.exp(log_scale)) * _quantile(own_shape, _RARE)
+                bound = float(np.exp(log_scale)) * weibull_quantile(own_shape, _RARE)
             bounds.append(bound)
         return cls(shape, coefficients.tolist(), bounds)
 
     def scale(self, hours: Hours) -> Array:
-        scale: Array = np.exp(self._terms(hours) @ np.array(self.coefficients)) / (hours.temperature + _KELVIN)
+        scale: Array = np.exp(self._terms(hours) @ np.array(self.coefficients)) / (hours.temperature + ZERO_CELSIUS)
         return scale
 
     def expected(self, hours: Hours) -> Array:
-        return self.scale(hours) * _quantile(self.shape, 0.5)
+        return self.scale(hours) * weibull_quantile(self.shape, 0.5)
 
     def floor(self, hours: Hours) -> Array:
         bound = self.scale(hours) * np.array(self.bounds)[hours.of_day.astype(int)]
@@ -77,7 +79,7 @@ class WeibullEyring:
 
     @staticmethod
     def _terms(hours: Hours) -> Array:
-        light, coolness = np.log(hours.irradiance), 1 / (hours.temperature + _KELVIN)
+        light, coolness = np.log(hours.irradiance), 1 / (hours.temperature + ZERO_CELSIUS)
         return np.column_stack([np.ones(len(hours)), coolness, light, light * coolness])
 
 
@@ -104,7 +106,3 @@ class Neural:
 
 def _columns(hours: Hours, names: list[str]) -> Array:
     return np.column_stack([getattr(hours, name) for name in names])
-
-
-def _quantile(shape: float, share: float) -> float:
-    return float((-np.log1p(-share)) ** (1 / shape))

@@ -3,8 +3,7 @@
 import numpy as np
 
 from telemetry.forecast.hours import Hours
-from telemetry.inputs import Array, Mask
-from telemetry.plant.samples import HOUR
+from telemetry.inputs import HOUR, Array, Mask
 
 HOURS_TO_WARN = 4
 _ENOUGH_LIGHT = 200.0  # W/m². In less, a horizon or an inverter's own use explains a large shortfall.

@@ -15,6 +15,11 @@ class NotEnoughDataError(ValueError):
         return f"not enough data: {self.args[0]}"
 
 
+def weibull_quantile(shape: float, share: float) -> float:
+    """The value that this share lies under, at a scale of 1."""
+    return float((-np.log1p(-share)) ** (1 / shape))
+
+
 def fit_weibull(values: Array, design: Array, observed: Mask | None = None) -> tuple[float, Array]:
     """The shape, and the coefficients of ln(scale) = design @ coefficients. Values not `observed` are lower limits.
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from telemetry.arrays import Indices, divide, quantile
 from telemetry.inputs import Array, Mask
-from telemetry.plant.arrays import Indices, divide, quantile
 from telemetry.plant.fleet import LIT, Fleet
 from telemetry.results import Cause
 

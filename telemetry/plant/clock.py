@@ -5,10 +5,10 @@ from itertools import groupby
 
 import numpy as np
 
-from telemetry.inputs import Array
-from telemetry.plant.arrays import correlation
-from telemetry.plant.samples import HOUR, Samples, prepare
+from telemetry.arrays import correlation
+from telemetry.inputs import HOUR, Array
 from telemetry.results import Cause, Fault, FaultKind
+from telemetry.samples import Samples, prepare
 
 _MAX_LAG = 6 * HOUR
 _MIN_MATCH = 0.35  # a correlation

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from telemetry.arrays import column_quantile
 from telemetry.inputs import Array
-from telemetry.plant.arrays import column_quantile
 from telemetry.plant.fleet import LIT
 from telemetry.plant.slots import Slots
 

@@ -6,11 +6,11 @@ from datetime import datetime
 
 import numpy as np
 
+from telemetry.arrays import column_quantile, divide, median_of_others, quantile, ratio_of_sums, top
 from telemetry.inputs import Array, Mask
 from telemetry.physics import STC_TEMPERATURE, relative_power
-from telemetry.plant.arrays import column_quantile, divide, median_of_others, quantile, ratio_of_sums, top
-from telemetry.plant.samples import Samples
 from telemetry.plant.slots import Slots
+from telemetry.samples import Samples
 
 LIT = 0.1  # of full output; in dimmer light units differ for no fault of theirs
 _OTHER_ASPECT = 1.2  # between the best and the worst hours against the peers

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from telemetry.inputs import Array
+from telemetry.arrays import clusters
+from telemetry.inputs import HOUR, Array
 from telemetry.plant.daylight import Daylight
 from telemetry.plant.fleet import LIT, Fleet
-from telemetry.plant.samples import HOUR
 from telemetry.results import Cause, Fault, FaultKind
 
 _MIN_HOURS = 0.5
@@ -32,14 +32,14 @@ def find_gaps(fleet: Fleet, row: int, daylight: Daylight, as_logged: Array) -> I
 
     # Only daylight that was logged ends a fault, and a few rows at night do not.
     gaps = np.flatnonzero(missed >= _MIN_HOURS)
-    plainly_lit = np.cumsum(fleet.plant[fleet.slots.at(samples.time[known])] >= 2 * LIT)
-    daylight_seen = np.cumsum(daylight.usual_output(samples.time[known]) >= LIT)
-    for run in np.split(gaps, np.flatnonzero(np.diff(daylight_seen[gaps] + plainly_lit[gaps])) + 1):
-        if hours := missed[run].sum():
-            missing = f"{hours / 24:.0f} d" if fleet.holds_totals else f"{hours:.1f} h of daylight"
-            detail = f"No power was logged for {missing}, so that time was not judged."
-            start, end = samples.moment(starts[run[0]]), samples.moment(ends[run[-1]])
-            yield Fault(FaultKind.NO_DATA, samples.unit.id, start, end, None, None, detail, Cause.LOGGER)
+    plainly_lit = fleet.plant[fleet.slots.at(samples.time[known])] >= 2 * LIT
+    daylight_seen = np.cumsum(plainly_lit | (daylight.usual_output(samples.time[known]) >= LIT), dtype=np.intp)
+    for run in clusters(gaps, daylight_seen, 0):
+        hours = missed[run].sum()
+        missing = f"{hours / 24:.0f} d" if fleet.holds_totals else f"{hours:.1f} h of daylight"
+        detail = f"No power was logged for {missing}, so that time was not judged."
+        start, end = samples.moment(starts[run[0]]), samples.moment(ends[run[-1]])
+        yield Fault(FaultKind.NO_DATA, samples.unit.id, start, end, None, None, detail, Cause.LOGGER)
 
 
 def _daylight_hours(fleet: Fleet, row: int, daylight: Daylight, start: float, end: float) -> float:

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from telemetry.arrays import Indices, clusters, quantile, total
 from telemetry.inputs import Array, Mask
-from telemetry.plant.arrays import Indices, quantile, total
+from telemetry.physics import DAYLIGHT
 from telemetry.plant.daylight import Daylight
 from telemetry.plant.fleet import Fleet
 from telemetry.results import Cause, Fault, FaultKind
 
 _GOOD_SUN = 200.0  # W/m², far above what any inverter needs to start
-_DAWN = 50.0  # W/m²: no proof of a stop, but part of one
 _GOOD_DAY = 60.0  # W/m², as the mean of a day and its night
 _PEERS_WORKING = 0.15  # of their full output
 _PEERS_AWAKE = 0.02
@@ -33,11 +33,12 @@ def find_outages(fleet: Fleet, row: int, daylight: Daylight, min_pr: float) -> I
     witnessed = sunny | (peers >= _PEERS_WORKING)
     by_habit = np.isnan(samples.irradiance) & np.isnan(peers) & (usual >= _USUALLY_WORKING)
 
-    stopped = np.flatnonzero(idle & (witnessed | by_habit | (peers >= _PEERS_AWAKE) | (samples.irradiance >= _DAWN)))
+    # Dim light is no proof of a stop, but part of one.
+    stopped = np.flatnonzero(idle & (witnessed | by_habit | (peers >= _PEERS_AWAKE) | (samples.irradiance >= DAYLIGHT)))
     hours_run = np.cumsum(samples.hours * (np.isfinite(samples.power) & ~idle))
     stops = [
         run
-        for run in np.split(stopped, np.flatnonzero(np.diff(hours_run[stopped]) > _FALSE_START) + 1)
+        for run in clusters(stopped, hours_run, _FALSE_START)
         if round(samples.hours[run] @ witnessed[run], 3) >= _MIN_HOURS
         or samples.hours[run] @ by_habit[run] >= _MIN_HOURS_BY_HABIT
     ]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from telemetry.arrays import correlation, divide, median_of_others, or_none, quantile, ratio_of_sums
 from telemetry.inputs import Array, Mask
-from telemetry.plant.arrays import correlation, divide, median_of_others, or_none, quantile, ratio_of_sums
 from telemetry.plant.fleet import LIT, Fleet
 from telemetry.results import PeerFit
 

@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from telemetry.inputs import Array, Mask
-from telemetry.physics import STC_IRRADIANCE
-from telemetry.plant.arrays import divide, quantile, runs, top
+from telemetry.arrays import clusters, divide, quantile, runs, top
+from telemetry.inputs import DAY, Array, Mask
+from telemetry.physics import DAYLIGHT, STC_IRRADIANCE
 from telemetry.plant.fleet import LIT, Fleet
-from telemetry.plant.samples import DAY, Samples, prepare
 from telemetry.results import Cause, Fault, FaultKind
+from telemetry.samples import Samples, prepare
 
 _DARK = 20.0  # W/m²
 _STANDBY = 200.0  # W, more than a meter shows at night
 _COVERED = 0.4  # of the irradiance that the output implies
 _IMPOSSIBLE = 1350.0  # W/m² for an hour; only a cloud's edge gives more, and briefly
-_LONGEST_DAY = 22.0  # hours over 50 W/m²
+_LONGEST_DAY = 22.0  # hours of daylight
 _DRIFT = 1.1  # of a day's output per irradiance, against the usual day's
 _DRIFT_BEGINS = 1.02
 _MIN_DAYS = 3
@@ -35,14 +35,10 @@ def without_false_irradiance(fleet: Fleet, row: int) -> tuple[Samples, list[Faul
         (too_low, "less than the output implies: look for dirt, snow, shade or a broken cable"),
         (too_high, "more than the sky or the output allows: check its wiring and calibration"),
     ):
-        found = np.flatnonzero(wrong)
-        for spell in np.split(found, np.flatnonzero(np.diff(slots.start[found]) > _SAME_FAULT) + 1):
-            if spell.size:
-                start, end = fleet.span(spell[0], spell[-1])
-                detail = f"The pyranometer was left out for reading {what}."
-                faults.append(
-                    Fault(FaultKind.SENSOR_FAULT, samples.unit.id, start, end, None, None, detail, Cause.SENSOR)
-                )
+        for spell in clusters(np.flatnonzero(wrong), slots.start, _SAME_FAULT):
+            start, end = fleet.span(spell[0], spell[-1])
+            detail = f"The pyranometer was left out for reading {what}."
+            faults.append(Fault(FaultKind.SENSOR_FAULT, samples.unit.id, start, end, None, None, detail, Cause.SENSOR))
     if faults:
         irradiance = np.where((too_low | too_high)[slots.at(samples.time)], np.nan, samples.irradiance)
         samples = prepare(samples.unit, replace(samples.readings, irradiance=irradiance), samples.timezone)
@@ -86,7 +82,9 @@ def _covered(fleet: Fleet, row: int) -> Mask:
 
 def _impossible(fleet: Fleet, row: int) -> Mask:
     irradiance = fleet.irradiance[row]
-    sun_at_night = _lasting(fleet, (irradiance > 50) & (fleet.slots.start == np.roll(fleet.slots.end, 1)), _LONGEST_DAY)
+    sun_at_night = _lasting(
+        fleet, (irradiance > DAYLIGHT) & (fleet.slots.start == np.roll(fleet.slots.end, 1)), _LONGEST_DAY
+    )
     too_bright = _lasting(fleet, irradiance > _IMPOSSIBLE, hours=1)
     for day in fleet.slots.days.values():
         too_bright[day] = too_bright[day].any()

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from telemetry.plant.arrays import ratio_error, ratio_of_sums
+from telemetry.arrays import ratio_error, ratio_of_sums
+from telemetry.inputs import DAY
 from telemetry.plant.causes import ADVICE, likely_cause
 from telemetry.plant.fleet import Fleet
 from telemetry.plant.peers import Comparison
 from telemetry.plant.pyranometer import sensor_moved
-from telemetry.plant.samples import DAY
-from telemetry.results import Cause, Fault, FaultKind
+from telemetry.results import LOSS_KINDS, Cause, Fault, FaultKind
 
 _OWN_LOSS = 0.95  # of the peers' output
 _MILD, _LASTING_DAYS, _FLEET = 0.85, 2, 5
@@ -72,9 +72,8 @@ def combine(comparison: Comparison, row: int, weak: Sequence[Fault], charted: Se
     def depth(fault: Fault) -> float:
         return comparison.against_others(row, slots.between(fault.start, fault.end))
 
-    losses = (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING, FaultKind.SHORTED_MODULES)
     for fault in weak:
-        overlapping = [f for f in rest if f.kind in losses and f.start < fault.end and fault.start < f.end]
+        overlapping = [f for f in rest if f.kind in LOSS_KINDS and f.start < fault.end and fault.start < f.end]
         # A further drop within a long weakness is a fault of its own.
         same = [f for f in overlapping if not (_is_brief(f, fault) and depth(f) < 0.93 * depth(fault))]
         named = [f for f in same if f.kind is not FaultKind.UNDERPERFORMANCE]

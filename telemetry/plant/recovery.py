@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from telemetry.inputs import Readings
-from telemetry.plant.arrays import top
+from telemetry.arrays import top
+from telemetry.inputs import HOUR, Readings
 from telemetry.results import Fault, FaultKind
 
 _STRONG = 0.5  # of the unit's top power
@@ -18,5 +18,5 @@ def with_recovery(fault: Fault, readings: Readings | None) -> Fault:
     if readings is None or readings.ac_power is None or readings.time.size < 2:
         return fault
     strong = readings.ac_power[readings.time >= fault.end.timestamp()] > _STRONG * top(readings.ac_power)
-    hours = strong.sum() * np.median(np.diff(readings.time)) / 3600
+    hours = strong.sum() * np.median(np.diff(readings.time)) / HOUR
     return replace(fault, over=bool(hours >= _HOURS_AFTER.get(fault.kind, _USUAL_HOURS_AFTER)))

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from telemetry.arrays import divide, quantile, runs, top
 from telemetry.inputs import Array, Mask
-from telemetry.plant.arrays import divide, quantile, runs, top
 from telemetry.plant.clock import synchronise
-from telemetry.plant.samples import Samples, prepare
 from telemetry.results import Cause, Fault, FaultKind
+from telemetry.samples import Samples, prepare
 
 _MIN_REPEATS = 4
 _LONGER_THAN_SUN = 14.0  # hours; no plateau of clipping lasts so long

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from telemetry.inputs import Array, Mask
-from telemetry.plant.arrays import Indices, column_quantile, divide, quantile, ratio_of_sums
+from telemetry.arrays import Indices, clusters, column_quantile, divide, quantile, ratio_of_sums
+from telemetry.inputs import DAY, Array, Mask
 from telemetry.plant.causes import likely_cause
 from telemetry.plant.fleet import LIT, Fleet
-from telemetry.plant.samples import DAY
 from telemetry.results import Cause, Fault, FaultKind
 
 _WINDOW = 15  # days
@@ -70,7 +69,7 @@ def _faults(fleet: Fleet, row: int, shaded: Mask, expected: Array) -> list[Fault
     slots, output = fleet.slots, fleet.output[row]
     found = np.flatnonzero(shaded & (output < 0.9 * expected))
     faults = []
-    for season in np.split(found, np.flatnonzero(np.diff(slots.start[found]) > 4 * _WINDOW * DAY) + 1):
+    for season in clusters(found, slots.start, 4 * _WINDOW * DAY):
         if np.unique(slots.calendar()[0][season]).size < _MIN_DAYS:
             continue
         spell = slice(season[0], season[-1] + 1)

@@ -5,11 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
-from telemetry.results import Fault, FaultKind
+from telemetry.results import LOSS_KINDS, PLANT, Fault, FaultKind
 
-PLANT = "plant"
 _SAME_MOMENT = timedelta(hours=1)
-_LOSSES = (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING, FaultKind.SHORTED_MODULES)
 
 
 def fold_inputs(faults: Sequence[Fault], units: Collection[str]) -> list[Fault]:
@@ -32,7 +30,9 @@ def fold_inputs(faults: Sequence[Fault], units: Collection[str]) -> list[Fault]:
 
 def _is_echo(fault: Fault, original: Fault) -> bool:
     """Of the same sort, and mostly within its time."""
-    alike = fault.kind is original.kind or (fault.kind in (*_LOSSES, FaultKind.OUTAGE) and original.kind in _LOSSES)
+    alike = fault.kind is original.kind or (
+        fault.kind in (*LOSS_KINDS, FaultKind.OUTAGE) and original.kind in LOSS_KINDS
+    )
     overlap = min(fault.end, original.end) - max(fault.start, original.start)
     return alike and overlap > (fault.end - fault.start) / 2
 

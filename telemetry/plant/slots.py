@@ -6,9 +6,9 @@ from datetime import date, datetime
 
 import numpy as np
 
-from telemetry.inputs import Array, Mask
-from telemetry.plant.arrays import Indices, divide
-from telemetry.plant.samples import DAY, HOUR, Samples, split_days
+from telemetry.arrays import Indices, divide
+from telemetry.inputs import DAY, HOUR, Array, Mask
+from telemetry.samples import Samples, split_days
 
 _SHORTEST_SLOT = 900.0  # s, in which a cloud crosses a plant
 _MIN_COVER = 0.6  # of a slot, for its mean to be known

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from telemetry.arrays import quantile, ratio_error, ratio_of_sums, runs
 from telemetry.inputs import Array
-from telemetry.plant.arrays import quantile, ratio_error, ratio_of_sums, runs
 from telemetry.plant.causes import ADVICE, likely_cause
 from telemetry.plant.fleet import LIT, Fleet
 from telemetry.plant.peers import Comparison

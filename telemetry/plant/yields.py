@@ -6,16 +6,15 @@ from typing import TypeVar
 
 import numpy as np
 
+from telemetry.arrays import or_none, ratio_of_sums, runs, total
 from telemetry.inputs import Array, Mask
-from telemetry.physics import STC_IRRADIANCE, relative_power
-from telemetry.plant.arrays import or_none, ratio_of_sums, runs, total
-from telemetry.plant.samples import Samples
+from telemetry.physics import DAYLIGHT, STC_IRRADIANCE, relative_power
 from telemetry.results import Day, Fault, FaultKind
+from telemetry.samples import Samples
 
 # Inverters are inefficient in dim light, so a dark day, or a sliver of a day, says nothing about health.
 _MIN_YIELD = 1.0  # hours of full sun
 _MIN_DAYLIGHT = 3.0  # hours
-_DAYLIGHT = 50.0  # W/m²
 _PLAUSIBLE_PR = (0.005, 2.0)
 
 _Period = TypeVar("_Period", bound=Day)
@@ -69,7 +68,7 @@ class Yields:
         """A fault for each run of days under `min_pr`. A day that cannot be judged neither starts nor ends one."""
         samples = self._samples
         reference = np.where(np.isnan(self._unshaded), np.nan, self._reference)
-        daylight = samples.hours * (np.isfinite(reference) & (samples.irradiance >= _DAYLIGHT))
+        daylight = samples.hours * (np.isfinite(reference) & (samples.irradiance >= DAYLIGHT))
         days = [
             day
             for day in samples.days.values()

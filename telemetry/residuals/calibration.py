@@ -5,11 +5,12 @@ from itertools import accumulate
 
 import numpy as np
 
-from telemetry.inputs import Array, Limits, Mask, Readings, Unit
+from telemetry.arrays import divide
+from telemetry.inputs import HOUR, Array, Limits, Mask, Readings, Unit
 from telemetry.residuals import health
 from telemetry.residuals.inverter import InverterModel, fit_inverter
+from telemetry.residuals.measurements import Measurements, Quantity, Sources, Thermometer, clipping
 from telemetry.residuals.model import Correction, ideal
-from telemetry.residuals.samples import HOUR, Quantity, Samples, Sources, Thermometer, clipping
 
 MIN_SAMPLES = 12
 STOPPED = 0.02  # of what is expected: the meters of a stopped unit rarely read exactly zero
@@ -45,9 +46,9 @@ def calibrate(
 ) -> tuple[Calibration | None, list[str]]:
     """From the baseline's samples, or else from those at the unit's best. The notes say what fell short."""
     sources = Sources.choose(readings)
-    samples = Samples.of(readings, sources)
+    samples = Measurements.of(readings, sources)
     ideals = ideal(unit, samples, with_dc=readings.dc_voltage is not None or readings.dc_current is not None)
-    ratios = {name: samples.measured[name] / np.where(model > 0, model, np.nan) for name, model in ideals.items()}
+    ratios = {name: divide(samples.measured[name], model) for name, model in ideals.items()}
     clipped = clipping(readings)
     charted = samples.in_steady_sun(limits) & usable & ~clipped
     charted &= _running(ratios[Quantity.POWER], charted)
@@ -96,7 +97,9 @@ def _running(ratio: Array, among: Mask) -> Mask:
     return np.asarray(ratio > STOPPED * np.quantile(ratio[producing], 0.99)) if producing.any() else producing
 
 
-def _at_best(samples: Samples, ratios: dict[Quantity, Array], charted: Mask, floors: dict[Quantity, float]) -> Mask:
+def _at_best(
+    samples: Measurements, ratios: dict[Quantity, Array], charted: Mask, floors: dict[Quantity, float]
+) -> Mask:
     healthy = health.at_best_level(samples, ratios[Quantity.POWER], charted, floors[Quantity.POWER])
     # Voltage comes second, because shade and curtailment raise it. It shows losses too small for power to show.
     voltage = ratios.get(Quantity.VOLTAGE)
@@ -128,7 +131,7 @@ def _floors(limits: Limits, thermometer: Thermometer) -> dict[Quantity, float]:
 
 
 def _learn(
-    samples: Samples, ratio: Array, healthy: Mask, charted: Mask, weight: float, trusted: bool
+    samples: Measurements, ratio: Array, healthy: Mask, charted: Mask, weight: float, trusted: bool
 ) -> tuple[Correction, float]:
     """A quantity's correction, and the limit that its wandering demands."""
     days = health.mostly_healthy_days(samples, healthy, charted)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from telemetry.residuals.samples import HOUR
+from telemetry.inputs import HOUR
 
 _MAX_PULL = 3  # in limits: no single wild sample may carry the average over the line
 _LASTING = ((8, 1.0), (4, 3.0))  # samples and hours; either pair will do

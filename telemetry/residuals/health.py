@@ -1,12 +1,11 @@
 """Tells health from faults in a log with no baseline: by the unit's best level, and by its datasheet."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
-from telemetry.inputs import Array, Mask, Unit
-from telemetry.residuals.model import DAY, Correction
-from telemetry.residuals.samples import Quantity, Samples, Thermometer
+from telemetry.arrays import Indices, moving_median
+from telemetry.inputs import DAY, Array, Mask, Unit
+from telemetry.residuals.measurements import Measurements, Quantity, Thermometer
+from telemetry.residuals.model import Correction
 
 _BEST_LEVEL = 0.85  # the quantile of output taken as healthy
 _OPENING = 1.75 * DAY  # from the first good sun to the second night
@@ -22,18 +21,18 @@ _SMALLEST_MODULE_SHARE = 0.07  # of a string's voltage, that stands out from suc
 _MOST_OF_A_MODULE = 0.55
 
 
-def at_best_level(samples: Samples, ratio: Array, among: Mask, tolerance: float) -> Mask:
+def at_best_level(samples: Measurements, ratio: Array, among: Mask, tolerance: float) -> Mask:
     """Faults only lower a quantity, so the samples at its best lasting level are the healthy ones."""
-    level = _running_median(ratio[among])
+    level = moving_median(ratio[among], _SMOOTHING)
     level /= _best(samples.time[among], level, tolerance)
     healthy = among.copy()
     for _ in range(3):
         healthy[among] = level >= min(1 - tolerance, level.max())
-        level = _running_median((ratio / Correction.fit(samples, ratio, healthy).factor(samples))[among])
+        level = moving_median((ratio / Correction.fit(samples, ratio, healthy).factor(samples))[among], _SMOOTHING)
     return healthy
 
 
-def mostly_healthy_days(samples: Samples, healthy: Mask, among: Mask) -> list[NDArray[np.intp]]:
+def mostly_healthy_days(samples: Measurements, healthy: Mask, among: Mask) -> list[Indices]:
     """The rows of each day that is more healthy than not. Days are cut at the hour farthest from the sun."""
     rows = np.flatnonzero(among)
     noon = np.angle(np.exp(2j * np.pi * samples.time[rows] / DAY).mean()) / (2 * np.pi)
@@ -82,8 +81,3 @@ def _best(time: Array, level: Array, tolerance: float) -> float:
     low, middle, high = np.quantile(opening, [0.25, 0.5, 0.75], method="nearest").tolist()
     stands_out = low > best * (1 + 1.5 * tolerance) and high < low * (1 + tolerance)
     return middle if stands_out and opening.size > _SMOOTHING else best
-
-
-def _running_median(values: Array) -> Array:
-    windows = sliding_window_view(np.pad(values, _SMOOTHING // 2, mode="reflect"), _SMOOTHING)
-    return np.asarray(np.median(windows, axis=1))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from telemetry.inputs import Mask, Readings
-from telemetry.residuals.samples import dc_power
+from telemetry.residuals.measurements import dc_power
 
 _MIN_SAMPLES = 12
 _EFFICIENCY = (0.8, 1.0)  # outside this, the two meters do not measure the same converter

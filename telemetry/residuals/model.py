@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from telemetry.inputs import Array, Datasheet, Mask, Unit
+from telemetry.inputs import DAY, HOUR, Array, Datasheet, Mask, Unit
 from telemetry.physics import STC_IRRADIANCE, STC_TEMPERATURE, relative_power
-from telemetry.residuals.samples import HOUR, Quantity, Samples
+from telemetry.residuals.measurements import Measurements, Quantity
 
-DAY = 24 * HOUR
 # With no datasheet, an ordinary module lends its shape and the correction sets the scale.
 _ORDINARY_MODULE = Datasheet(v_mp=31.0, i_mp=8.5, v_oc=38.0, i_sc=9.05, cells=60)
 # How far b (1/K) and c (per 1000 W/m²) plausibly stray from zero, as fractions of a. Irradiance and temperature
@@ -43,7 +42,7 @@ def _completed(unit: Unit) -> Unit:
     return replace(unit, modules_in_series=unit.modules_in_series or round(other), strings=unit.strings or round(other))
 
 
-def ideal(unit: Unit, samples: Samples, with_dc: bool) -> dict[Quantity, Array]:
+def ideal(unit: Unit, samples: Measurements, with_dc: bool) -> dict[Quantity, Array]:
     """W, V and A with no losses. The scale is arbitrary where the unit's datasheet or size is unknown."""
     power = (unit.peak_power or 1.0) * relative_power(samples.irradiance, samples.temperature)
     if not (unit.module or with_dc):
@@ -72,7 +71,7 @@ class Correction:
     c: float
     profile: tuple[tuple[float, float], ...] = ()  # seconds into the UTC day, and the factor there
 
-    def factor(self, samples: Samples) -> Array:
+    def factor(self, samples: Measurements) -> Array:
         level = self.a + self.b * (samples.temperature - STC_TEMPERATURE) + self.c * samples.irradiance / STC_IRRADIANCE
         if not self.profile:
             return level
@@ -83,7 +82,7 @@ class Correction:
         return replace(self, a=self.a * by, b=self.b * by, c=self.c * by)
 
     @classmethod
-    def fit(cls, samples: Samples, ratio: Array, among: Mask) -> "Correction":
+    def fit(cls, samples: Measurements, ratio: Array, among: Mask) -> "Correction":
         """Ridge regression of measured / ideal, leaving out the wild samples."""
         usable = among & (np.abs(ratio / np.quantile(ratio[among], 0.5, method="nearest") - 1) <= _OUTLIER)
         warming, suns = samples.temperature[usable] - STC_TEMPERATURE, samples.irradiance[usable] / STC_IRRADIANCE
@@ -92,7 +91,7 @@ class Correction:
         a, b, c = np.linalg.solve(terms.T @ terms + penalty, terms.T @ ratio[usable]).tolist()
         return cls(a, b, c)
 
-    def with_profile(self, samples: Samples, ratio: Array, among: Mask) -> "Correction":
+    def with_profile(self, samples: Measurements, ratio: Array, among: Mask) -> "Correction":
         """Adds what repeats by time of day: shade, or a pyranometer that is not quite in the module plane."""
         rest = (ratio / self.factor(samples))[among]
         days, seconds = np.divmod(samples.time[among], DAY)

@@ -7,12 +7,13 @@ from datetime import datetime, tzinfo
 
 import numpy as np
 
-from telemetry.inputs import Array, Limits, Mask, Readings, Unit
+from telemetry.arrays import divide
+from telemetry.inputs import HOUR, Array, Limits, Mask, Readings, Unit
 from telemetry.residuals import naming
 from telemetry.residuals.calibration import STOPPED, Calibration
 from telemetry.residuals.chart import Episode, EwmaChart, Sample
+from telemetry.residuals.measurements import CLIPPING_BAND, Measurements, Quantity
 from telemetry.residuals.model import as_modelled, ideal
-from telemetry.residuals.samples import CLIPPING_BAND, HOUR, Quantity, Samples
 from telemetry.results import Fault
 
 _DEAD_VOLTAGE = 0.05  # of what is expected
@@ -83,7 +84,7 @@ class Monitor:
         fresh = readings.time > (-np.inf if state.time is None else state.time)
         if not fresh.all():
             readings = Readings(**{key: values[fresh] for key, values in vars(readings).items() if values is not None})
-        samples = Samples.of(readings, calibration.sources)
+        samples = Measurements.of(readings, calibration.sources)
         self.expected = np.full(fresh.size, np.nan)
         self.expected[fresh], residuals, counted, clipped = self._compare(samples)
         if left_out is not None:
@@ -101,7 +102,7 @@ class Monitor:
         }
         return self._named(ended) + self.ongoing
 
-    def _compare(self, samples: Samples) -> tuple[Array, list[Array], Mask, Mask]:
+    def _compare(self, samples: Measurements) -> tuple[Array, list[Array], Mask, Mask]:
         """The expected power, RP, RV and RI, the samples in which the unit ran, and those in which it clipped."""
         calibration, channels = self._state.calibration, self._state.calibration.channels
         ideals = ideal(self._unit, samples, with_dc=len(channels) > 1)
@@ -113,13 +114,13 @@ class Monitor:
 
         unknown = np.full(power.size, np.nan)
         models = {name: healthy.get(name, unknown) for name in Quantity}
-        rp, rv, ri = (samples.measured[name] / np.where(m > 0, m, np.nan) - 1 for name, m in models.items())
+        rp, rv, ri = (divide(samples.measured[name], model) - 1 for name, model in models.items())
         # An input with neither voltage nor current is cut off, not shorted. No AC power is an outage, judged elsewhere.
         cut_off = (rv < _DEAD_VOLTAGE - 1) & (ri < _DEAD_VOLTAGE - 1)
         running = (rp > STOPPED - 1) | (cut_off & np.isfinite(rp) & (not calibration.sources.ac))
         return expected, [rp, np.where(cut_off, 0.0, rv), ri], running, clipped
 
-    def _advance(self, samples: Samples, expected: Array) -> tuple[Array, Array]:
+    def _advance(self, samples: Measurements, expected: Array) -> tuple[Array, Array]:
         """The hours that each sample stands for, and the Wh due before it. Neither may look ahead."""
         state, usual = self._state, self._state.calibration.step
         if not samples.time.size:

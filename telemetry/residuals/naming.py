@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from telemetry.inputs import Unit
 from telemetry.residuals.calibration import Channel
 from telemetry.residuals.chart import Episode
-from telemetry.residuals.samples import Quantity
+from telemetry.residuals.measurements import Quantity
 from telemetry.results import FaultKind
 
 _STEADY = 0.6  # of an episode, spent at one depth

@@ -2,7 +2,7 @@
 
 from telemetry.soiling.calendar import YearPlan, daily_from_monthly, monthly_means, plan_year, rain_chances
 from telemetry.soiling.daily import Daily, Source, by_day
-from telemetry.soiling.dust import dust_ratio, estimate_from_dust
+from telemetry.soiling.dust import estimate_from_dust
 from telemetry.soiling.economics import Interval, best_interval, days_until_due
 from telemetry.soiling.estimate import MIN_DAYS, Estimate, estimate_soiling
 
@@ -17,7 +17,6 @@ __all__ = [
     "by_day",
     "daily_from_monthly",
     "days_until_due",
-    "dust_ratio",
     "estimate_from_dust",
     "estimate_soiling",
     "monthly_means",

@@ -7,11 +7,11 @@ from enum import StrEnum
 
 import numpy as np
 
-from telemetry.inputs import Array, Readings, Unit
+from telemetry.arrays import column_quantile, divide, quantile
+from telemetry.inputs import DAY, Array, Readings, Unit
 from telemetry.physics import STC_IRRADIANCE, STC_TEMPERATURE, relative_power
-from telemetry.plant.arrays import column_quantile, divide, quantile
-from telemetry.plant.samples import DAY, Samples, prepare
 from telemetry.residuals import clipping
+from telemetry.samples import Samples, prepare
 from telemetry.soiling.screening import without_faults
 
 _BRIGHT = 200.0  # W/m²; under it, inverters and reflection decide the index

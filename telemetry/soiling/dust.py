@@ -5,8 +5,8 @@ from datetime import tzinfo
 
 import numpy as np
 
-from telemetry.inputs import Array, Readings
-from telemetry.plant.samples import DAY, HOUR, split_days
+from telemetry.inputs import DAY, HOUR, Array, Readings
+from telemetry.samples import split_days
 from telemetry.soiling.daily import Daily
 from telemetry.soiling.estimate import Estimate
 

@@ -5,8 +5,8 @@ from statistics import NormalDist
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from telemetry.arrays import moving_median, top, windows
 from telemetry.inputs import Array
-from telemetry.plant.arrays import top
 
 _STOPPED = 0.2  # of the best days' index
 _WEEK = 7
@@ -17,10 +17,6 @@ _SIDE = 13  # days
 _OUTLIER = 3.0  # standard deviations
 
 
-def moving_median(values: Array, window: int) -> Array:
-    return np.asarray(np.median(_windows(values, window), axis=1))
-
-
 def noise(values: Array, share: float = 0.5) -> Array:
     """Each day's standard deviation, from the changes around it: cloudy seasons scatter more than clear ones.
 
@@ -29,7 +25,7 @@ def noise(values: Array, share: float = 0.5) -> Array:
     changes = np.diff(values, prepend=values[1])
     scatter = np.abs(changes - np.median(changes)) / NormalDist(0, 2**0.5).inv_cdf((1 + share) / 2)
     least = max(float(np.quantile(scatter, share)), _LEAST_NOISE)
-    return np.asarray(np.maximum(np.quantile(_windows(scatter, 31), share, axis=1), least))
+    return np.asarray(np.maximum(np.quantile(windows(scatter, 31), share, axis=1), least))
 
 
 def without_faults(index: Array) -> Array:
@@ -68,7 +64,3 @@ def without_outliers(index: Array) -> Array:
         beyond = np.maximum(sides.min(axis=0) - level, level - sides.max(axis=0))
         screened[days[beyond > _OUTLIER * noise(level)]] = np.nan
     return screened
-
-
-def _windows(values: Array, size: int) -> Array:
-    return sliding_window_view(np.pad(values, size // 2, "reflect"), size)

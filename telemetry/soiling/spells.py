@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from telemetry.arrays import Indices, moving_median
 from telemetry.inputs import Array, Mask
-from telemetry.plant.arrays import Indices
-from telemetry.soiling.screening import moving_median, noise
+from telemetry.soiling.screening import noise
 
 _WINDOWS = (3, 7, 13)  # days; a short one sees frequent rain, and a long one sees through noise
 _SHORTEST = 4  # days in a spell

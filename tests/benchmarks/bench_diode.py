@@ -3,8 +3,8 @@
 import numpy as np
 from pvlib import pvsystem
 
+from telemetry import Datasheet
 from telemetry.diode import fit_datasheet
-from telemetry.inputs import Datasheet
 from tests.benchmarks.timing import cpu_milliseconds, report
 from tests.telemetry.diode.cec import crystalline_datasheets, fits_physically, pvlib_parameters
 

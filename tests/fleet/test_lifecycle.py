@@ -4,8 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firmware.maintenance import TASKS, Task, TaskStatus
-from firmware.maintenance.lifecycle import Move, MoveError, move
+from firmware.maintenance import TASKS, Move, MoveError, Task, TaskStatus, move
 
 OPEN, ASSIGNED, DONE, VERIFIED = TaskStatus
 NOON = datetime(2026, 6, 1, 12, tzinfo=UTC)

@@ -7,8 +7,7 @@ from functools import partial
 
 import pytest
 
-from firmware.maintenance import FINDINGS, KINDS, TASKS, Task, TaskStatus
-from firmware.maintenance.lifecycle import Move, move
+from firmware.maintenance import FINDINGS, KINDS, TASKS, Move, Task, TaskStatus, move
 from sync import Broker, Collector, Kind, Record, Store, StoreError
 from sync.downlink import Downlink
 from sync.sender import Sender

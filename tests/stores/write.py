@@ -7,20 +7,25 @@ from pathlib import Path
 
 from firmware.config import Config
 from firmware.maintenance import (
+    COVERAGE,
     FINDINGS,
     KINDS,
     PERFORMANCE,
     SOILING,
     TALLIES,
+    TELEMETRY,
+    THUMBNAILS,
     ClockQuality,
+    Coverage,
     Finding,
     Moment,
     Performance,
     Soiling,
     Tally,
+    Telemetry,
+    Thumbnail,
     record_findings,
 )
-from firmware.maintenance.summaries import COVERAGE, TELEMETRY, THUMBNAILS, Coverage, Telemetry, Thumbnail
 from sync import Store, schema
 from sync.wire import Receipt
 

@@ -15,13 +15,12 @@ from telemetry.forecast import (
     daylight_hours,
     fit_survival,
     fit_wear,
-    hours_running,
     look_out,
     train,
-    wear_target,
 )
 from telemetry.forecast.models import SHORTFALL, WeibullEyring
-from telemetry.forecast.runs import is_low
+from telemetry.forecast.runs import hours_running, is_low
+from telemetry.forecast.wear import wear_target
 from tests.telemetry.forecast_data import DAY, HOUR, damp_failures, inverter
 
 PUBLISHED = WeibullEyring(5.95, [7.21, -966.74, 0.34, 173.99], [0.0] * 24)

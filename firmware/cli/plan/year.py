@@ -75,7 +75,7 @@ def cost(config: ConfigFile = None, as_json: AsJson = False) -> None:
     Example: pvscout plan cost --config plant.toml
     """
     from firmware.config import load_config
-    from firmware.maintenance.catalogue import load_catalogue
+    from firmware.maintenance import load_catalogue
     from firmware.planning import yearly_costs
 
     settings = load_config(config)
@@ -101,8 +101,7 @@ def cost(config: ConfigFile = None, as_json: AsJson = False) -> None:
 
 
 def _history(config: Config, location: str | None) -> tuple[list[Task], date | None]:
-    from firmware.maintenance import TASKS
-    from firmware.maintenance.routines import counted_since
+    from firmware.maintenance import TASKS, counted_since
     from sync import Store
 
     # A config's store does not exist until something has been recorded.

@@ -4,8 +4,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 
 from firmware.config import Config
-from firmware.maintenance import FINDINGS, TASKS, Finding, Moment, record_findings
-from firmware.maintenance.lifecycle import Move, move
+from firmware.maintenance import FINDINGS, TASKS, Finding, Moment, Move, move, record_findings
 
 TODAY = date(2026, 6, 1)
 CONFIG = Config()

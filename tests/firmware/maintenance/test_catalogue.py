@@ -1,8 +1,7 @@
 import pytest
 
 from firmware.config import ConfigError, load_config
-from firmware.maintenance import task_text
-from firmware.maintenance.catalogue import load_catalogue
+from firmware.maintenance import load_catalogue, task_text
 from tests.firmware.maintenance.crew import CONFIG, record, spot
 
 

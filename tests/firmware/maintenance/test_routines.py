@@ -1,8 +1,7 @@
 from collections import Counter
 from datetime import date
 
-from firmware.maintenance import TaskStatus, raise_routines
-from firmware.maintenance.routines import add_months, counted_since
+from firmware.maintenance import TaskStatus, add_months, counted_since, raise_routines
 from firmware.planning import year_ahead
 from tests.firmware.maintenance.crew import CONFIG, TODAY, mark, moment, noon, tasks
 

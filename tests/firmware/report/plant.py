@@ -10,7 +10,7 @@ import numpy as np
 from firmware import maintenance as m
 from firmware.config import Config
 from firmware.evidence import Evidence, View
-from firmware.maintenance.summaries import DayYield, ThinChart
+from firmware.maintenance import DayYield, ThinChart
 from firmware.report import close_up, to_jpeg
 from tests.support import require
 

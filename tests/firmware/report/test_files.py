@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from firmware import maintenance as m
 from firmware.cli import app
-from firmware.maintenance.summaries import DayYield, ThinChart
+from firmware.maintenance import DayYield, ThinChart
 from firmware.report import write_report
 from firmware.report.contents import Entry, read_contents
 from firmware.report.maps import draw_maps

@@ -9,8 +9,7 @@ from acquisition import Frame, InputError, Orientation, Position, read_layout
 from firmware.config import Config
 from firmware.maintenance import COVERAGE
 from firmware.simulator import Plant, Shot, ThermalFault
-from firmware.survey import Seen, load_layout, module_coverage, row_coverage
-from firmware.survey.ground import Ground
+from firmware.survey import Ground, Seen, load_layout, module_coverage, row_coverage
 from firmware.survey.projection import project
 from sync import Store
 from tests.cli import pvscout

@@ -2,8 +2,8 @@
 
 from pvlib import pvsystem
 
+from telemetry import Datasheet
 from telemetry.diode import fit_datasheet
-from telemetry.inputs import Datasheet
 
 
 def crystalline_datasheets():

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pvlib import pvsystem
 
+from telemetry import Datasheet
 from telemetry.diode import fit_datasheet
-from telemetry.inputs import Datasheet
 from tests.telemetry.diode.cec import crystalline_datasheets, fits_physically, pvlib_parameters
 
 KNOWN = Datasheet(31.0, 8.71, 38.3, 9.43, 60, 0.06, -0.36)

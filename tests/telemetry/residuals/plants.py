@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
+from telemetry import Datasheet, Limits, Readings, Unit
 from telemetry.diode import fit_datasheet
-from telemetry.inputs import Datasheet, Limits, Readings, Unit
 from telemetry.residuals import check_unit
 
 SANDIA_MODULE = Datasheet(29.98, 7.986, 38.28, 8.714, 60, 0.047, -0.336)

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import pytest
 
-from telemetry.inputs import Datasheet, Readings, Unit
+from telemetry import Datasheet, Readings, Unit
 from tests.telemetry.residuals.plants import check, during, hours, injected, named, only, simulated, sized
 
 UNIT = sized(strings=5)

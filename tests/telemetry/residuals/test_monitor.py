@@ -3,7 +3,7 @@ from datetime import UTC
 import numpy as np
 import pytest
 
-from telemetry.inputs import Limits
+from telemetry import Limits
 from telemetry.residuals import Monitor
 from telemetry.residuals.chart import EwmaChart, Sample
 from tests.telemetry.residuals.plants import check, injected, only, simulated, sized

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from acquisition import read_logs
-from telemetry.inputs import Datasheet, Readings, Unit
+from telemetry import Datasheet, Readings, Unit
 from telemetry.residuals import clipping
 from tests.telemetry.residuals.plants import MIDNIGHT, check, during, injected, named, sandia, sized
 

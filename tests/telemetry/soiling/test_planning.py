@@ -6,8 +6,9 @@ import pytest
 
 from acquisition import read_logs
 from telemetry import Readings
-from telemetry.soiling import best_interval, daily_from_monthly, days_until_due, dust_ratio, plan_year
+from telemetry.soiling import best_interval, daily_from_monthly, days_until_due, plan_year
 from telemetry.soiling.calendar import expected_loss
+from telemetry.soiling.dust import dust_ratio
 
 K = 0.0026
 CHANCES = daily_from_monthly([0.12] * 2 + [0.09] * 3 + [0.02] * 3 + [0.09] * 3 + [0.12], 2016)

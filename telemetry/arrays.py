@@ -1,6 +1,7 @@
 """Array idioms for series in which NaN is unknown."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from telemetry.inputs import Array, Mask
@@ -12,6 +13,11 @@ def runs(mask: Mask) -> list[slice]:
     """Each stretch of consecutive True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return [slice(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def clusters(rows: Indices, place: Array | Indices, gap: float) -> list[Indices]:
+    """The rows, parted wherever `place` moves on by more than `gap` from one of them to the next."""
+    return np.split(rows, np.flatnonzero(np.diff(place[rows]) > gap) + 1) if rows.size else []
 
 
 def divide(dividend: Array, divisor: Array | float) -> Array:
@@ -47,6 +53,15 @@ def median_of_others(rows: Array) -> Array:
         for place in (np.maximum(others - 1, 0) // 2, others // 2):
             median += ordered[place + (ordered[place, columns] >= row), columns] / 2
     return medians
+
+
+def windows(values: Array, size: int) -> Array:
+    """A row for each value, with that value in its middle. The ends are mirrored."""
+    return sliding_window_view(np.pad(values, size // 2, "reflect"), size)
+
+
+def moving_median(values: Array, window: int) -> Array:
+    return np.asarray(np.median(windows(values, window), axis=1))
 
 
 def ratio_of_sums(dividend: Array, divisor: Array) -> float:

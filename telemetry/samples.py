@@ -5,12 +5,10 @@ from datetime import date, datetime, time, timedelta, tzinfo
 
 import numpy as np
 
-from telemetry.inputs import Array, Mask, Readings, Unit
+from telemetry.arrays import top
+from telemetry.inputs import DAY, HOUR, Array, Mask, Readings, Unit
 from telemetry.physics import module_temperature
-from telemetry.plant.arrays import top
 
-HOUR = 3600.0  # s
-DAY = 24 * HOUR
 _MONTH = 30 * DAY
 _IDLE_SHARE = 0.005  # of full power: a stopped inverter's meter rarely reads exactly zero
 

@@ -5,10 +5,10 @@ from enum import StrEnum
 
 import numpy as np
 
-from telemetry.inputs import Array, Limits, Mask, Readings
+from telemetry.arrays import runs, top
+from telemetry.inputs import HOUR, Array, Limits, Mask, Readings
 from telemetry.physics import module_temperature
 
-HOUR = 3600.0  # s
 CLIPPING_BAND = 0.03  # of the ceiling
 _MAX_STEP_CHANGE = 0.15  # of irradiance: in a slow log, a whole cloud passes between two samples
 _ASSUMED_AIR_TEMP = 20.0  # °C
@@ -49,8 +49,8 @@ class Sources:
 
 
 @dataclass(frozen=True)
-class Samples:
-    """NaN stands for whatever is not measured."""
+class Measurements:
+    """The readings of the chosen sources. NaN stands for whatever is not measured."""
 
     time: Array
     irradiance: Array
@@ -58,7 +58,7 @@ class Samples:
     measured: dict[Quantity, Array]
 
     @classmethod
-    def of(cls, readings: Readings, sources: Sources) -> "Samples":
+    def of(cls, readings: Readings, sources: Sources) -> "Measurements":
         irradiance = np.maximum(_column(readings, readings.irradiance), 0)  # a little under zero at night
         if sources.thermometer is Thermometer.MODULE:
             temperature = _column(readings, readings.module_temp)
@@ -91,17 +91,17 @@ def clipping(readings: Readings) -> Mask:
     power = _column(readings, readings.ac_power) if Sources.choose(readings).ac else dc_power(readings)
     if not (power > 0).any():
         return np.zeros(power.size, bool)
-    top = np.quantile(power[power > 0], 0.99)
+    ceiling = top(power)
     irradiance = _column(readings, readings.irradiance)
-    near_top = (power >= (1 - CLIPPING_BAND) * top) & (irradiance > 0)
+    near_top = (power >= (1 - CLIPPING_BAND) * ceiling) & (irradiance > 0)
     if near_top.any():
         dim, bright = np.quantile(irradiance[near_top], [0.1, 0.9])
         if bright > (1 + 2 * CLIPPING_BAND) * dim:
             return np.asarray(near_top)
 
-    flat = np.abs(power / top - 1) <= _FLAT
-    for first, stop in np.flatnonzero(np.diff(flat, prepend=False, append=False)).reshape(-1, 2):
-        flat[first:stop] = stop - first >= 3 and readings.time[stop - 1] - readings.time[first] >= HOUR
+    flat = np.abs(power / ceiling - 1) <= _FLAT
+    for run in runs(flat):
+        flat[run] = run.stop - run.start >= 3 and np.ptp(readings.time[run]) >= HOUR
     return np.asarray(flat)
 
 
