@@ -1,6 +1,7 @@
 """What the config's tables are built from."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
@@ -32,6 +33,8 @@ def parsed_by(parse: Callable[[str], object]) -> AfterValidator:
 
 
 ConfigPath = Annotated[Path, AfterValidator(beside_config)]
+# A Mac may save an accent apart from its letter. Logs and layouts are read with them joined.
+Name = Annotated[str, AfterValidator(lambda name: unicodedata.normalize("NFC", name))]
 Positive = Annotated[float, Field(gt=0)]
 Count = Annotated[int, Field(gt=0)]
 Angle = Annotated[float, Field(ge=0, le=90)]

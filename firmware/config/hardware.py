@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from acquisition.cameras import CameraModel
 from acquisition.modbus import PRESETS, Address, Register
 from acquisition.pose import parse_address
-from firmware.config.base import ConfigPath, Count, Positive, Table, beside_config, parsed_by
+from firmware.config.base import ConfigPath, Count, Name, Positive, Table, beside_config, parsed_by
 
 _ModbusUrl = Annotated[str, parsed_by(Address.parse)]
 _DeviceId = Annotated[int, Field(ge=0, le=255)]
@@ -86,7 +86,7 @@ class Irradiance(Table):
 
 
 class Inverter(Table):
-    id: str
+    id: Name
     address: _ModbusUrl
     device_id: _DeviceId = 1
     interval: float = Field(60, ge=1, le=3600)

@@ -10,7 +10,7 @@ from pydantic import Field, SecretStr, field_validator, model_validator
 from tzlocal import get_localzone
 
 from acquisition import ColumnRule, DateOrder
-from firmware.config.base import Angle, ConfigPath, Count, Positive, Table, is_url, parsed_by
+from firmware.config.base import Angle, ConfigPath, Count, Name, Positive, Table, is_url, parsed_by
 from firmware.config.cleaning import Cleaning, Tariff
 from firmware.config.hardware import Camera, Inverter, Irradiance, Panel, Pose
 from firmware.config.layout import Layout
@@ -98,7 +98,7 @@ class Module(Table):
 
 
 class Unit(Table):
-    id: str
+    id: Name
     modules_in_series: Count | None = None
     strings: Count | None = None
     peak_kw: Positive | None = None

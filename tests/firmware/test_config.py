@@ -99,3 +99,8 @@ def test_a_guessed_code_page_is_warned_of(tmp_path, caplog, encoding, warned):
 def test_no_break_spaces_are_spaces_outside_values(tmp_path):
     (tmp_path / "a.toml").write_text('[site]\nname\xa0=\xa0"a\xa0b"\n', encoding="utf-8")
     assert load_config(tmp_path / "a.toml").site.name == "a\xa0b"
+
+
+def test_an_id_is_the_same_however_its_accent_was_saved(tmp_path):
+    (tmp_path / "a.toml").write_text('[[unit]]\nid = "Jose\u0301"', encoding="utf-8")
+    assert load_config(tmp_path / "a.toml").unit[0].id == "Jos\u00e9"
