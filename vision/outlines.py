@@ -12,7 +12,7 @@ from vision.jit import kernel
 from vision.labelling import LABEL, ROW, START, STOP, bounding_boxes, label_runs
 from vision.lattice import grow_rows
 from vision.medians import median_of_rows
-from vision.quads import Points, fit_quads, meet
+from vision.quads import Points, fit_quads, meet, sides_of
 from vision.segmentation import Maps, core_margin
 
 CELLS_ACROSS = 6
@@ -46,7 +46,7 @@ class Outlines:
 
     @cached_property
     def centres(self) -> Points:
-        return np.asarray(self.corners.mean(axis=1))
+        return np.asarray(np.full(4, 0.25) @ self.corners)
 
     @cached_property
     def sizes(self) -> Points:
@@ -109,18 +109,26 @@ def _sort_by_neighbours(found: Outlines) -> tuple[Points, Points]:
     return evened[typical], found.corners[~typical & ~odd]
 
 
+@kernel
 def _sizes(corners: Points) -> Points:
-    steps = corners[:, [1, 2, 3, 0]] - corners
-    lengths = np.hypot(steps[..., 0], steps[..., 1])
-    return np.asarray((lengths[:, :2] + lengths[:, 2:]) / 2)
+    sizes = np.empty((len(corners), 2))
+    for module in range(len(corners)):
+        sizes[module, 0], sizes[module, 1] = sides_of(corners[module])
+    return sizes
 
 
+@kernel
 def _short_side_first(corners: Points) -> Points:
     """Also from the end that is up and to the left, so that neighbours' corners correspond."""
-    width, length = _sizes(corners).T
-    corners = np.where((width > length)[:, None, None], corners[:, [1, 2, 3, 0]], corners)
-    backwards = (corners[:, 3] - corners[:, 0]) @ (0.6, 0.8) < 0
-    return np.where(backwards[:, None, None], corners[:, [2, 3, 0, 1]], corners)
+    turned = np.empty_like(corners)
+    for module, quad in enumerate(corners):
+        width, length = sides_of(quad)
+        first = int(width > length)
+        if 0.6 * (quad[first - 1, 0] - quad[first, 0]) + 0.8 * (quad[first - 1, 1] - quad[first, 1]) < 0:
+            first += 2
+        for corner in range(4):
+            turned[module, corner] = quad[(first + corner) % 4]
+    return turned
 
 
 @kernel

@@ -56,9 +56,9 @@ def segment(heat: Heat) -> Maps:
 def features(heat: Field) -> Field:
     """Level and fine detail, each against the frame's own spread, so that neither unit nor gain matters."""
     detail = np.asarray(heat - cv2.blur(heat, (5, 5)), np.float32)
-    levels, details = (np.sort(layer[::5, ::5], axis=None) for layer in (heat, np.abs(detail)))
+    levels, details = (np.sort(sample, axis=None) for sample in (heat[::5, ::5], np.abs(detail[::5, ::5])))
     low, middle, high = (float(levels[int(share * levels.size)]) for share in (0.1, 0.5, 0.9))
-    floor = 0.004 * float(heat.max() - heat.min()) + 1e-4
+    floor = 0.004 * float(np.ptp(heat)) + 1e-4
     grain = float(details[details.size // 2])
     return np.stack([_squash(heat, middle, (high - low) / 2 + 8 * floor), _squash(detail, 0.0, 3 * grain + floor)])
 
