@@ -6,6 +6,7 @@ import numpy as np
 
 from telemetry.arrays import top
 from telemetry.inputs import HOUR, Readings
+from telemetry.residuals import dc_power
 from telemetry.results import Fault, FaultKind
 
 _STRONG = 0.5  # of the unit's top power
@@ -15,8 +16,9 @@ _USUAL_HOURS_AFTER = 8.0  # a lesser loss shows only in steady sun
 
 def with_recovery(fault: Fault, readings: Readings | None) -> Fault:
     """It is over once the unit has run strongly, for long enough that the checks would have seen it again."""
-    if readings is None or readings.ac_power is None or readings.time.size < 2:
+    if readings is None or readings.time.size < 2:
         return fault
-    strong = readings.ac_power[readings.time >= fault.end.timestamp()] > _STRONG * top(readings.ac_power)
+    power = dc_power(readings) if readings.ac_power is None else readings.ac_power
+    strong = power[readings.time >= fault.end.timestamp()] > _STRONG * top(power)
     hours = strong.sum() * np.median(np.diff(readings.time)) / HOUR
     return replace(fault, over=bool(hours >= _HOURS_AFTER.get(fault.kind, _USUAL_HOURS_AFTER)))

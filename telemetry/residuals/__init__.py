@@ -2,7 +2,7 @@
 
 from telemetry.residuals.calibration import Calibration
 from telemetry.residuals.check import UnitCheck, check_unit
-from telemetry.residuals.measurements import clipping
+from telemetry.residuals.measurements import clipping, dc_power
 from telemetry.residuals.monitor import Chart, Monitor
 
-__all__ = ["Calibration", "Chart", "Monitor", "UnitCheck", "check_unit", "clipping"]
+__all__ = ["Calibration", "Chart", "Monitor", "UnitCheck", "check_unit", "clipping", "dc_power"]

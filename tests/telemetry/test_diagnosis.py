@@ -144,5 +144,8 @@ def test_a_failing_peer_accuses_no_healthy_unit(count, spell):
 
 
 @pytest.mark.parametrize(("end", "over"), [(june(10, 14), True), (june(30), False)], ids=["mended", "to the end"])
-def test_a_fault_is_over_only_if_the_unit_ran_well_after_it(end, over):
-    assert {fault.over for fault in faults(scaled(healthy(), 0, june(10, 10), end))} == {over}
+@pytest.mark.parametrize("meter", ["ac_power", "dc_power"])
+def test_a_fault_is_over_only_if_the_unit_ran_well_after_it(end, over, meter):
+    readings = scaled(healthy(), 0, june(10, 10), end)
+    readings = replace(readings, **{"ac_power": None, meter: readings.ac_power})
+    assert {fault.over for fault in faults(readings)} == {over}
