@@ -131,7 +131,8 @@ def _count_losses(advice: Advice, daily: Daily, estimate: Estimate, config: Conf
 def _dry_spell(estimate: Estimate) -> Array:
     """The ratios since the last cleaning. Dirt goes on settling through gaps and outages."""
     days, known = np.arange(estimate.dry_since, estimate.profile.size), np.flatnonzero(np.isfinite(estimate.profile))
-    return np.interp(days, known, estimate.profile[known]) * np.exp(-estimate.rate * np.maximum(days - known[-1], 0))
+    unseen = np.maximum(days - known[-1], 0)
+    return np.asarray(np.interp(days, known, estimate.profile[known]) * np.exp(-estimate.rate * unseen))
 
 
 def _daily_kwh(config: Config, clean_energy: Array | None) -> float | None:

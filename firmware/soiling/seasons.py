@@ -72,7 +72,7 @@ def _season(config: Config, daily: Daily | None, clean_energy: Array | None, yea
     """A day's output in each month, in any unit: as configured, as metered, by the sun, or flat."""
     if monthly := config.cleaning.monthly_kwh:
         starts = np.datetime64(f"{year}-01") + np.arange(13)
-        return np.array(monthly) / np.diff(starts.astype("datetime64[D]")).astype(float)
+        return np.asarray(np.array(monthly) / np.diff(starts.astype("datetime64[D]")).astype(float))
     for values in (clean_energy, daily.insolation if daily else None):
         if daily and values is not None and (means := monthly_means(daily.start, values)) is not None and means.any():
             return means

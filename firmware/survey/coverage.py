@@ -26,15 +26,6 @@ def module_coverage(layout: Layout, records: Iterable[Coverage]) -> dict[str, Se
     }
 
 
-def row_coverage(layout: Layout, records: Iterable[Coverage]) -> dict[tuple[str | None, str | None], dict[Seen, int]]:
-    """How many parts are in each state, by block and row."""
-    states = module_coverage(layout, records)
-    rows: dict[tuple[str | None, str | None], dict[Seen, int]] = {}
-    for part in layout.parts:
-        rows.setdefault((part.block, part.row), dict.fromkeys(Seen, 0))[states[part.name]] += 1
-    return rows
-
-
 def _within(layout: Layout, ring: Sequence[tuple[float, float]]) -> list[str]:
     if len(ring) < 3:
         return []

@@ -1,5 +1,6 @@
 import json
 import math
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from acquisition import Frame, InputError, Orientation, Position, read_layout
 from firmware.config import Config
 from firmware.maintenance import COVERAGE
 from firmware.simulator import Plant, Shot, ThermalFault
-from firmware.survey import Ground, Seen, load_layout, module_coverage, row_coverage
+from firmware.survey import Ground, Seen, load_layout, module_coverage
 from firmware.survey.projection import project
 from sync import Store
 from tests.cli import pvscout
@@ -95,7 +96,8 @@ def test_coverage_tells_inspected_from_refused_and_unseen(tmp_path):
     layout, records = load_layout(config), coverage(tmp_path)
     seen = module_coverage(layout, records)
     assert [seen[f"R1-C{column}-T1"] for column in (9, 10, 30)] == [Seen.COVERED, Seen.REFUSED, Seen.NOT_SEEN]
-    assert row_coverage(layout, records)[None, "1"] == {Seen.COVERED: 16, Seen.REFUSED: 14, Seen.NOT_SEEN: 66}
+    first_row = Counter(seen[part.name] for part in layout.parts if part.row == "1")
+    assert first_row == {Seen.COVERED: 16, Seen.REFUSED: 14, Seen.NOT_SEEN: 66}
 
 
 def test_a_cart_follows_the_layout_and_starts_again_each_day(tmp_path):
