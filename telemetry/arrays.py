@@ -87,6 +87,11 @@ def ratio_error(dividend: Array, divisor: Array) -> float:
     return float(np.median(steps) / np.sqrt(steps.size)) if steps.size else 0.0
 
 
+def r_squared(actual: Array, predicted: Array) -> float:
+    spread = np.var(actual)
+    return float(1 - np.mean((actual - predicted) ** 2) / spread) if spread else 0.0
+
+
 def correlation(one: Array, other: Array) -> float:
     both = np.isfinite(one + other)
     if both.sum() < 3:

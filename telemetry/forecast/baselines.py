@@ -7,9 +7,9 @@ from enum import StrEnum
 
 import numpy as np
 
+from telemetry.arrays import r_squared
 from telemetry.forecast.hours import Hours
 from telemetry.forecast.models import Neural, Regression, WeibullEyring
-from telemetry.forecast.network import r_squared
 from telemetry.forecast.runs import in_long_runs, is_low
 from telemetry.forecast.weibull import NotEnoughDataError
 from telemetry.inputs import Array

@@ -38,11 +38,6 @@ def fit_network(inputs: Array, target: Array) -> Network:
     return Network(inputs.min(axis=0).tolist(), inputs.max(axis=0).tolist(), hidden.tolist(), output.tolist())
 
 
-def r_squared(actual: Array, predicted: Array) -> float:
-    spread = np.var(actual)
-    return float(1 - np.mean((actual - predicted) ** 2) / spread) if spread else 0.0
-
-
 def _descend(inputs: Array, target: Array, nodes: int) -> tuple[Array, Array]:
     def layers(weights: Array) -> tuple[Array, Array]:
         return weights[: -nodes - 1].reshape(-1, nodes), weights[-nodes - 1 :]

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from telemetry.arrays import r_squared
 from telemetry.forecast.hours import Span
-from telemetry.forecast.network import Network, fit_network, r_squared
+from telemetry.forecast.network import Network, fit_network
 from telemetry.forecast.weibull import NotEnoughDataError
 from telemetry.inputs import Array, Readings
 

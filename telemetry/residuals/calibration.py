@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from telemetry.arrays import divide
+from telemetry.arrays import divide, r_squared
 from telemetry.inputs import HOUR, Array, Limits, Mask, Readings, Unit
 from telemetry.residuals import health
 from telemetry.residuals.inverter import InverterModel, fit_inverter
@@ -79,14 +79,14 @@ def calibrate(
             channels[name] = Channel(correction.scaled(1 / (1 - loss)), max(floors[name], limit), loss)
 
     power = samples.measured[Quantity.POWER]
-    slope, r_squared = _plain_fit(ideals[Quantity.POWER][healthy], power[healthy])
+    slope, explained = _plain_fit(ideals[Quantity.POWER][healthy], power[healthy])
     calibration = Calibration(
         sources,
         channels,
         step=min(float(np.median(np.diff(samples.time))), HOUR),
         ceiling=float(np.nanmedian(power[clipped])) if np.isfinite(power[clipped]).any() else None,
         operational_loss=1 - slope if unit.peak_power or Quantity.POWER in health.described(unit) else None,
-        r_squared=r_squared,
+        r_squared=explained,
         inverter=fit_inverter(readings, usable & ~clipped),
     )
     return calibration, notes
@@ -164,5 +164,4 @@ def _averages(residuals: Array, weight: float) -> Array:
 def _plain_fit(model: Array, measured: Array) -> tuple[float, float | None]:
     """a and R² of measured = a × model."""
     slope = float(model @ measured / (model @ model))
-    spread = float(np.var(measured))
-    return slope, 1 - float(np.mean((measured - slope * model) ** 2)) / spread if spread else None
+    return slope, r_squared(measured, slope * model) if np.var(measured) else None
