@@ -1,5 +1,6 @@
 """Read requests and their replies, framed by pymodbus."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ MAX_REGISTERS = 125  # in one request
 
 _FUNCTIONS = {"holding": 3, "input": 4}
 _REFUSAL_FLAG = 0x80
+_RTU_OVERHEAD = 5  # device id, function, length or exception code, and checksum
 _NO_SUCH_REGISTERS = (1, 2, 3)
 _REFUSALS = {
     4: "reports an internal failure; check its display",
@@ -74,19 +76,32 @@ class Frames:
         from pymodbus.exceptions import ModbusException
 
         self._unread += data
-        while True:
-            used, device_id, number, body = self._framer.decode(self._unread)
-            if not used:
-                return
-            self._unread = self._unread[used:]
-            function = body[0] & ~_REFUSAL_FLAG if body else None
-            if (device_id, number, function) != (request.device_id, self._number, _FUNCTIONS[request.table]):
-                continue
+        next_body = self._next_tcp if self.numbered else self._next_rtu
+        while body := next_body(request.device_id, _FUNCTIONS[request.table]):
             try:
                 message = self._framer.decoder.decode(body)
             except ModbusException:
                 continue
             yield Reply([], message.exception_code) if message.isError() else Reply(list(message.registers))
+
+    def _next_tcp(self, device_id: int, function: int) -> bytes | None:
+        while True:
+            used, sender, number, body = self._framer.decode(self._unread)
+            if not used:
+                return None
+            self._unread = self._unread[used:]
+            if body and (sender, number, body[0] & ~_REFUSAL_FLAG) == (device_id, self._number, function):
+                return body
+
+    def _next_rtu(self, device_id: int, function: int) -> bytes | None:
+        """Found by its header. pymodbus takes a stray byte for the start of a frame, then drops the reply behind it."""
+        header = re.escape(bytes([device_id])) + b"(?=%c(.)|%c)" % (function, function | _REFUSAL_FLAG)
+        for found in re.finditer(header, self._unread, re.DOTALL):
+            end = found.start() + _RTU_OVERHEAD + ord(found[1] or b"\0")
+            if end <= len(self._unread) and (body := self._framer.decode(self._unread[found.start() : end])[3]):
+                self._unread = self._unread[end:]
+                return body
+        return None
 
 
 def checked_device_id(device_id: int) -> int:

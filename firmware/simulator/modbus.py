@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Self
 
-from acquisition.modbus.models import LAYOUTS, STATES
+from acquisition.modbus import LAYOUTS, STATES
 
 if TYPE_CHECKING:
     from pymodbus.server import ModbusTcpServer

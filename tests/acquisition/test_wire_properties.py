@@ -14,6 +14,7 @@ from tests.acquisition.synthetic import damaged, seeded
 
 WORDS = st.integers(0, 0xFFFF)
 TCP_REPLY, RTU_REPLY = bytes.fromhex("00010000000701030400010002"), bytes.fromhex("010304000100022a32")
+RTU_REQUEST = bytes.fromhex("010300000002c40b")
 
 
 def pieces(data, size):
@@ -37,6 +38,12 @@ def test_a_modbus_reply_is_read_in_any_pieces(words, size):
 @given(damaged(RTU_REPLY * 2), st.integers(1, 20))
 def test_a_damaged_rtu_reply_never_gives_other_values(data, size):
     assert all(reply == Reply([1, 2]) for reply in replies(False, data, size))
+
+
+@seeded
+@given(st.binary(max_size=20) | st.sampled_from([b"\0", b"\1\3\xff", RTU_REQUEST]), st.integers(1, 30))
+def test_noise_or_an_echo_before_an_rtu_reply_loses_nothing(noise, size):
+    assert replies(False, (noise + RTU_REPLY) * 2, size) == [Reply([1, 2])] * 2
 
 
 @seeded

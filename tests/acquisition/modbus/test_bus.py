@@ -6,7 +6,8 @@ from itertools import product
 import pytest
 
 from acquisition import DeviceError
-from acquisition.modbus import Address, Buses, Line, SunSpecDevice
+from acquisition.modbus import Address, Buses, SunSpecDevice
+from acquisition.modbus.address import Line
 from acquisition.modbus.backlog import Backlog
 
 every_scheme = pytest.mark.parametrize("scheme", ["tcp", "rtu-tcp", "rtu"])
