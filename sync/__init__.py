@@ -1,7 +1,8 @@
 """Records out: a local store, its outbox, and delivery over MQTT that a collector confirms."""
 
+from sync import wire
 from sync.archive import Archive
-from sync.broker import Broker
+from sync.broker import Broker, split_url
 from sync.collector import Collector
 from sync.embedded import embedded_broker
 from sync.errors import StoreError, SyncError
@@ -26,4 +27,6 @@ __all__ = [
     "Uplink",
     "drain",
     "embedded_broker",
+    "split_url",
+    "wire",
 ]

@@ -42,7 +42,7 @@ def dump(record: BaseModel, *sources: dict[str, Any]) -> str:
     fields = record.model_dump(mode="json")
     for source in sources:
         _add_unknown(record, fields, source)
-    return to_json(fields).decode()
+    return to_json(fields, inf_nan_mode="null").decode()  # a bare NaN is no JSON, and would pass for damage
 
 
 def _add_unknown(value: object, fields: Any, source: object) -> None:

@@ -1,11 +1,13 @@
 """One MQTT connection, driven by the thread that opened it."""
 
 import time
+from collections import deque
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from paho.mqtt.client import Client, DisconnectFlags, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
+from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
 from sync.broker import Broker
@@ -20,6 +22,7 @@ VERSION_TIMEOUT = 3.0  # seconds of silence that are taken for a refusal of MQTT
 BATCH = 300  # messages gathered before they are handed over
 UNSUPPORTED_VERSION = 0x84
 NO_SUBSCRIBERS = 0x10
+HEADER_BYTES = 10  # the most that a packet adds to its topic and payload
 
 
 class Ack(NamedTuple):
@@ -47,12 +50,15 @@ class Connection:
         self._failure: BrokerError | None = None
         self._received: list[Message] = []
         self._acks: list[Ack] = []
+        self._unsent: deque[Message] = deque()
         self._in_flight: dict[int, Message] = {}
+        # The protocol's limits, until the broker names its own. paho heeds neither, and a broker may hang up for that.
+        self._most_in_flight, self._largest_packet = 2**16 - 1, 2**28
         self._waiting_since = time.monotonic()
 
         protocol = MQTTProtocolVersion.MQTTv5 if mqtt5 else MQTTProtocolVersion.MQTTv311
         self._client = Client(CallbackAPIVersion.VERSION2, client_id, protocol=protocol, reconnect_on_failure=False)
-        self._client.max_inflight_messages = 0  # no limit: callers wait for `busy` to end
+        self._client.max_inflight_messages = 0  # it cannot be changed once the broker has named its limit
         self._client.on_connect = self._on_connect
         self._client.on_disconnect = self._on_disconnect
         self._client.on_subscribe = self._on_subscribe
@@ -77,8 +83,11 @@ class Connection:
 
     def publish(self, messages: Iterable[Message]) -> None:
         for message in messages:
-            self._waiting_since = time.monotonic()
-            self._in_flight[self._client.publish(message.topic, message.payload, QOS, message.retain).mid] = message
+            if HEADER_BYTES + len(message.topic) + len(message.payload) > self._largest_packet:
+                self._acks.append(Ack(message, f"it takes at most {self._largest_packet} bytes", unheard=False))
+            else:
+                self._unsent.append(message)
+        self._send()
 
     def poll(self, timeout: float) -> None:
         """Wait up to `timeout` seconds for the broker, then read on while messages keep coming."""
@@ -89,6 +98,7 @@ class Connection:
             failed = self._client.loop(timeout)
             if self._failure or failed:
                 raise self._failure or self._closed()
+            self._send()
             timeout = 0
         silence = time.monotonic() - self._waiting_since
         if self._may_guess_version and not self._accepted and silence > VERSION_TIMEOUT:
@@ -105,9 +115,17 @@ class Connection:
         return acks
 
     def close(self) -> None:
+        if not self.busy:  # otherwise the broker may have missed our last word, and is left to send the will
+            self._client.disconnect()
         hang_up(self._client)
         # The callbacks refer back to this object, and paho frees its wake-up sockets only when it is collected.
         del self._client
+
+    def _send(self) -> None:
+        while self._unsent and len(self._in_flight) < self._most_in_flight:
+            message = self._unsent.popleft()
+            self._waiting_since = time.monotonic()
+            self._in_flight[self._client.publish(message.topic, message.payload, QOS, message.retain).mid] = message
 
     def _closed(self) -> BrokerError:
         if self._accepted:
@@ -116,12 +134,14 @@ class Connection:
         hint = "the client certificate" if self._broker.tls else "whether this port needs mqtts://"
         return kind(self._broker, f"hung up before accepting the connection: check {hint}")
 
-    def _on_connect(self, client: Client, _data: None, _flags: object, reason: ReasonCode, _properties: object) -> None:
+    def _on_connect(self, client: Client, _data: None, _: object, reason: ReasonCode, told: Properties | None) -> None:
         if reason.is_failure:
             kind = VersionError if reason.value == UNSUPPORTED_VERSION else BrokerError
             self._failure = kind(self._broker, f"refused the connection: {reason}")
             return
         self._accepted = True
+        self._most_in_flight = getattr(told, "ReceiveMaximum", self._most_in_flight)
+        self._largest_packet = getattr(told, "MaximumPacketSize", self._largest_packet)
         if self._filters:
             client.subscribe([(topic_filter, QOS) for topic_filter in self._filters])
         else:

@@ -128,6 +128,7 @@ class Database:
         try:
             _enter_wal_mode(sql)
             sql.execute("PRAGMA synchronous = FULL")
+            sql.execute("PRAGMA fullfsync = ON")  # On macOS, a plain flush stops at the drive's cache.
             if version < schema.VERSION:
                 schema.migrate(sql)
         except sqlite3.Error:
@@ -152,6 +153,6 @@ def _enter_wal_mode(sql: sqlite3.Connection) -> None:
             sql.execute("PRAGMA journal_mode = WAL")
             return
         except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+            if mending.code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
         time.sleep(0.01)

@@ -48,8 +48,7 @@ def hurry(client: Client) -> None:
 
 
 def hang_up(client: Client) -> None:
-    client.disconnect()
-    # paho leaves the socket open if the goodbye cannot be written.
+    """paho closes its socket only once it has written a goodbye."""
     if (left_open := client.socket()) is not None:
         left_open.close()
 

@@ -29,14 +29,14 @@ class Link:
     """While connected, calls `exchange` with the messages that came, if any, and publishes those it returns.
 
     The next call waits for the broker to acknowledge them, so a slow network is never flooded.
-    A bundle comes as its parts.
+    When a connection ends, a last call brings what is left, and its result is dropped. A bundle comes as its parts.
     `filters` may be shared subscriptions (`$share/group/...`). Callbacks run on the link's thread, and may raise.
     """
 
     def __init__(
         self,
         broker: Broker,
-        filters: str | Sequence[str],
+        filters: Sequence[str],
         exchange: Exchange,
         *,
         will: Message | None = None,
@@ -45,7 +45,7 @@ class Link:
         self.ready = threading.Event()
         self.connections = 0  # goes up before the first exchange on each new connection
         self._broker = broker
-        self._filters = [filters] if isinstance(filters, str) else list(filters)
+        self._filters = filters
         self._exchange = exchange
         self._will = will
         self._on_acks = on_acks
@@ -105,7 +105,13 @@ class Link:
             self._outage.clear()
             self.connections += 1
             self.ready.set()
-            self._converse(connection)
+            try:
+                self._converse(connection)
+            finally:
+                # On a link too poor ever to finish a batch, these answers are the only progress.
+                received, acks = connection.take(), connection.take_acks()
+                if received or acks:
+                    self._answer(received, acks)
             self._take_leave(connection)
 
     def _converse(self, connection: Connection) -> None:

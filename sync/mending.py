@@ -21,10 +21,13 @@ class DamageError(sqlite3.DatabaseError):
     """Damage that SQLite does not raise an error for."""
 
 
+def code(error: sqlite3.Error) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF  # The higher bits give the detail.
+
+
 def is_damage(error: sqlite3.Error) -> bool:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # The higher bits give the detail.
     garbled = isinstance(error, DamageError) or str(error).startswith("Could not decode to UTF-8")
-    return garbled or code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+    return garbled or code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 def check(sql: sqlite3.Connection) -> None:

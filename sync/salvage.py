@@ -12,7 +12,8 @@ from sync import schema
 from sync.wire import Envelope
 
 _STRIDE = 256  # rows asked for at a time
-_SMALLEST_RECORD = 48  # bytes, with its index entries; bounds the row numbers that a file can hold
+_SMALLEST_RECORD = 48  # bytes, with its index entries; bounds how many rows a file can hold
+_HIGHEST_NUMBER = 2**40  # beyond any real row, and far from where SQLite runs out of numbers
 _HEADER = struct.Struct(">60xi4xi")  # user_version and application_id
 
 
@@ -55,7 +56,8 @@ def _rows(source: sqlite3.Connection, table: str, last: int) -> Iterator[tuple[i
         names = [column[0] for column in cursor.description[1:]]
         return [(number, dict(zip(names, values, strict=True))) for number, *values in cursor]
 
-    for start in range(1, last + 1, _STRIDE):
+    end = 1 + _STRIDE * (last // _STRIDE + 1)
+    for start in range(1, end, _STRIDE):
         try:
             yield from between(start, start + _STRIDE - 1)
         except sqlite3.Error:
@@ -64,6 +66,9 @@ def _rows(source: sqlite3.Connection, table: str, last: int) -> Iterator[tuple[i
                     yield from between(number, number)
                 except sqlite3.Error:
                     yield number, None
+    # A store that was mended before has gaps, so its numbers can be higher than its size suggests.
+    with suppress(sqlite3.Error):
+        yield from between(end, _HIGHEST_NUMBER)
 
 
 def _is_sound(row: dict[str, Any]) -> bool:

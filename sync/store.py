@@ -70,7 +70,9 @@ class Store(Archive):
                 sql.execute(f"CREATE VIEW {views.definition(kind, views.columns(kind), views.in_sqlite)}")
 
     def _keep_edit(self, sql: Sql, kind: Kind[R], stored: Stored[R], body: str) -> None:
-        if stored.device == self.device_id:
+        # Not told by the device's name: an office that shares a device's config has that name too.
+        own = "SELECT 1 FROM records WHERE device = ? AND kind = ? AND id = ? AND digests IS NULL"
+        if sql.execute(own, (stored.device, kind.name, stored.record.id)).fetchone():
             Transaction(self, sql).put(kind, stored.record)
         else:
             super()._keep_edit(sql, kind, stored, body)
@@ -111,14 +113,17 @@ class Transaction:
         kept = self._store.decode(kind, record.id, body)
         if held and kept == self._store.decode(kind, record.id, held):
             return False
-        [(seq,)] = self._sql.execute(
+        key, priority = (self._store.device_id, kind.name, record.id), kind.priority(record)
+        self._sql.execute(
             """INSERT INTO records (device, kind, id, origin, revision, body) VALUES (?, ?, ?, ?, 1, ?)
             ON CONFLICT (device, kind, id) DO UPDATE
-            SET origin = excluded.origin, revision = revision + 1, body = excluded.body
-            RETURNING seq""",
-            (self._store.device_id, kind.name, record.id, self._store.origin, body),
-        ).fetchall()
-        self._sql.execute("REPLACE INTO outbox (seq, priority) VALUES (?, ?)", (seq, kind.priority(record)))
+            SET origin = excluded.origin, revision = revision + 1, body = excluded.body""",
+            (*key, self._store.origin, body),
+        )
+        self._sql.execute(
+            "REPLACE INTO outbox (seq, priority) SELECT seq, ? FROM records WHERE device = ? AND kind = ? AND id = ?",
+            (priority, *key),
+        )
         return True
 
     def renumber(self, behind: Behind) -> None:
@@ -137,7 +142,7 @@ class Transaction:
         """Keep a value that never leaves this device."""
         # Unlike REPLACE, this keeps row numbers low, which is where salvage looks for them.
         self._sql.execute(
-            "INSERT INTO state VALUES (?, ?) ON CONFLICT DO UPDATE SET value = excluded.value", (key, value)
+            "INSERT INTO state VALUES (?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value", (key, value)
         )
 
     def _body(self, kind: Kind[R], id: str) -> str | None:

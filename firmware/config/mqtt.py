@@ -7,8 +7,7 @@ from pydantic import Field
 
 from acquisition import InputError, read_text
 from firmware.config.base import ConfigPath, Table, parsed_by
-from sync import Broker
-from sync.broker import split_url
+from sync import Broker, split_url
 
 PASSWORD_VARIABLE = "PVSCOUT_MQTT_PASSWORD"
 

@@ -61,7 +61,7 @@ def test_a_device_does_all_its_work_and_nothing_in_anothers_name(tmp_path, devic
         return {*(topic(name) for topic in own), *(message.topic for message in discovery(name))}
 
     heard, acks = [], []
-    drone = Link(log_in("drone"), "#", lambda received: heard.extend(received) or [], on_acks=acks.extend)
+    drone = Link(log_in("drone"), ["#"], lambda received: heard.extend(received) or [], on_acks=acks.extend)
     with ExitStack() as stack:
         drone.start()
         stack.callback(drone.stop)

@@ -4,8 +4,9 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
+from pydantic import BaseModel
 
-from sync import Store, StoreError, mending
+from sync import Kind, Record, Store, StoreError, mending
 from sync.schema import FILE_NAME
 from tests.sync.notes import Note, held, put
 
@@ -78,6 +79,29 @@ def test_with_the_outbox_lost_everything_is_sent_again(folder):
     wreck_table(folder, "outbox")
     with Store(folder) as store:
         assert store.backlog() == len(NOTES)
+
+
+def test_records_behind_the_gap_that_an_earlier_mending_left_are_saved(folder):
+    with Store(folder) as store:
+        for table in ("records", "outbox"):
+            store.database.query(f"UPDATE {table} SET seq = seq + 1000000 WHERE seq > 250")
+    wreck_table(folder, "records_by_kind")
+    with Store(folder) as store:
+        assert (held(store), waiting(store)) == (NOTES, WAITING)
+
+
+def test_a_nested_value_that_is_no_number_does_not_pass_for_damage(folder):
+    class Inner(BaseModel):
+        value: float | None
+
+    class Outer(Record):
+        inner: Inner
+
+    with Store(folder) as store:
+        for value in (1, float("nan")):
+            put(store, Outer(id="a", inner=Inner(value=value)), kind=Kind("outer", Outer, lambda _: 0))
+    Store(folder).close()
+    assert not list(folder.glob("damaged-*"))
 
 
 def test_a_file_that_was_cut_off_gives_up_its_first_part(folder):

@@ -128,6 +128,13 @@ def test_collected_records_are_not_the_collectors_own(office, collector):
         assert (transaction.get(NOTE, "a"), list(transaction.records(NOTE)), office.backlog()) == (None, [], 0)
 
 
+def test_an_office_with_its_devices_name_still_sends_changes_down(tmp_path):
+    with Store(tmp_path / "namesake", device_id="cart") as office:
+        Collector(office, NEVER_DIALLED, [NOTE]).exchange([envelope()])
+        office.change(NOTE, ["a"], lambda _: Note(id="a", text="assigned"))
+        assert (office.unconfirmed(NOTE), office.backlog()) == ({("cart", "a")}, 0)
+
+
 def test_nothing_is_confirmed_that_was_not_committed(office, collector):
     office.database.query("PRAGMA max_page_count = 1")
     with pytest.raises(StoreError, match="disk is full"):
