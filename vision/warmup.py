@@ -25,6 +25,7 @@ def warm_up(*, pictures: bool = True) -> None:
     scene = _scene()
     blur_width(scene)
     inspect(scene)
+    inspect(scene[:64, :64], grid=(1, 1))
     for picture in _pictures_of(scene) if pictures else ():
         blur_width(picture)
         inspect(picture)

@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 FILE_NAME = "history.db"
 RECENT = 45 * 86400  # Seconds for which single samples are kept.
 
-_VERSION = 1
+VERSION = 1
 _HOUR = 3600
 _QUANTITIES = (
     *("irradiance", "module_temp", "air_temp", "wind_speed", "humidity", "rain", "soiling_ratio"),
@@ -102,11 +102,11 @@ class History:
 
     def _prepare(self, sql: sqlite3.Connection) -> None:
         (version,) = sql.execute("PRAGMA user_version").fetchone()
-        if version > _VERSION:
+        if version > VERSION:
             raise StoreError(f"{self._path}: written by a newer release (format {version})")
-        if version < _VERSION:
+        if version < VERSION:
             columns = ", ".join(f"{name} REAL" for name in _QUANTITIES)
             layout = f"(time INTEGER, unit TEXT, {columns}, PRIMARY KEY (time, unit)) WITHOUT ROWID"
             for table in ("samples", "hours"):
                 sql.execute(f"CREATE TABLE IF NOT EXISTS {table} {layout}")
-            sql.execute(f"PRAGMA user_version = {_VERSION}")
+            sql.execute(f"PRAGMA user_version = {VERSION}")

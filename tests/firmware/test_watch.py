@@ -1,4 +1,6 @@
+import shutil
 from datetime import UTC, datetime
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -98,3 +100,10 @@ def test_a_damaged_history_is_set_aside(tmp_path):
         history.recent()
     history.add([Sample(MIDNIGHT, "a", {"ac_power": 1})])
     assert (len(list(tmp_path.glob("history.db.damaged-*"))), list(history.recent())) == (1, ["a"])
+
+
+@pytest.mark.parametrize("stored", sorted(Path(__file__).parents[1].glob("stores/history-*.db")), ids=lambda p: p.name)
+def test_a_history_of_every_format_opens_whole(tmp_path, stored):
+    shutil.copyfile(stored, tmp_path / "history.db")
+    history = History(tmp_path)
+    assert (history.hourly()["inv1"].ac_power.tolist(), history.recent()["inv1"].irradiance.tolist()) == ([5, 7], [800])

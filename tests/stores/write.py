@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 
 from firmware.config import Config
+from firmware.electrical import History, Sample, history
 from firmware.maintenance import (
     COVERAGE,
     FINDINGS,
@@ -31,6 +32,10 @@ from sync.wire import Receipt
 
 DAY = date(2026, 6, 1)
 NOW = Moment(time=datetime(2026, 6, 1, 12, tzinfo=UTC), quality=ClockQuality.GPS, boot="b1", uptime=60)
+# The first is old enough to have become an hourly mean.
+SAMPLES = [
+    Sample(day * 86400, "inv1", {"ac_power": power, "irradiance": 800}) for day, power in ((20000, 5), (20060, 7))
+]
 
 
 def fill(store):
@@ -61,3 +66,5 @@ if __name__ == "__main__":
             fill(store)
             assert all(list(store.records(kind)) for kind in KINDS), "add a record of the new kind"
         shutil.copyfile(Path(folder, schema.FILE_NAME), Path(__file__).with_name(f"format-{schema.VERSION}.db"))
+        History(Path(folder)).add(SAMPLES)
+        shutil.copyfile(Path(folder, history.FILE_NAME), Path(__file__).with_name(f"history-{history.VERSION}.db"))
