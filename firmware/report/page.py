@@ -1,5 +1,6 @@
 """The report: one page that needs nothing else, and tables beside it."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from operator import attrgetter
 from pathlib import Path
@@ -7,17 +8,18 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from firmware.config import Config
-from firmware.maintenance import COVERAGE, PERFORMANCE, SOILING, Ring, Urgency
+from firmware.maintenance import COVERAGE, PERFORMANCE, SOILING, Coverage, Ring, Urgency
 from firmware.report.charts import draw_charts, draw_soiling
 from firmware.report.contents import Contents, read_contents
 from firmware.report.exports import write_findings, write_tasks
 from firmware.report.maps import WIDTH, Map, draw_maps
 from firmware.report.photos import read_photos
 from firmware.report.wording import Wording
-from firmware.survey import load_layout
+from firmware.survey import Layout, latest_pass, load_layout, survey_progress
 from sync import Archive
 
 MOST_CARDS = 40
+_MOST_GAPS = 30
 _FIRST_JOBS, _MOST_FIRST_JOBS = 5, 10  # Safety tasks alone can make it more than the former.
 
 
@@ -35,7 +37,15 @@ def write_report(archive: Archive, folder: Path, config: Config, language: str =
 
 def _render(archive: Archive, contents: Contents, config: Config, words: Wording) -> str:
     standing, pending = contents.standing, contents.pending
-    maps = _maps(archive, contents, config)
+    coverage, layout = _coverage_by_site(archive, contents), load_layout(config)
+    # The config describes one plant, and a collector may hold many.
+    own = [
+        site for site in coverage if site in (config.site.name, None) or (len(coverage) == 1 and not config.site.name)
+    ]
+    maps = [
+        each for site in coverage for each in _maps(site, contents, coverage[site], layout if site in own else None)
+    ]
+    surveyed = [record for site in own for record in coverage[site]]
     performance = [each.record for each in archive.records(PERFORMANCE)]
     # Of several devices at one site, the one with the latest day stands.
     soiling = {each.site: each for each in sorted((s.record for s in archive.records(SOILING)), key=attrgetter("end"))}
@@ -69,23 +79,25 @@ def _render(archive: Archive, contents: Contents, config: Config, words: Wording
         losses=contents.losses,
         soiling=[(record, draw_soiling(record, words)) for record in soiling.values()],
         maps=maps,
+        progress=survey_progress(layout, surveyed) if layout and surveyed else None,
+        most_gaps=_MOST_GAPS,
         map_width=WIDTH,
         charts=draw_charts(performance, standing, config.logs.min_pr, words),
     )
 
 
-def _maps(archive: Archive, contents: Contents, config: Config) -> list[Map]:
-    coverage = [each.record for each in archive.records(COVERAGE)]
-    sites = dict.fromkeys([*(entry.finding.site for entry in contents.entries), *(each.site for each in coverage)])
-    layout = load_layout(config)
-    maps: list[Map] = []
-    for site in sites:
-        layers: dict[str, list[Ring]] = {
-            "covered": [ring for each in coverage if each.site == site for ring in each.covered],
-            "refused": [ring for each in coverage if each.site == site for ring in each.refused],
-        }
-        # The config describes one plant, and a collector may hold many.
-        if layout and (site in (config.site.name, None) or (len(sites) == 1 and not config.site.name)):
-            layers["plant"] = [part.ring for part in layout.placed]
-        maps += draw_maps(site, (entry for entry in contents.entries if entry.finding.site == site), layers)
-    return maps
+def _coverage_by_site(archive: Archive, contents: Contents) -> dict[str | None, list[Coverage]]:
+    """Sites that have only findings are there too."""
+    records = [each.record for each in archive.records(COVERAGE)]
+    sites = dict.fromkeys([*(entry.finding.site for entry in contents.entries), *(each.site for each in records)])
+    return {site: latest_pass([each for each in records if each.site == site]) for site in sites}
+
+
+def _maps(site: str | None, contents: Contents, coverage: list[Coverage], layout: Layout | None) -> Iterable[Map]:
+    layers: dict[str, list[Ring]] = {
+        "covered": [ring for each in coverage for ring in each.covered],
+        "refused": [ring for each in coverage for ring in each.refused],
+    }
+    if layout:
+        layers["plant"] = [part.ring for part in layout.placed]
+    return draw_maps(site, (entry for entry in contents.entries if entry.finding.site == site), layers)

@@ -8,6 +8,7 @@ from importlib.resources import files
 from firmware.config import Config
 from firmware.maintenance import Finding, Task, TaskText, task_text
 from firmware.report.contents import Job, position
+from telemetry import PLANT
 
 _NAMED_CANDIDATES = 4
 
@@ -96,7 +97,7 @@ class Wording:
         return "; ".join(parts)
 
     def unit(self, name: str) -> str:
-        return self("whole_plant") if name == "plant" else name
+        return self("whole_plant") if name == PLANT else name
 
     def place(self, finding: Finding) -> str:
         """As exact as is known: the module, else the unit, else the position, else the picture's file."""
@@ -107,7 +108,7 @@ class Wording:
         elif finding.module:
             parts.append(self("module", name=finding.module))
         if finding.unit:
-            parts.insert(0, self("whole_plant") if finding.unit == "plant" else self("named_unit", name=finding.unit))
+            parts.insert(0, self("whole_plant") if finding.unit == PLANT else self("named_unit", name=finding.unit))
         return " · ".join(parts) or self.position(finding) or self.source(finding)
 
     def position(self, finding: Finding) -> str:
@@ -126,7 +127,7 @@ class Wording:
         findings = [entry.finding for entry in job.entries]
         places = list(dict.fromkeys(filter(None, map(self.place, [f for f in findings if f.is_thermal] or findings))))
         if not places:
-            return self.unit(job.task.place or "plant")
+            return self.unit(job.task.place or PLANT)
         return places[0] + (f" {self('more_places', count=len(places) - 1)}" if places[1:] else "")
 
     def works(self, jobs: Iterable[Job]) -> list[TaskText]:

@@ -17,7 +17,7 @@ from firmware.report.contents import Entry, read_contents
 from firmware.report.maps import draw_maps
 from sync import Store
 from telemetry import Cause, FaultKind
-from tests.firmware.report.plant import CONFIG, fill, hot_spot, on_ground
+from tests.firmware.report.plant import CONFIG, NOON, fill, hot_spot, on_ground
 from vision import Pattern
 from vision.classifier import LABELS
 
@@ -38,6 +38,19 @@ def test_the_command_writes_tables_whose_text_stays_text(tmp_path):
     placed, unplaced = json.loads((tmp_path / "out/findings.geojson").read_bytes())["features"]
     assert placed["geometry"] == {"type": "Point", "coordinates": list(on_ground(0.5, 0.8))}
     assert (placed["properties"]["module"], unplaced["geometry"]) == ("=1+1", None)
+
+
+def test_the_page_says_what_the_latest_survey_left_out(tmp_path):
+    first_row = [f"R1-C{column}" for column in range(1, 101)]
+    common = {"site": CONFIG.site.name, "covered_modules": first_row[:40], "refused_modules": first_row[40:43]}
+    with Store(tmp_path) as store:
+        with store.transaction() as transaction:
+            transaction.put(m.COVERAGE, m.Coverage(id="new", survey="b", end=NOON, **common))
+            old = common | {"covered_modules": first_row}
+            transaction.put(m.COVERAGE, m.Coverage(id="old", survey="a", end=NOON.replace(month=1), **old))
+        page = write_report(store, tmp_path / "out", CONFIG).read_text("utf-8")
+    assert "inspected 40 of the 1,200" in page
+    assert "Refused, so go over again</b>: R1-C41 \N{EN DASH} R1-C43 (3)" in page
 
 
 def test_one_loss_under_two_names_counts_once(tmp_path):

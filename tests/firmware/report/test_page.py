@@ -1,5 +1,6 @@
 """The page, in Chromium."""
 
+import re
 from base64 import b64encode
 from datetime import timedelta
 
@@ -68,7 +69,7 @@ def test_safety_comes_first_and_every_part_follows(store, show):
     page = show()
     assert "1 safety fault" in page.get_by_role("alert").inner_text()
     sections = page.eval_on_selector_all("section", "all => all.map(each => each.id)")
-    assert sections == ["first", "map", "findings", "yields", "soiling", "tasks"]
+    assert sections == ["first", "map", "coverage", "findings", "yields", "soiling", "tasks"]
     assert "Module R1-C1" in page.locator("#first .card").first.inner_text()
     assert page.locator("#first .safety .steps li").count() > 0
     card = page.locator("#f1").inner_text()
@@ -128,7 +129,7 @@ def test_withdrawn_is_left_out_and_cleared_stands_apart(store, show):
     store.change(m.FINDINGS, ["f-0"], lambda finding: finding.model_copy(update={"trend": m.Trend.WITHDRAWN}))
     store.change(m.FINDINGS, ["f-20"], lambda finding: finding.model_copy(update={"trend": m.Trend.CLEARED}))
     page = show()
-    assert "R1-C1" not in page.content()
+    assert re.search(r"R1-C1\b", page.content()) is None
     assert (page.get_by_role("alert").count(), page.locator("#findings .card").count()) == (0, 1)
     assert "R5-C41" in page.locator("#cleared ~ .rows").inner_text()
 
