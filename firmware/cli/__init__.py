@@ -75,6 +75,8 @@ class _CompilingNotice(logging.Handler):
 
 
 def main() -> None:
+    # If SciPy is installed, numba loads it for a BLAS that no kernel uses, which costs 25 MB and a tenth of a second.
+    sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
     logging.basicConfig(format="%(message)s", level=logging.WARNING)
     notice = _CompilingNotice()
     for logger in map(logging.getLogger, ("vision.jit", "telemetry.jit")):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import threading
 from contextlib import nullcontext
 from dataclasses import asdict
@@ -44,6 +45,7 @@ def run(
 
     Example: pvscout run --config /etc/pvscout/pvscout.toml
     """
+    gc.disable()  # Starting makes many objects and no garbage; the service turns this on again once it is warm.
     from firmware.clock import Clock
     from firmware.config import ConfigError, load_config
     from firmware.maintenance import KINDS

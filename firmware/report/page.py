@@ -5,8 +5,6 @@ from datetime import datetime
 from operator import attrgetter
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from firmware.config import Config
 from firmware.maintenance import COVERAGE, PERFORMANCE, SOILING, Coverage, Ring, Urgency
 from firmware.report.charts import draw_charts, draw_soiling
@@ -36,6 +34,8 @@ def write_report(archive: Archive, folder: Path, config: Config, language: str =
 
 
 def _render(archive: Archive, contents: Contents, config: Config, words: Wording) -> str:
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
     standing, pending = contents.standing, contents.pending
     coverage, layout = _coverage_by_site(archive, contents), load_layout(config)
     # The config describes one plant, and a collector may hold many.

@@ -1,5 +1,6 @@
 """The loop: inspect the next frame, store what it shows, and say how things stand."""
 
+import gc
 import threading
 import time
 from collections.abc import Callable
@@ -62,6 +63,8 @@ class Service:
         if self._devices.camera or self._devices.folder:
             self._notifier.extend_start(_COMPILE_TIME)
             warm_up(stop, pictures=not self._devices.camera)
+        gc.freeze()  # What is loaded stays, so the collector need never walk it.
+        gc.enable()
         if stop.is_set():
             return
         if once or (self._replay and self._devices.weather):

@@ -30,6 +30,7 @@ def seconds_until_ready(folder):
     (folder / "a.toml").write_text('camera.source = "/dev/video-absent"\nstore.path = "start"')
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(str(address := folder / f"notify-{time.time_ns()}"))
+        systemd.settimeout(300)
         start, environment = time.monotonic(), os.environ | {"NOTIFY_SOCKET": str(address)}
         with subprocess.Popen(
             [*COMMAND, "run", "--once", "--config", folder / "a.toml"], env=environment, stderr=subprocess.DEVNULL

@@ -5,6 +5,7 @@ import select
 import socket
 import threading
 import time
+import tty
 from dataclasses import astuple
 
 import pytest
@@ -140,6 +141,7 @@ def link(request):
     with contextlib.ExitStack() as stack:
         if request.param == "serial":
             master, slave = os.openpty()
+            tty.setraw(slave)  # Else, until the port is opened, the autopilot hears its own garbled echo.
             for end in (master, slave):
                 stack.callback(os.close, end)
             address = f"serial://{os.ttyname(slave)}?baud=57600"
