@@ -10,7 +10,7 @@ _FEWEST_POINTS = 8
 _FARTHEST_FROM_AXIS = 0.35  # Of Voc or Isc. Beyond it an end cannot be extrapolated.
 _NEAR_AXIS = 0.15
 _BINS = 100
-_LEAST_DENT = 0.013  # A hand-swept healthy curve wobbles by up to 0.01.
+_LEAST_DENT = 0.013  # A noisy healthy curve wobbles by up to 0.01.
 _OVER_NOISE = 5.0
 
 
