@@ -11,8 +11,8 @@ from torch.nn import functional
 
 from tests.support import SHARED_DATA
 from tests.training.classifier_data import HEALTHY, accuracies, load_split
-from tests.training.classifier_muon import Muon
 from tests.training.classifier_net import ModuleNet
+from tests.training.muon import Muon
 
 MODEL = Path(__file__).resolve().parents[2] / "vision/models/classifier.onnx"
 BATCH = 96

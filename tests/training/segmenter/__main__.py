@@ -10,7 +10,7 @@ import torch
 from torch.nn import functional
 from torch.optim.lr_scheduler import LambdaLR
 
-from tests.training.segmenter.muon import Muon
+from tests.training.muon import Muon
 from tests.training.segmenter.network import Segmenter
 from tests.training.segmenter.scenes import SIZE, scene
 from vision.segmentation import BLOCK, features
@@ -87,7 +87,10 @@ def train(steps, seed, path, checkpoint):
         network.load_state_dict(torch.load(checkpoint))
     hidden = [layer.weight for layer in network.modules() if isinstance(layer, torch.nn.Conv2d)][:-1]
     others = [weight for weight in network.parameters() if all(weight is not other for other in hidden)]
-    optimisers = Muon(hidden, lr=0.012 if resumed else 0.02, weight_decay=0.02), torch.optim.Adam(others, lr=0.005)
+    optimisers = (
+        Muon(hidden, lr=0.012 if resumed else 0.02, weight_decay=0.02, momentum=0.92),
+        torch.optim.Adam(others, lr=0.005),
+    )
     schedules = [LambdaLR(each, lambda step: min(step / 50, 1, (1 - step / steps) / 0.7)) for each in optimisers]
     pool, recent = [example((seed, 0, index)) for index in range(300)], deque(maxlen=250)
     for step in range(1, steps + 1):
