@@ -29,6 +29,7 @@ LABELS = (
 CROP_ROWS, CROP_COLUMNS = 40, 24
 
 _HEALTHY = LABELS.index("No-Anomaly")
+_SURE = 0.8
 _TYPICAL_GREY = 165  # The training crops' median.
 # The training crops have no temperatures. This makes a cell 10 K hot as bright as their median hot cell.
 _GREY_PER_KELVIN = 4.0
@@ -47,6 +48,15 @@ class Cause:
 
     label: str
     confidence: float
+
+    @property
+    def is_healthy(self) -> bool:
+        return self.label == LABELS[_HEALTHY]
+
+    @property
+    def is_sure(self) -> bool:
+        """Below this, the label is wrong nearly half of the time."""
+        return self.confidence >= _SURE
 
 
 def classify_modules(crops: Sequence[NDArray[np.uint8]]) -> list[Cause]:

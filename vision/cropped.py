@@ -13,7 +13,7 @@ from vision.results import Hotspot, Pattern
 from vision.segmentation import NOTHING, Maps, segment
 
 _GLASS, _FACE = 0.86, 0.93  # Of a module's sides: clear of its cool frame, and of hot ground in its gaps.
-_MILD, _SURE = 6.0, 0.8
+_MILD = 6.0  # Kelvin.
 _WIDEST_SPOT = 2.6  # Cells.
 _EVEN_ODDS_AT, _ODDS_A_KELVIN = 2.5, 2.0  # Kelvin over what lies around.
 
@@ -34,7 +34,7 @@ def is_explained(heat: Heat, outlines: Outlines, spot: Hotspot) -> bool:
     if len(spot.modules) != 1 or spot.pattern is Pattern.MODULE or (spot.delta_t or 0) > _MILD:
         return False
     [cause] = classify_modules([crop_module(heat.levels, outlines.corners[spot.modules[0]])])
-    return cause.label == "No-Anomaly" and cause.confidence >= _SURE
+    return cause.is_healthy and cause.is_sure
 
 
 def _inner(maps: Maps, outlines: Outlines, share: float) -> Field:

@@ -5,8 +5,6 @@ import os
 from firmware.maintenance.records import Finding
 from firmware.thermal import FrameResult, GradedSpot
 
-_SURE = 0.8
-
 
 def thermal_finding(finding_id: str, result: FrameResult, graded: GradedSpot, site: str | None) -> Finding:
     """What one sighting tells, but for its place."""
@@ -33,11 +31,9 @@ def thermal_finding(finding_id: str, result: FrameResult, graded: GradedSpot, si
 
 
 def _cause(result: FrameResult, graded: GradedSpot) -> str | None:
-    """A crew is told only what the classifier is sure of: below that, it is wrong nearly half of the time."""
+    """A crew is told only what the classifier is sure of."""
     causes = (result.found.modules[module].cause for module in graded.spot.modules)
-    return next(
-        (each.label for each in causes if each and each.confidence >= _SURE and each.label != "No-Anomaly"), None
-    )
+    return next((each.label for each in causes if each and each.is_sure and not each.is_healthy), None)
 
 
 def _summary(graded: GradedSpot) -> str:
