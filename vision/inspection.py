@@ -40,8 +40,8 @@ def inspect(
     glinting = sample_faces(maps.glint, outlines.corners / maps.stretch, _NINE_PLACES).max(axis=1) > GLINT_ODDS
 
     # The glow around a reflection reaches the next modules.
-    dazzled = glinting | glinting[outlines.neighbours[:, :4]].any(axis=1)
-    wide = _wide_hotspots(heat, outlines, np.flatnonzero(outlines.whole & ~dazzled & _in_view(heat, outlines)))
+    near_reflection = glinting | glinting[outlines.neighbours[:, :4]].any(axis=1)
+    wide = _wide_hotspots(heat, outlines, np.flatnonzero(outlines.whole & ~near_reflection & _in_view(heat, outlines)))
     local = local_faults(heat, maps, outlines, credible_spots(heat, maps, outlines))
     hotspots = sorted(wide + [spot for spot in local if not _is_part_of(spot, wide)], key=lambda spot: spot.box[1::-1])
     if not heat.radiometric:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    from vision.classifier import Cause
-    from vision.palettes import Palette
+from vision.classifier import Cause
+from vision.palettes import Palette
 
 
 class Pattern(StrEnum):

@@ -15,9 +15,8 @@ from vision.spots import Spot, measure_spots
 
 _LOOK_ODDS = -0.5
 _FLOOR = 2.5  # Kelvin.
-_BLATANT = (
-    8.0  # Kelvin over its module. This is looked at whatever the network says, so that its errors lose no hazard.
-)
+# Kelvin over its module. This is looked at whatever the network says, so that its errors lose no hazard.
+_FAR_ABOVE = 8.0
 _INNER_PLACES = np.array([(u, v) for u in (0.2, 0.5, 0.8) for v in (0.2, 0.5, 0.8)])
 
 # The evidence for a spot is the network's log-odds, plus a share of its contrast over the roughness around it.
@@ -34,8 +33,8 @@ _LARGE = 0.0015  # Of the frame.
 
 def credible_spots(heat: Heat, maps: Maps, outlines: Outlines) -> list[Spot]:
     white = np.inf if heat.radiometric else float(maps.heat.max()) - _WHITE_NOISE
-    blatant = _blatant(maps.heat, maps.core, outlines.corners / maps.stretch, white)
-    suspect = ((maps.fault > _LOOK_ODDS) | blatant) & (maps.glint < 0)
+    far_above = _far_above_module(maps.heat, maps.core, outlines.corners / maps.stretch, white)
+    suspect = ((maps.fault > _LOOK_ODDS) | far_above) & (maps.glint < 0)
     suspect = cv2.morphologyEx(suspect.view(np.uint8), cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8)).view(bool)
     measured = measure_spots(heat.values, maps, suspect)
     clipped = [spot for spot in measured if _is_clipped(heat.values, spot, white)]
@@ -63,9 +62,9 @@ def _is_clipped(values: Field, spot: Spot, white: float) -> bool:
 
 
 @kernel
-def _blatant(heat: Field, core: Field, modules: Points, white: float) -> NDArray[np.bool_]:
+def _far_above_module(heat: Field, core: Field, modules: Points, white: float) -> NDArray[np.bool_]:
     limit = np.full(heat.shape, np.inf, np.float32)
     for module, level in enumerate(median_of_last(sample_faces(heat, modules, _INNER_PLACES))):
-        paint_face(limit, modules[module], min(level + _BLATANT, max(white, level + _UNDER_WHITE)))
-    blatant: NDArray[np.bool_] = (heat > limit) & (core > 1)
-    return blatant
+        paint_face(limit, modules[module], min(level + _FAR_ABOVE, max(white, level + _UNDER_WHITE)))
+    far_above: NDArray[np.bool_] = (heat > limit) & (core > 1)
+    return far_above

@@ -6,11 +6,8 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.overlays import mask_drawings
+from vision.overlays.mask import mask_overlays
 from vision.palettes.catalogue import Palette, colours, full_range, renderings, resample
-from vision.palettes.crosshairs import mask_crosshairs
-from vision.palettes.furniture import find_margins, find_scale_bars
-from vision.palettes.ink import find_ink
 from vision.palettes.inversion import to_levels
 from vision.palettes.recognition import fitting_table, is_grey, lies_on_a_curve, name_of, recognise, sample_colours
 
@@ -46,20 +43,7 @@ def recover_intensity(picture: NDArray[np.uint8], palette: Palette | NDArray[np.
     levels = luma if table is None or name is Palette.GREY else to_levels(picture, luma, table)
     # Makers' versions of a palette differ, and a colour that any of them uses is no sign of an overlay.
     native = np.vstack(renderings(name)) if name else table
-    return Intensity(levels, name, True, _overlay(picture, luma, levels, native))
-
-
-def _overlay(
-    picture: NDArray[np.uint8], luma: NDArray[np.uint8], levels: NDArray[np.uint8], table: NDArray[np.uint8] | None
-) -> NDArray[np.uint8] | None:
-    bars = find_scale_bars(levels)
-    mask = mask_drawings(picture, find_ink(picture, luma, table), luma, annotated=bool(bars))
-    if (crosshairs := mask_crosshairs(luma, annotated=bool(bars) or mask is not None)) is not None:
-        mask = crosshairs if mask is None else mask | crosshairs
-    for x, y, width, height in bars + find_margins(luma, levels):
-        mask = np.zeros_like(luma) if mask is None else mask
-        mask[y : y + height, x : x + width] = 255
-    return mask
+    return Intensity(levels, name, True, mask_overlays(picture, luma, levels, native))
 
 
 def _choose(sample: NDArray[np.float32], given: Palette | NDArray[np.uint8] | None) -> _Choice:

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vision.jit import kernel
-from vision.results import Box
+
+_Rectangle = tuple[int, int, int, int]  # Left, top, width and height.
 
 _BLANK_RIPPLE, _BLANK_RINGING = 6, 45  # The mean and the most that JPEG adds to luma along a margin.
 _MARGIN_STEP = 15
@@ -17,20 +18,20 @@ _BAR_EDGE = 20  # The mean step in level across its sides.
 _BAR_FRAME = 3  # Pixels of outline.
 
 
-def find_margins(luma: NDArray[np.uint8], levels: NDArray[np.uint8]) -> list[Box]:
+def find_margins(luma: NDArray[np.uint8], levels: NDArray[np.uint8]) -> list[_Rectangle]:
     """Black or white strips along whole sides. One that reads as hot may be a fault, unless it has a twin opposite."""
     height, width = luma.shape
     top, bottom = _margin_depths(luma, levels)
     left, right = _margin_depths(luma.T, levels.T)
     boxes = [(0, 0, width, top), (0, height - bottom, width, bottom), (0, 0, left, height)]
-    return [Box(*box) for box in [*boxes, (width - right, 0, right, height)] if box[2] and box[3]]
+    return [box for box in [*boxes, (width - right, 0, right, height)] if box[2] and box[3]]
 
 
-def find_scale_bars(levels: NDArray[np.uint8]) -> list[Box]:
+def find_scale_bars(levels: NDArray[np.uint8]) -> list[_Rectangle]:
     """Narrow strips near a side that run steadily through the palette, from bottom to top or left to right."""
     height = levels.shape[0]
-    upright = [Box(x, height - y - length, side, length) for x, y, side, length in _bars(levels[::-1])]
-    return upright + [Box(x, y, length, side) for y, x, side, length in _bars(levels.T)]
+    upright = [(x, height - y - length, side, length) for x, y, side, length in _bars(levels[::-1])]
+    return upright + [(x, y, length, side) for y, x, side, length in _bars(levels.T)]
 
 
 def _margin_depths(luma: NDArray[np.uint8], levels: NDArray[np.uint8]) -> tuple[int, int]:

@@ -6,8 +6,7 @@ from numpy.typing import NDArray
 
 from vision.jit import kernel
 from vision.labelling import LABEL, ROW, START, STOP, bounding_boxes, label_runs
-
-PALE, FOREIGN = 1, 2  # The kinds of ink.
+from vision.overlays.ink import FOREIGN
 
 # The traits of a connected patch of ink. The last four are means over its runs.
 _AREA, _RUNS, _SHARPNESS, _WHITENESS, _OUTLINED, _FOREIGN = range(6)

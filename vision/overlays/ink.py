@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vision.jit import kernel
-from vision.overlays import FOREIGN, PALE
+
+PALE, FOREIGN = 1, 2  # The kinds of ink.
 
 _MIN_CONTRAST = 40
 _FOREIGN_DISTANCE = 55.0  # In B − G and R − G, from any mixture of the palette's colours.

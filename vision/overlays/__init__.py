@@ -1,0 +1,1 @@
+"""What a camera draws over its picture: text, markers, crosshairs, scale bars and margins. None of this is public."""
