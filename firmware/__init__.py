@@ -1,1 +1,1 @@
-"""The wiring: config, pipeline, service and command line."""
+"""The application: it joins acquisition, vision, telemetry and sync. docs/architecture.md lists its rooms."""

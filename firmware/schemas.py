@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from firmware.maintenance import KINDS
+from firmware.records import KINDS
 from sync import wire
 
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"

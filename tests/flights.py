@@ -6,13 +6,11 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 
 from acquisition import Conditions, Frame, Orientation, Position
-from firmware.clock import Clock
 from firmware.config import Config
-from firmware.maintenance import FINDINGS
-from firmware.recorder import Recorder
-from firmware.simulator import ThermalFault, render
-from firmware.survey import Ground
-from firmware.thermal import Inspector
+from firmware.demo.simulator import ThermalFault, render
+from firmware.records import FINDINGS, Clock
+from firmware.thermal import Inspector, Recorder
+from firmware.thermal.map import Ground
 from sync import Store
 from vision import Pattern
 

@@ -34,17 +34,15 @@ def analyze(
 
     Example: pvscout analyze june.csv --config plant.toml
     """
-    from firmware.clock import Clock
     from firmware.config import load_config
-    from firmware.electrical import analyze_logs, record_performance
-    from firmware.maintenance import record_faults
+    from firmware.electrical import analyze_logs, record_diagnosis
+    from firmware.records import Clock
 
     settings = load_config(config, store={"path": store})
     result = analyze_logs(logs, settings)
     if settings.store.path:
         with open_store(settings) as records, records.transaction() as transaction:
-            record_faults(transaction, result.diagnosis.faults, Clock(settings.site.zone).now(), settings)
-            record_performance(transaction, result.diagnosis, settings.site.name)
+            record_diagnosis(transaction, result.diagnosis, Clock(settings.site.zone).now(), settings)
     print_analysis(result, as_json, every_column=columns)
     if out:
         from firmware.report import write_diagnosis

@@ -24,7 +24,7 @@ def collect(
     Example: pvscout collect --store office/ --broker mqtt://localhost:1883
     """
     from firmware.config import load_config
-    from firmware.maintenance import KINDS
+    from firmware.records import KINDS
     from sync import Collector, Store
 
     def announce(kind: str, stored: Stored[Any]) -> None:

@@ -16,7 +16,7 @@ def doctor(config: ConfigFile = None, store: StoreFolder = None, as_json: AsJson
     Example: pvscout doctor --config /etc/pvscout/pvscout.toml
     """
     from firmware.config import ConfigError, load_config
-    from firmware.doctor import examine, examine_store
+    from firmware.service.doctor import examine, examine_store
 
     if config is None:
         raise ConfigError("doctor needs --config FILE")

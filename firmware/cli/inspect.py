@@ -97,11 +97,8 @@ def _print_summary(statuses: Counter[str], with_spots: int, unverified: Counter[
 
 def _inspect_and_store(paths: Sequence[Path], config: Config, out: Path | None) -> Iterator[FrameResult | InputError]:
     from acquisition import ANNOTATED_SUFFIX, Capture, InputError, find_images
-    from firmware.clock import Clock
-    from firmware.parallel import map_in_order
-    from firmware.recorder import Recorder
-    from firmware.report import annotate, save_picture
-    from firmware.thermal import FrameResult, Inspector
+    from firmware.records import Clock
+    from firmware.thermal import FrameResult, Inspector, Recorder, annotate, map_in_order, save_picture
 
     inspector, files = Inspector(config), find_images(paths)
     for note in inspector.notes:

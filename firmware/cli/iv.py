@@ -54,8 +54,9 @@ def iv(
 
 
 def _record(curves: dict[str, Curve], unit: str | None, string: str | None, config: Config) -> None:
-    from firmware.clock import Clock
-    from firmware.maintenance import FINDINGS, curve_finding, record_findings
+    from firmware.electrical import curve_finding
+    from firmware.maintenance import record_findings
+    from firmware.records import FINDINGS, Clock
 
     now = Clock(config.site.zone).now()
     with open_store(config) as store, store.transaction() as transaction:

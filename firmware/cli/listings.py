@@ -12,7 +12,7 @@ from firmware.cli.options import AnyStore, AsJson, ConfigFile, open_archive
 from firmware.cli.output import print_json, print_table, say, warn
 
 if TYPE_CHECKING:
-    from firmware.maintenance import Finding, Task
+    from firmware.records import Finding, Task
     from sync import Stored
 
 
@@ -27,7 +27,7 @@ def findings(
     Example: pvscout findings --store office/
     """
     from firmware.config import load_config
-    from firmware.maintenance import FINDINGS, Trend
+    from firmware.records import FINDINGS, Trend
 
     with open_archive(load_config(config), store) as archive:
         stored = [s for s in archive.records(FINDINGS) if withdrawn or s.record.trend is not Trend.WITHDRAWN]
@@ -61,7 +61,8 @@ def tasks(
     Example: pvscout tasks t-3fa94c01d2e7 --assign Ana --store office/
     """
     from firmware.config import ConfigError, load_config
-    from firmware.maintenance import TASKS, Move, MoveError, TaskStatus, move
+    from firmware.maintenance import Move, MoveError, move
+    from firmware.records import TASKS, TaskStatus
 
     flags = {TaskStatus.ASSIGNED: assign is not None, TaskStatus.DONE: done, TaskStatus.VERIFIED: verified}
     targets = [target for target, given in {**flags, TaskStatus.OPEN: reopen}.items() if given]

@@ -46,9 +46,8 @@ def run(
     Example: pvscout run --config /etc/pvscout/pvscout.toml
     """
     gc.disable()  # Starting makes many objects and no garbage; the service turns this on again once it is warm.
-    from firmware.clock import Clock
     from firmware.config import ConfigError, load_config
-    from firmware.maintenance import KINDS
+    from firmware.records import KINDS, Clock
     from firmware.service import Devices, Service
     from sync import Uplink
 
@@ -75,7 +74,7 @@ class _Printer:
 
     def __call__(self, outcome: Outcome) -> None:
         from firmware.electrical import LogResult
-        from firmware.maintenance import Tally
+        from firmware.records import Tally
         from telemetry import Fault
 
         with self._lock:

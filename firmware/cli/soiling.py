@@ -13,8 +13,8 @@ from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, sa
 
 if TYPE_CHECKING:
     from firmware.config import Config
-    from firmware.maintenance import Soiling
-    from firmware.soiling import Advice
+    from firmware.electrical.soiling import Advice
+    from firmware.records import Soiling
     from telemetry import Readings, Unit
 
 _NOT_PRINTED = ("id", "site", "profile", "measured")
@@ -41,9 +41,9 @@ def soiling(
 
     Example: pvscout soiling year.csv --price 0.12 --wet-cost 400
     """
-    from firmware.clock import Clock
     from firmware.config import load_config
-    from firmware.soiling import advise, as_record, record_soiling
+    from firmware.electrical.soiling import advise, as_record, record_soiling
+    from firmware.records import Clock
 
     cleaning = {
         "wet_cost": wet_cost,
@@ -84,7 +84,7 @@ def _without(config: Config, table: str, key: str) -> Config:
 def _read(logs: list[Path], config: Config) -> tuple[dict[Unit, Readings], bool]:
     from firmware.config import ConfigError
     from firmware.electrical import read_plant
-    from firmware.soiling import own_readings
+    from firmware.electrical.soiling import own_readings
 
     if not logs and config.store.path:
         with open_store(config, create=False) as store:
@@ -107,7 +107,7 @@ def _only(name: str, plant: dict[Unit, Readings]) -> dict[Unit, Readings]:
 
 
 def _line(advice: Advice, record: Soiling | None) -> dict[str, Any]:
-    from firmware.maintenance import Soiling
+    from firmware.records import Soiling
 
     daily, estimate, calendar = advice.daily, advice.estimate, advice.calendar
     line = {name: getattr(record, name, None) for name in Soiling.model_fields if name not in _NOT_PRINTED}

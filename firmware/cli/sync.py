@@ -23,7 +23,7 @@ def sync(
     Example: pvscout sync --store data/ --broker mqtts://office.example:8883
     """
     from firmware.config import ConfigError, load_config
-    from firmware.maintenance import KINDS
+    from firmware.records import KINDS
     from sync import drain
 
     if list_parked and retry:

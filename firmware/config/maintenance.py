@@ -5,6 +5,7 @@ from pathlib import Path
 from pydantic import Field, field_validator
 
 from firmware.config.base import ConfigPath, Table
+from firmware.config.catalogue import load_catalogue
 
 
 class Maintenance(Table):
@@ -17,7 +18,5 @@ class Maintenance(Table):
     @classmethod
     def _is_sound(cls, path: Path) -> Path:
         """Read now, since a mistake that first showed in flight would keep findings from being stored."""
-        from firmware.maintenance import load_catalogue
-
         load_catalogue(path)
         return path

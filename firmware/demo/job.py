@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from acquisition import ANNOTATED_SUFFIX
-from firmware.clock import Clock
 from firmware.config import Config, ConfigError, load_config
 from firmware.demo.polling import poll_inverters
 from firmware.demo.scenario import SHOTS, write_recordings
 from firmware.demo.scoring import PlantedFault, score
-from firmware.maintenance import FINDINGS, KINDS
-from firmware.report import annotate, save_picture, write_report
+from firmware.records import FINDINGS, KINDS, Clock
+from firmware.report import write_report
 from firmware.service import Devices, Outcome, Service
-from firmware.thermal import FrameResult
+from firmware.thermal import FrameResult, annotate, save_picture
 from sync import Collector, Store, drain, embedded_broker
 
 _LINK_TIMEOUT = 30

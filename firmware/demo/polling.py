@@ -1,10 +1,10 @@
 """The service polls the demo's inverters over real Modbus, on a clock that runs through the days."""
 
-from firmware.clock import Clock
 from firmware.config import Config
 from firmware.demo.scenario import PEAK_KW, plant_readings
+from firmware.demo.simulator import ModbusPlant
+from firmware.records import Clock
 from firmware.service import Devices, Service
-from firmware.simulator import ModbusPlant
 from sync import Store
 
 _SENSOR_ID = 10

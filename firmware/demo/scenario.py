@@ -7,7 +7,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from acquisition import Position
-from firmware.simulator import (
+from firmware.demo.simulator import (
     InverterFault,
     Plant,
     Shot,

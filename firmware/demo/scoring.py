@@ -8,8 +8,8 @@ import cv2
 import numpy as np
 
 from firmware.demo.scenario import INVERTER_FAULTS, PLANT, SHOTS
-from firmware.maintenance import Finding
-from firmware.simulator import InverterFault, ThermalFault
+from firmware.demo.simulator import InverterFault, ThermalFault
+from firmware.records import Finding
 from vision import Box
 
 

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from firmware.maintenance import Telemetry
+from firmware.records import Telemetry
 from telemetry import Readings
 
 

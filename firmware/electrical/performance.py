@@ -7,7 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
-from firmware.maintenance import PERFORMANCE, DayYield, Performance, ThinChart, stable_id
+from firmware.records import PERFORMANCE, DayYield, Performance, ThinChart, stable_id
 from sync import Transaction
 from telemetry import Day, Diagnosis
 from telemetry.residuals import Chart

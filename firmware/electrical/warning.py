@@ -7,11 +7,11 @@ from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
-from firmware.clock import Clock
 from firmware.config import Config
+from firmware.electrical.findings import record_faults
 from firmware.electrical.history import History
 from firmware.electrical.units import configured_unit, diagnose
-from firmware.maintenance import FINDINGS, Finding, Trend, record_faults
+from firmware.records import FINDINGS, Clock, Finding, Trend
 from sync import Store
 from telemetry import DAY, HOUR, PLANT, Fault, FaultKind, Readings, Unit
 from telemetry.forecast import Baselines, Hours, NotEnoughDataError, Outlook, Span, daylight_hours, look_out, train

@@ -4,17 +4,18 @@ import logging
 import threading
 from collections import deque
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
-from firmware.clock import Clock
 from firmware.config import Config
 from firmware.electrical.batches import daily_batches
+from firmware.electrical.findings import record_faults
 from firmware.electrical.history import History, Sample
-from firmware.electrical.performance import record_performance
+from firmware.electrical.recording import record_diagnosis
 from firmware.electrical.units import configured_limits, configured_unit, diagnose
-from firmware.maintenance import TELEMETRY, record_faults
+from firmware.records import TELEMETRY, Clock
 from sync import Store
 from telemetry import Diagnosis, Fault, FaultKind, Readings
 from telemetry.residuals import Calibration, Monitor
@@ -86,10 +87,10 @@ class Watch:
             fault for fault in diagnosis.faults if fault.kind is not FaultKind.LOW_PR or fault.start.date() < today
         ]
         suspects = {fault.unit for fault in faults if fault.kind not in _NO_LOSS}
+        midnight = datetime.combine(today, time(), self._config.site.zone)
         with self._lock, self._store.transaction() as transaction:
-            record_faults(transaction, faults, self._clock.now(), self._config, live=True)
-            midnight = datetime.combine(today, time(), self._config.site.zone)
-            record_performance(transaction, diagnosis, self._config.site.name, midnight)
+            settled = replace(diagnosis, faults=faults)
+            record_diagnosis(transaction, settled, self._clock.now(), self._config, live_until=midnight)
         self._send_hours(today)
         for name, unit in units.items():
             check = diagnosis.checks.get(unit.id)

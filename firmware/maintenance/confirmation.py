@@ -4,8 +4,8 @@ import math
 from datetime import datetime, timedelta
 
 from firmware.config import Config
-from firmware.maintenance.catalogue import Catalogue
-from firmware.maintenance.records import Finding
+from firmware.config.catalogue import Catalogue
+from firmware.records import Finding
 
 # These say that power is missing, and not why.
 VAGUE = frozenset({"low_pr", "underperformance"})
@@ -49,7 +49,7 @@ def one_trip(one: Finding, other: Finding, catalogue: Catalogue) -> bool:
     """For two thermal findings, or two electrical ones."""
     if one.is_thermal != other.is_thermal:
         return False
-    same_work = catalogue.procedure_for(one) == catalogue.procedure_for(other)
+    same_work = catalogue.procedure_for(one.kind, one.iec_class) == catalogue.procedure_for(other.kind, other.iec_class)
     if one.is_thermal:
         return _on_one_module(one, other, same_work)
     if (_folded(one.unit), _folded(one.string)) != (_folded(other.unit), _folded(other.string)):

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from firmware.maintenance.catalogue import Catalogue
+from firmware.config.catalogue import Catalogue, Urgency
 from firmware.maintenance.confirmation import VAGUE
 from firmware.maintenance.priority import DAYS_TO_ACT, joint_loss, priority_of, urgency_of
-from firmware.maintenance.records import Finding, Outcome, Task, TaskStatus, Trend, Urgency
 from firmware.maintenance.wording import describe, directions
+from firmware.records import Finding, Outcome, Task, TaskStatus, Trend
 
 
 def redraft(task: Task, findings: Sequence[Finding], now: datetime, catalogue: Catalogue, *, afresh: bool) -> Task:
@@ -16,7 +16,7 @@ def redraft(task: Task, findings: Sequence[Finding], now: datetime, catalogue: C
     standing = [each for each in findings if each.trend is not Trend.CLEARED]
     if not standing:
         return closed(task, Outcome.CLEARED if findings else Outcome.WITHDRAWN, now)
-    jobs = [(each, key) for each in standing if (key := catalogue.procedure_for(each))]
+    jobs = [(each, key) for each in standing if (key := catalogue.procedure_for(each.kind, each.iec_class))]
     if task.is_closed or not jobs:
         return task
 

@@ -2,7 +2,7 @@
 
 import json
 
-from firmware.maintenance.records import FINDINGS, TASKS, Finding, Moment, Task
+from firmware.records import FINDINGS, TASKS, Finding, Moment, Task
 from sync import Transaction
 
 _INDEXED = "findings-indexed"

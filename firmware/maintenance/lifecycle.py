@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from firmware.maintenance.records import Task, TaskStatus
+from firmware.records import Task, TaskStatus
 
 _LONGEST_TEXT = 2000
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")

@@ -4,8 +4,8 @@ import math
 from datetime import datetime, timedelta
 
 from firmware.config import Config
-from firmware.maintenance.catalogue import Catalogue
-from firmware.maintenance.records import Finding, Trend
+from firmware.config.catalogue import Catalogue
+from firmware.records import Finding, Trend
 from telemetry import FaultKind
 
 _MODULE_WATTS, _SPECIFIC_YIELD, _MODULES_IN_SERIES = 400.0, 1500.0, 20  # Where the config is silent.

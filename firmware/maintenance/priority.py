@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from firmware.maintenance.catalogue import Consequence, Procedure
+from firmware.config.catalogue import Consequence, Procedure, Urgency
 from firmware.maintenance.losses import is_over
-from firmware.maintenance.records import Finding, Trend, Urgency
+from firmware.records import Finding, Trend
 
 DAYS_TO_ACT = {Urgency.SAFETY: 0, Urgency.HIGH: 3, Urgency.NORMAL: 30}
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 
 from firmware.config import Config
-from firmware.maintenance.catalogue import Catalogue, load_catalogue
+from firmware.config.catalogue import Catalogue, Urgency, load_catalogue
 from firmware.maintenance.ledger import Ledger
 from firmware.maintenance.priority import priority_of
-from firmware.maintenance.records import ClockQuality, Moment, Task, Urgency, stable_id
 from firmware.maintenance.wording import describe
+from firmware.records import ClockQuality, Moment, Task, stable_id
 from sync import Store, Transaction
 from telemetry import PLANT
 

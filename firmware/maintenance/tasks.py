@@ -5,13 +5,13 @@ from datetime import date
 from itertools import count
 
 from firmware.config import Config
-from firmware.maintenance.catalogue import load_catalogue
+from firmware.config.catalogue import Urgency, load_catalogue
 from firmware.maintenance.confirmation import confirm, one_trip
 from firmware.maintenance.drafting import closed, redraft
 from firmware.maintenance.ledger import Ledger
 from firmware.maintenance.lifecycle import Move, move
 from firmware.maintenance.losses import with_losses
-from firmware.maintenance.records import Finding, Moment, Outcome, Task, TaskStatus, Trend, Urgency, stable_id
+from firmware.records import Finding, Moment, Outcome, Task, TaskStatus, Trend, stable_id
 from sync import Transaction
 
 _GONE = (Trend.CLEARED, Trend.WITHDRAWN)
@@ -42,7 +42,7 @@ class _Dispatcher:
             self._redraft(task, [id for id in task.finding_ids if id != finding.id], afresh=finding.is_safety)
         elif task and finding.trend is Trend.CLEARED:
             self._redraft(task, task.finding_ids, afresh=False)
-        if finding.trend not in _GONE and self._catalogue.procedure_for(finding):
+        if finding.trend not in _GONE and self._catalogue.procedure_for(finding.kind, finding.iec_class):
             self._dispatch(finding, held, mates)
 
     def _still_counts(self, other: Finding, finding: Finding, task: Task | None) -> bool:

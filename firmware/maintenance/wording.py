@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from firmware.config import Config
-from firmware.maintenance.catalogue import Catalogue, Work, load_catalogue
-from firmware.maintenance.records import Finding, Task
+from firmware.config.catalogue import Catalogue, Work, load_catalogue
+from firmware.records import Finding, Task
 from telemetry import PLANT
 
 _MOST_PLACES = 4

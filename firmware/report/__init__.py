@@ -1,7 +1,6 @@
-"""Results as people see them."""
+"""Results as people see them: pages, charts and exports."""
 
 from firmware.report.diagnosis import write_diagnosis
 from firmware.report.page import write_report
-from firmware.report.pictures import Picture, annotate, close_up, save_picture, to_jpeg
 
-__all__ = ["Picture", "annotate", "close_up", "save_picture", "to_jpeg", "write_diagnosis", "write_report"]
+__all__ = ["write_diagnosis", "write_report"]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from markupsafe import Markup
 
-from firmware.maintenance import Performance, Soiling
+from firmware.records import Performance, Soiling
 from firmware.report.contents import Entry
 from firmware.report.diagnosis import NOT_A_LOSS, colour_units, daily_figures, plot_days, plot_residual
 from firmware.report.figures import new_figure

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
-from firmware.maintenance import FINDINGS, TASKS, Finding, Task, TaskStatus, Trend, Urgency
+from firmware.config.catalogue import Urgency
+from firmware.records import FINDINGS, TASKS, Finding, Task, TaskStatus, Trend
 from sync import Archive, Stored
 
 

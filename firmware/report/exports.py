@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from firmware.maintenance import Finding, Task
+from firmware.records import Finding, Task
 from firmware.report.contents import Entry, Job, position
 from firmware.report.spreadsheets import write_csv
 from firmware.report.wording import Wording

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from firmware.maintenance import Ring
+from firmware.records import Ring
 from firmware.report.contents import Entry, position
 
 WIDTH = 600

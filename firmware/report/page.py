@@ -6,14 +6,15 @@ from operator import attrgetter
 from pathlib import Path
 
 from firmware.config import Config
-from firmware.maintenance import COVERAGE, PERFORMANCE, SOILING, Coverage, Ring, Urgency
+from firmware.config.catalogue import Urgency
+from firmware.records import COVERAGE, PERFORMANCE, SOILING, Coverage, Ring
 from firmware.report.charts import draw_charts, draw_soiling
 from firmware.report.contents import Contents, read_contents
 from firmware.report.exports import write_findings, write_tasks
 from firmware.report.maps import WIDTH, Map, draw_maps
 from firmware.report.photos import read_photos
 from firmware.report.wording import Wording
-from firmware.survey import Layout, latest_pass, load_layout, survey_progress
+from firmware.thermal.map import Layout, latest_pass, load_layout, survey_progress
 from sync import Archive
 
 MOST_CARDS = 40

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from PIL import Image
 
-from firmware.evidence import View, picture_path
-from firmware.maintenance import THUMBNAILS
+from firmware.records import THUMBNAILS
 from firmware.report.contents import Entry
+from firmware.thermal import View, picture_path
 from sync import Archive, Store
 
 _LONGEST_SIDE = 560

@@ -11,8 +11,8 @@ from firmware.report.figures import AMBER, BLUE, GREEN, GREY, label_dates, new_f
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from firmware.maintenance import Soiling
-    from firmware.soiling import Calendar
+    from firmware.electrical.soiling import Calendar
+    from firmware.records import Soiling
 
 
 def profile_figure(record: Soiling) -> Figure:

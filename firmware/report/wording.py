@@ -6,7 +6,8 @@ from datetime import date, datetime
 from importlib.resources import files
 
 from firmware.config import Config
-from firmware.maintenance import Finding, Task, TaskText, task_text
+from firmware.maintenance import TaskText, task_text
+from firmware.records import Finding, Task
 from firmware.report.contents import Job, position
 from telemetry import PLANT
 

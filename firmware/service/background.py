@@ -10,17 +10,15 @@ from functools import partial
 from acquisition.cameras import ThermalCamera, VisibleCamera
 from acquisition.modbus import SunSpecWeather, WeatherSensor
 from acquisition.pose import PoseSource
-from firmware.clock import Clock
 from firmware.config import Config
 from firmware.electrical import LogResult
-from firmware.evidence import View
-from firmware.maintenance import Finding
-from firmware.recorder import Recorder
+from firmware.records import Clock, Finding
 from firmware.service.capture import Shutter, Surroundings
-from firmware.service.chores import plan_chores
 from firmware.service.devices import Devices
 from firmware.service.inverters import Inverters
+from firmware.service.periodic_jobs import plan_periodic_jobs
 from firmware.service.worker import Worker
+from firmware.thermal import Recorder, View
 from sync import Store
 from telemetry import Fault
 
@@ -54,8 +52,8 @@ class Background:
         for each in config.inverter:
             poll = partial(self.inverters.poll, each.id, devices.inverters[each.id])
             self.sensors.append(Worker(f"inverter {each.id}", poll, each.interval, patience=120))
-        self.chores = plan_chores(config, store, clock, self.inverters.watch, report)
-        self._workers = [*self.sensors, *self.chores]
+        self.periodic_jobs = plan_periodic_jobs(config, store, clock, self.inverters.watch, report)
+        self._workers = [*self.sensors, *self.periodic_jobs]
         if devices.camera:
             self._workers.append(Worker("camera", partial(self._capture, devices.camera)))
         if devices.visible:
@@ -67,8 +65,10 @@ class Background:
     def problems(self) -> dict[str, str]:
         return {worker.name: problem for worker in self._workers if (problem := worker.problem)}
 
-    def start(self, *, chores: bool = True) -> None:
-        self._threads = {each: each.start(self._stop) for each in self._workers if chores or each not in self.chores}
+    def start(self, *, periodic_jobs: bool = True) -> None:
+        self._threads = {
+            each: each.start(self._stop) for each in self._workers if periodic_jobs or each not in self.periodic_jobs
+        }
 
     def stop(self) -> None:
         """A driver that is blocked is left to end with the process, since closing it would block too."""
@@ -76,7 +76,7 @@ class Background:
         deadline = time.monotonic() + _STOP_TIMEOUT
         for thread in self._threads.values():
             thread.join(max(0.0, deadline - time.monotonic()))
-        if not any(thread.is_alive() for worker, thread in self._threads.items() if worker not in self.chores):
+        if not any(thread.is_alive() for worker, thread in self._threads.items() if worker not in self.periodic_jobs):
             self._devices.close()
 
     def photograph(self, seen_at: float, findings: list[Finding]) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from acquisition import Conditions, Frame, Orientation, Verdict, WeatherTrack
 from acquisition.pose import Track
-from firmware.clock import Clock
 from firmware.config import Config, Trigger
+from firmware.records import Clock
 from firmware.thermal import Inspector
 
 _QUEUED_FRAMES = 4

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 from acquisition import WeatherTrack
 from acquisition.modbus import SunSpecDevice
-from firmware.clock import Clock
 from firmware.config import Config
-from firmware.electrical import History, Sample, Watch
-from firmware.maintenance import FINDINGS, ClockQuality, Finding, Moment, alarm_findings, record_findings
+from firmware.electrical import History, Sample, Watch, alarm_findings
+from firmware.maintenance import record_findings
+from firmware.records import FINDINGS, Clock, ClockQuality, Finding, Moment
 from sync import Store
 from telemetry import Fault
 

@@ -8,20 +8,18 @@ from contextlib import ExitStack
 from dataclasses import replace
 
 from acquisition import Conditions, Frame, InputError
-from firmware.clock import Clock
 from firmware.config import Config
 from firmware.electrical import LogResult
-from firmware.maintenance import ClockQuality, Tally, correct_times
-from firmware.notify import Notifier
-from firmware.recorder import Recorder
+from firmware.records import Clock, ClockQuality, Tally, correct_times
 from firmware.service.background import Background
 from firmware.service.capture import Surroundings
 from firmware.service.devices import Devices
+from firmware.service.notify import Notifier
 from firmware.service.replay import Done, Replay, given_up
 from firmware.service.signals import Signals
 from firmware.service.startup import warm_up
 from firmware.service.tally import Counts
-from firmware.thermal import FrameResult, Inspector
+from firmware.thermal import FrameResult, Inspector, Recorder
 from sync import Store, StoreError
 from telemetry import Fault
 
@@ -71,7 +69,7 @@ class Service:
             # Else a folder's first frames would be refused for want of a reading.
             for sensor in self.background.sensors:
                 sensor.run_once()
-        self.background.start(chores=not once)
+        self.background.start(periodic_jobs=not once)
         self._notifier.ready()
         try:
             while not stop.is_set():
@@ -81,8 +79,8 @@ class Service:
                         break
                     # Not `stop.wait`: that takes a lock, and a signal handler which sets `stop` could deadlock on it.
                     time.sleep(_IDLE_SECONDS[self._devices.camera is not None])
-            for chore in self.background.chores if once else ():
-                chore.run_once()
+            for job in self.background.periodic_jobs if once else ():
+                job.run_once()
         finally:
             self._notifier.stopping()
             self.close()

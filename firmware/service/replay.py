@@ -10,9 +10,8 @@ from pathlib import Path
 
 from acquisition import Capture, Conditions, Frame, InputError, find_images
 from firmware.config import Config
-from firmware.parallel import map_in_order
 from firmware.service.versions import changed, key, version, versions
-from firmware.thermal import FrameResult, Inspector
+from firmware.thermal import FrameResult, Inspector, map_in_order
 from sync import Store
 
 _log = logging.getLogger(__name__)

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping, Sequence
 
 from acquisition import Verdict
-from firmware.maintenance import Finding
+from firmware.records import Finding
 from firmware.service.devices import Devices
 
 _log = logging.getLogger(__name__)

@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import date
 
 from acquisition import InputError
-from firmware.maintenance import TALLIES, Tally
+from firmware.records import TALLIES, Tally
 from firmware.thermal import FrameResult
 from sync import Store
 

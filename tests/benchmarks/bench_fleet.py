@@ -5,7 +5,7 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
-from firmware.maintenance import FINDINGS, Finding
+from firmware.records import FINDINGS, Finding
 from sync import Broker, Store, Uplink
 from sync.postgres import FleetStore
 from tests.benchmarks.timing import report

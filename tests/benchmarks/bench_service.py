@@ -8,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from firmware.simulator import ModbusPlant, Plant, Shot, ThermalFault, inverter_readings, render
+from firmware.demo.simulator import ModbusPlant, Plant, Shot, ThermalFault, inverter_readings, render
 from sync import Store
 from tests.benchmarks.timing import report
 from tests.cli import COMMAND

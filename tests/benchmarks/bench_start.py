@@ -5,7 +5,7 @@ import sys
 import time
 
 import vision
-from firmware.simulator import Plant, Shot, render
+from firmware.demo.simulator import Plant, Shot, render
 from tests.benchmarks.timing import cpu_milliseconds, report
 
 STARTS = {

@@ -5,8 +5,8 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from firmware.maintenance import Trend
-from firmware.simulator import Plant, as_logged, flight_lines, render
+from firmware.demo.simulator import Plant, as_logged, flight_lines, render
+from firmware.records import Trend
 from tests.benchmarks.timing import report
 from tests.cli import pvscout
 from tests.flights import inspected, plant_config, scattered_faults, score, survey

@@ -3,7 +3,8 @@ from datetime import UTC, datetime
 import pytest
 
 from acquisition import Position
-from firmware.simulator import Plant, Shot, ThermalFault, render, write_frame
+from firmware.demo.simulator import Plant, Shot, ThermalFault, render, write_frame
+from sync import Store
 from vision import Pattern
 
 
@@ -18,3 +19,9 @@ def write_hot_frame():
         return path
 
     return write
+
+
+@pytest.fixture
+def store(tmp_path):
+    with Store(tmp_path / "store") as store:
+        yield store

@@ -1,4 +1,4 @@
-from firmware.maintenance import KINDS, TASKS
+from firmware.records import KINDS, TASKS
 from sync import Uplink, drain
 from tests.cli import in_background, pvscout, wait_until
 from tests.postgres import PASSWORD

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from firmware.maintenance import KINDS
+from firmware.records import KINDS
 from sync import Broker, Collector, Store, drain, wire
 from sync.homeassistant import discovery
 from sync.link import Link

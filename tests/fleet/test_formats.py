@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from firmware.maintenance import FINDINGS, KINDS, TASKS
+from firmware.records import FINDINGS, KINDS, TASKS
 from firmware.schemas import schemas
 from sync import Parked, Store, schema
 

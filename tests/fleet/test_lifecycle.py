@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firmware.maintenance import TASKS, Move, MoveError, Task, TaskStatus, move
+from firmware.maintenance import Move, MoveError, move
+from firmware.records import TASKS, Task, TaskStatus
 
 OPEN, ASSIGNED, DONE, VERIFIED = TaskStatus
 NOON = datetime(2026, 6, 1, 12, tzinfo=UTC)

@@ -7,7 +7,8 @@ from functools import partial
 
 import pytest
 
-from firmware.maintenance import FINDINGS, KINDS, TASKS, Move, Task, TaskStatus, move
+from firmware.maintenance import Move, move
+from firmware.records import FINDINGS, KINDS, TASKS, Task, TaskStatus
 from sync import Broker, Collector, Kind, Record, Store, StoreError
 from sync.downlink import Downlink
 from sync.sender import Sender

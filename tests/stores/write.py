@@ -7,7 +7,8 @@ from pathlib import Path
 
 from firmware.config import Config
 from firmware.electrical import History, Sample, history
-from firmware.maintenance import (
+from firmware.maintenance import record_findings
+from firmware.records import (
     COVERAGE,
     FINDINGS,
     KINDS,
@@ -25,7 +26,6 @@ from firmware.maintenance import (
     Tally,
     Telemetry,
     Thumbnail,
-    record_findings,
 )
 from sync import Store, schema
 from sync.wire import Receipt

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 import vision
-from firmware.simulator import Plant, Shot, ThermalFault, render
+from firmware.demo.simulator import Plant, Shot, ThermalFault, render
 
 ROW, TIER, COLUMN = 1, 0, 20
 

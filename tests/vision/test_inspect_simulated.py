@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import vision
-from firmware.simulator import Plant, Shot, ThermalFault, render
+from firmware.demo.simulator import Plant, Shot, ThermalFault, render
 from tests.vision.simulated import trial
 from vision import Palette, Pattern
 

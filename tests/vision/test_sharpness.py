@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from acquisition import ImageReader
-from firmware.simulator import Plant, Shot, render
+from firmware.demo.simulator import Plant, Shot, render
 from vision import MAX_BLUR, blur_width
 
 SMEARS = [np.ones((1, 9)) / 9, np.ones((9, 1)) / 9, np.eye(7) / 7, np.eye(7)[::-1] / 7]

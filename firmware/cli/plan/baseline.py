@@ -31,11 +31,10 @@ def baseline(
 
     Example: pvscout plan baseline logs/ --out charts
     """
-    from firmware.clock import Clock
     from firmware.config import load_config
-    from firmware.electrical import read_plant
+    from firmware.electrical import read_plant, record_faults
     from firmware.electrical.warning import forecast_logs, site_findings
-    from firmware.maintenance import record_faults
+    from firmware.records import Clock
 
     settings = load_config(config, store={"path": store})
     plant, log = read_plant(logs, settings)

@@ -42,7 +42,7 @@ def survey(
     Example: pvscout plan survey --modules 4320 --crew 3
     """
     from firmware.config import ConfigError, load_config
-    from firmware.planning import Survey
+    from firmware.maintenance.planning import Survey
 
     if crew and days:
         raise ConfigError("give --crew or --days, and the other is worked out")
@@ -73,7 +73,7 @@ def hours(
     """
     from acquisition import IEC_GATE, Gate, InputError, read_logs
     from firmware.config import Profile, load_config
-    from firmware.planning import usable_hours
+    from firmware.maintenance.planning import usable_hours
 
     settings = load_config(config)
     zone, logs, gate = settings.site.zone, settings.logs, settings.gate

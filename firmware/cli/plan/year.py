@@ -15,7 +15,7 @@ from firmware.cli.output import print_json, print_table, say, warn
 
 if TYPE_CHECKING:
     from firmware.config import Config
-    from firmware.maintenance import Task
+    from firmware.records import Task
 
 
 class Language(StrEnum):
@@ -48,7 +48,7 @@ def calendar(
     Example: pvscout plan calendar --store office/ --out plant.ics
     """
     from firmware.config import ConfigError, load_config
-    from firmware.planning import to_icalendar, year_ahead
+    from firmware.maintenance.planning import to_icalendar, year_ahead
 
     settings = load_config(config)
     now = datetime.now(settings.site.zone)
@@ -75,8 +75,8 @@ def cost(config: ConfigFile = None, as_json: AsJson = False) -> None:
     Example: pvscout plan cost --config plant.toml
     """
     from firmware.config import load_config
-    from firmware.maintenance import load_catalogue
-    from firmware.planning import yearly_costs
+    from firmware.config.catalogue import load_catalogue
+    from firmware.maintenance.planning import yearly_costs
 
     settings = load_config(config)
     own = settings.maintenance.catalogue
@@ -101,7 +101,8 @@ def cost(config: ConfigFile = None, as_json: AsJson = False) -> None:
 
 
 def _history(config: Config, location: str | None) -> tuple[list[Task], date | None]:
-    from firmware.maintenance import TASKS, counted_since
+    from firmware.maintenance import counted_since
+    from firmware.records import TASKS
     from sync import Store
 
     # A config's store does not exist until something has been recorded.

@@ -7,7 +7,7 @@ from sunspec2.modbus.client import SunSpecModbusClientDeviceTCP
 
 from acquisition import DeviceError
 from acquisition.modbus import Address, SunSpecDevice, open_weather
-from firmware.simulator import ModbusPlant
+from firmware.demo.simulator import ModbusPlant
 
 UNSET = {"int16": [0x8000], "sunssf": [0x8000], "float32": [0x7FC0, 0], "string": [0] * 32}
 

@@ -1,4 +1,4 @@
-from firmware.simulator import ModbusPlant
+from firmware.demo.simulator import ModbusPlant
 from tests.cli import pvscout
 
 

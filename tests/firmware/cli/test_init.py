@@ -31,7 +31,7 @@ def test_the_version_is_printed():
     [
         ("firmware.cli", {"numpy", "numba", "cv2", "pydantic"}),
         (
-            "firmware.recorder, firmware.report, firmware.soiling",
+            "firmware.thermal, firmware.report, firmware.electrical.soiling",
             {"gpiozero", "picamera2", "pymavlink", "serial", "psycopg"},
         ),
     ],

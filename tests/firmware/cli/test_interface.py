@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from firmware.cli.tables import table_lines
-from firmware.simulator import ModbusPlant
+from firmware.demo.simulator import ModbusPlant
 from tests.cli import COMMAND, PATIENCE, pvscout
 
 CONFIG = """

@@ -3,11 +3,10 @@ from datetime import UTC, date, timedelta
 import numpy as np
 import pytest
 
-from firmware.clock import Clock
 from firmware.config import Config
 from firmware.electrical import History, Sample
-from firmware.maintenance import FINDINGS, SOILING, TASKS
-from firmware.soiling import check_soiling
+from firmware.electrical.soiling import check_soiling
+from firmware.records import FINDINGS, SOILING, TASKS, Clock
 from sync import Store
 from tests.cli import pvscout
 from tests.telemetry.soiling.simulated import soiled

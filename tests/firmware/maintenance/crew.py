@@ -4,7 +4,8 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import partial
 
 from firmware.config import Config
-from firmware.maintenance import FINDINGS, TASKS, Finding, Moment, Move, move, record_findings
+from firmware.maintenance import Move, move, record_findings
+from firmware.records import FINDINGS, TASKS, Finding, Moment
 
 TODAY = date(2026, 6, 1)
 CONFIG = Config()

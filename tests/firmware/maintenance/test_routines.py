@@ -1,8 +1,9 @@
 from collections import Counter
 from datetime import date
 
-from firmware.maintenance import TaskStatus, add_months, counted_since, raise_routines
-from firmware.planning import year_ahead
+from firmware.maintenance import add_months, counted_since, raise_routines
+from firmware.maintenance.planning import year_ahead
+from firmware.records import TaskStatus
 from tests.firmware.maintenance.crew import CONFIG, TODAY, mark, moment, noon, tasks
 
 

@@ -4,7 +4,8 @@ from itertools import permutations
 import pytest
 
 from firmware.config import Config
-from firmware.maintenance import TaskStatus, Trend, record_findings
+from firmware.maintenance import record_findings
+from firmware.records import TaskStatus, Trend
 from sync import Transaction
 from telemetry import FaultKind
 from tests.firmware.maintenance.crew import CONFIG, TODAY, fault, findings, mark, moment, noon, record, spot

@@ -7,15 +7,29 @@ from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
-from firmware import maintenance as m
 from firmware.config import Config
-from firmware.evidence import Evidence, View
-from firmware.maintenance import DayYield, ThinChart
-from firmware.report import close_up, to_jpeg
+from firmware.maintenance import record_findings
+from firmware.records import (
+    COVERAGE,
+    PERFORMANCE,
+    SOILING,
+    THUMBNAILS,
+    ClockQuality,
+    Coverage,
+    DayYield,
+    Finding,
+    Moment,
+    Performance,
+    Soiling,
+    ThinChart,
+    Thumbnail,
+)
+from firmware.thermal import Evidence, View
+from firmware.thermal.pictures import close_up, to_jpeg
 from tests.support import require
 
 NOON = datetime(2026, 6, 1, 12, tzinfo=UTC)
-NOW = m.Moment(time=NOON, quality=m.ClockQuality.GPS, boot="b", uptime=1)
+NOW = Moment(time=NOON, quality=ClockQuality.GPS, boot="b", uptime=1)
 WEST, SOUTH = -3.9, 38.9
 CONFIG = Config.model_validate(
     {
@@ -55,7 +69,7 @@ def hot_spot(number, **fields):
         "irradiance": 830,
         "view_angle": 72,
     }
-    return m.Finding(**usual | fields)
+    return Finding(**usual | fields)
 
 
 def picture():
@@ -72,18 +86,18 @@ def fill(store, findings, site="La Solana", unit="Inverter 1"):
     points = [(int(NOON.timestamp()) - 9000 * step, -0.09 if step < 40 else np.sin(step) / 90) for step in range(300)]
     dirt = tuple(1000 - 2 * (day % 35) for day in range(60))
     with store.transaction() as transaction:
-        m.record_findings(transaction, findings, NOW, CONFIG)
+        record_findings(transaction, findings, NOW, CONFIG)
         for finding in findings:
             if finding.box:
-                transaction.put(m.THUMBNAILS, m.Thumbnail(id=finding.id, jpeg=thumbnail))
+                transaction.put(THUMBNAILS, Thumbnail(id=finding.id, jpeg=thumbnail))
         covered, refused = _strip(-3, 75), _strip(75, 103)
-        transaction.put(m.COVERAGE, m.Coverage(id="c", survey="s", site=site, covered=[covered], refused=[refused]))
+        transaction.put(COVERAGE, Coverage(id="c", survey="s", site=site, covered=[covered], refused=[refused]))
         charts = {"RP": ThinChart(limit=0.04, step=60, points=points)}
-        transaction.put(m.PERFORMANCE, m.Performance(id="p", site=site, unit=unit, days=yields, charts=charts))
+        transaction.put(PERFORMANCE, Performance(id="p", site=site, unit=unit, days=yields, charts=charts))
         figures = {"soiling_ratio": 0.97, "rate_per_day": 0.002, "loss_now": 0.048, "profile": dirt, "measured": dirt}
         dates = {"start": days[0], "end": days[-1], "cleanings": [days[35]], "next_cleaning": date(2026, 6, 9)}
-        soiling = m.Soiling(id="s", site=site, source="power", summary="A summary in English.", **figures, **dates)
-        transaction.put(m.SOILING, soiling)
+        soiling = Soiling(id="s", site=site, source="power", summary="A summary in English.", **figures, **dates)
+        transaction.put(SOILING, soiling)
     for view in View:
         evidence.keep("f-0", view, jpeg)
 

@@ -9,9 +9,8 @@ from importlib.resources import files
 import pytest
 from typer.testing import CliRunner
 
-from firmware import maintenance as m
 from firmware.cli import app
-from firmware.maintenance import DayYield, ThinChart
+from firmware.records import COVERAGE, FINDINGS, PERFORMANCE, Coverage, DayYield, Finding, Performance, ThinChart
 from firmware.report import write_report
 from firmware.report.contents import Entry, read_contents
 from firmware.report.maps import draw_maps
@@ -45,9 +44,9 @@ def test_the_page_says_what_the_latest_survey_left_out(tmp_path):
     common = {"site": CONFIG.site.name, "covered_modules": first_row[:40], "refused_modules": first_row[40:43]}
     with Store(tmp_path) as store:
         with store.transaction() as transaction:
-            transaction.put(m.COVERAGE, m.Coverage(id="new", survey="b", end=NOON, **common))
+            transaction.put(COVERAGE, Coverage(id="new", survey="b", end=NOON, **common))
             old = common | {"covered_modules": first_row}
-            transaction.put(m.COVERAGE, m.Coverage(id="old", survey="a", end=NOON.replace(month=1), **old))
+            transaction.put(COVERAGE, Coverage(id="old", survey="a", end=NOON.replace(month=1), **old))
         page = write_report(store, tmp_path / "out", CONFIG).read_text("utf-8")
     assert "inspected 40 of the 1,200" in page
     assert "Refused, so go over again</b>: R1-C41 \N{EN DASH} R1-C43 (3)" in page
@@ -57,11 +56,9 @@ def test_one_loss_under_two_names_counts_once(tmp_path):
     with Store(tmp_path) as store:
         with store.transaction() as transaction:
             for number, lost, others in ((1, 900, ["f-2"]), (2, 1000, ["f-1"]), (3, 50, [])):
-                transaction.put(m.FINDINGS, hot_spot(number, yearly_energy_lost=lost, confirmed_by=others))
+                transaction.put(FINDINGS, hot_spot(number, yearly_energy_lost=lost, confirmed_by=others))
             for kind, lost in (("low_pr", 20), ("outage", 30)):
-                transaction.put(
-                    m.FINDINGS, m.Finding(id=kind, kind=kind, summary="", unit="a", yearly_energy_lost=lost)
-                )
+                transaction.put(FINDINGS, Finding(id=kind, kind=kind, summary="", unit="a", yearly_energy_lost=lost))
         assert [finding.id for finding in read_contents(store).losses] == ["f-2", "f-3", "outage"]
 
 
@@ -71,7 +68,7 @@ def test_a_chart_that_cannot_be_drawn_costs_nothing_else(tmp_path, caplog):
     with Store(tmp_path / "store") as store:
         fill(store, [hot_spot(0)])
         with store.transaction() as transaction:
-            transaction.put(m.PERFORMANCE, m.Performance(id="q", site="Odd", unit="a", days=days, charts=charts))
+            transaction.put(PERFORMANCE, Performance(id="q", site="Odd", unit="a", days=days, charts=charts))
         page = write_report(store, tmp_path, CONFIG).read_text("utf-8")
     assert "1 safety fault" in page
     assert "Inverter 1 · Power" in page

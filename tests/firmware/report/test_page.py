@@ -6,15 +6,15 @@ from datetime import timedelta
 
 import pytest
 
-from firmware import maintenance as m
 from firmware.config import Config
+from firmware.records import FINDINGS, TASKS, THUMBNAILS, Finding, Thumbnail, Trend
 from firmware.report import write_report
 from firmware.report.page import MOST_CARDS
 from sync import Store
 from tests.firmware.report.plant import CONFIG, NOON, chromium, fill, hot_spot, picture
 
 MARKUP = "</title></svg><script>document.title='x'</script><img src=x.png>\"'&{{7*7}}$a^$" + "W" * 80
-OUTAGE = m.Finding(
+OUTAGE = Finding(
     id="f-out",
     kind="outage",
     summary="A summary in English.",
@@ -101,8 +101,8 @@ def test_names_stay_text(store, show):
         MARKUP,
         MARKUP,
     )
-    ids = [each.record.id for each in store.records(m.TASKS)]
-    store.change(m.TASKS, ids, lambda task: task.model_copy(update={"note": MARKUP, "assignee": MARKUP}))
+    ids = [each.record.id for each in store.records(TASKS)]
+    store.change(TASKS, ids, lambda task: task.model_copy(update={"note": MARKUP, "assignee": MARKUP}))
     page = show()
     assert page.locator("script, img:not([src^='data:image/jpeg'])").count() == 0
     assert all(MARKUP in page.locator(part).first.text_content() for part in ("#f1", ".map a", "#yields", "#tasks"))
@@ -119,15 +119,15 @@ def test_only_a_real_picture_of_this_store_is_shown(store, show, tmp_path):
     }
     with store.transaction() as transaction:
         for id, jpeg in bad.items():
-            transaction.put(m.THUMBNAILS, m.Thumbnail(id=id, jpeg=jpeg))
+            transaction.put(THUMBNAILS, Thumbnail(id=id, jpeg=jpeg))
     page = show()
     assert (page.locator("#findings .card").count(), page.locator("img").count()) == (3, 0)
 
 
 def test_withdrawn_is_left_out_and_cleared_stands_apart(store, show):
     fill(store, [hot_spot(0), hot_spot(1), hot_spot(20)])
-    store.change(m.FINDINGS, ["f-0"], lambda finding: finding.model_copy(update={"trend": m.Trend.WITHDRAWN}))
-    store.change(m.FINDINGS, ["f-20"], lambda finding: finding.model_copy(update={"trend": m.Trend.CLEARED}))
+    store.change(FINDINGS, ["f-0"], lambda finding: finding.model_copy(update={"trend": Trend.WITHDRAWN}))
+    store.change(FINDINGS, ["f-20"], lambda finding: finding.model_copy(update={"trend": Trend.CLEARED}))
     page = show()
     assert re.search(r"R1-C1\b", page.content()) is None
     assert (page.get_by_role("alert").count(), page.locator("#findings .card").count()) == (0, 1)
@@ -153,7 +153,7 @@ def test_an_empty_store_does_not_pass_for_a_sound_plant(show):
 
 def test_no_position_no_map(store, show):
     with store.transaction() as transaction:
-        transaction.put(m.FINDINGS, hot_spot(1, latitude=None, longitude=None))
+        transaction.put(FINDINGS, hot_spot(1, latitude=None, longitude=None))
     page = show()
     assert (page.locator("#map").count(), page.locator("#f1").count()) == (0, 1)
 

@@ -1,14 +1,7 @@
 import pytest
 
-from firmware.simulator import Plant, Shot, ThermalFault, render
-from sync import Store
+from firmware.demo.simulator import Plant, Shot, ThermalFault, render
 from vision import Pattern
-
-
-@pytest.fixture
-def store(tmp_path):
-    with Store(tmp_path / "store") as store:
-        yield store
 
 
 @pytest.fixture(scope="session")

@@ -4,8 +4,8 @@ import queue
 from datetime import UTC, datetime
 
 from acquisition import DeviceError, Frame
-from firmware.clock import Clock
 from firmware.config import Config
+from firmware.records import Clock
 from firmware.service import Devices, Service
 
 NOON = datetime(2026, 6, 2, 12, tzinfo=UTC)

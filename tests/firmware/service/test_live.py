@@ -10,9 +10,9 @@ from gpiozero.pins.mock import MockFactory
 
 from acquisition import Frame, Orientation, Position
 from acquisition.pose import PoseUpdate
-from firmware.evidence import View, picture_path
-from firmware.maintenance import FINDINGS, TALLIES, TASKS
-from firmware.simulator import ModbusPlant
+from firmware.demo.simulator import ModbusPlant
+from firmware.records import FINDINGS, TALLIES, TASKS
+from firmware.thermal import View, picture_path
 from tests.cli import wait_until
 from tests.firmware.service.rig import NOON, FedCamera, Rig
 

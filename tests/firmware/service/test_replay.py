@@ -1,8 +1,8 @@
 import threading
 
 from acquisition import InputError
-from firmware.maintenance import FINDINGS
-from firmware.simulator import InverterFault, inverter_readings
+from firmware.demo.simulator import InverterFault, inverter_readings
+from firmware.records import FINDINGS
 from tests.cli import wait_until
 from tests.firmware.service.rig import NOON, Rig
 

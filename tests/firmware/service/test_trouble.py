@@ -11,13 +11,12 @@ import pytest
 
 import vision
 from acquisition import Frame, InputError
+from firmware.demo.simulator import ModbusPlant
 from firmware.electrical import History, Sample
-from firmware.evidence import Evidence, View, picture_path
-from firmware.maintenance import FINDINGS, TALLIES
+from firmware.records import FINDINGS, TALLIES
 from firmware.service import startup
-from firmware.simulator import ModbusPlant
-from firmware.survey import Surveyor
-from firmware.thermal import Inspector
+from firmware.thermal import Evidence, Inspector, View, picture_path
+from firmware.thermal.map import Surveyor
 from sync import StoreError
 from tests.cli import pvscout, wait_until
 from tests.firmware.service.rig import NOON, FedCamera, Rig
@@ -135,12 +134,12 @@ def test_an_alarm_is_stored_though_the_history_cannot_be(store):
     assert [finding.kind for finding in rig.records(FINDINGS)] == ["ground_fault"]
 
 
-def test_every_chore_works_on_a_new_device_and_its_store_is_no_log(tmp_path, store):
+def test_every_periodic_job_works_on_a_new_device_and_its_store_is_no_log(tmp_path, store):
     (tmp_path / "a.csv").write_text("time,ac_power\n2026-06-01T12:00,5\n2026-06-01T12:05,6\n")
     tables = {"inverter": [{"id": "a", "address": "tcp://127.0.0.1:1"}], "logs": {"paths": [tmp_path]}}
     rig = Rig(store, **tables)
-    for chore in rig.service.background.chores * 2:
-        chore.run_once()
+    for job in rig.service.background.periodic_jobs * 2:
+        job.run_once()
     assert (rig.service.problems, len(rig.outcomes)) == ({}, 1)
 
 

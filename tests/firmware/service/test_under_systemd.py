@@ -1,6 +1,6 @@
 import socket
 
-from firmware.maintenance import FINDINGS
+from firmware.records import FINDINGS
 from sync import Store
 from tests.cli import PATIENCE, in_background, wait_until
 

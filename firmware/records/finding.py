@@ -1,0 +1,80 @@
+"""A finding, as it is stored and sent."""
+
+from datetime import date
+from enum import StrEnum
+
+from pydantic import AwareDatetime
+
+from firmware.records.clock import Moment
+from sync import Kind, Record
+
+
+class Trend(StrEnum):
+    """Against the survey before. A finding is withdrawn if it proves to be no fault, as the sun's reflection does."""
+
+    NEW = "new"
+    WORSE = "worse"
+    UNCHANGED = "unchanged"
+    CLEARED = "cleared"
+    WITHDRAWN = "withdrawn"
+
+
+_PATTERNS = {"cell", "multi_cell", "point", "substring", "patchwork", "module", "string", "junction_box"}
+
+
+class Finding(Record):
+    """`kind` is a thermal pattern or an electrical fault."""
+
+    kind: str
+    summary: str
+    site: str | None = None
+    start: AwareDatetime | None = None
+    end: AwareDatetime | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    uncertainty: float | None = None  # Metres from that position.
+    block: str | None = None
+    row: str | None = None
+    string: str | None = None
+    module: str | None = None
+    candidates: tuple[str, ...] = ()  # The modules that it may be on, the likeliest first, where that is uncertain.
+    sightings: int = 1
+    trend: Trend = Trend.NEW
+    recorded: Moment | None = None
+    live: bool = False  # Whether `start` and `end` are by the device's own clock.
+
+    file: str | None = None
+    frame: int | None = None
+    cause: str | None = None
+    box: tuple[int, int, int, int] | None = None
+    delta_t: float | None = None
+    delta_t_1000: float | None = None
+    iec_class: int | None = None
+    irradiance: float | None = None
+    view_angle: float | None = None
+    unverified: tuple[str, ...] = ()
+
+    unit: str | None = None
+    quantity: str | None = None  # The reading that a sensor fault spoils.
+    count: int | None = None
+    energy_lost: float | None = None
+    over: bool = False  # The unit has been seen to run well since.
+    due: date | None = None  # For its task, where the evidence tells the best day.
+
+    confirmed_by: tuple[str, ...] = ()  # Other findings on the same string.
+    power_lost: float | None = None  # W in full sun.
+    yearly_energy_lost: float | None = None
+    yearly_money_lost: float | None = None
+    loss_assumptions: str | None = None
+
+    @property
+    def is_thermal(self) -> bool:
+        return self.kind in _PATTERNS
+
+    @property
+    def is_safety(self) -> bool:
+        return self.iec_class == 3 or self.kind in ("arc", "ground_fault", "reversed_polarity")
+
+
+# Over a link that may last only seconds, safety findings go first, then tasks, then other findings and the rest.
+FINDINGS = Kind("finding", Finding, priority=lambda finding: 0 if finding.is_safety else 2)

@@ -1,0 +1,122 @@
+"""One frame's part in the findings: new ones, more evidence for known ones, and those that it lays to rest."""
+
+import math
+from dataclasses import asdict, dataclass
+
+from firmware.records import FINDINGS, Finding, Trend, stable_id
+from firmware.thermal.findings import thermal_finding
+from firmware.thermal.map import trend
+from firmware.thermal.map.memory import Look, Memory, Trace
+from firmware.thermal.map.placing import Place
+from firmware.thermal.map.view import Sighting, View
+from sync import Transaction
+from vision import IecClass
+
+_CLEARLY = 1.1  # How much stronger a stream's sighting must be to replace the best, lest noise does so for ever.
+_SHORTEST_GAP = 0.5  # Seconds.
+_EVIDENCE = (
+    *("kind", "summary", "file", "frame", "cause", "box", "delta_t", "delta_t_1000"),
+    *("iec_class", "irradiance", "view_angle", "unverified"),
+)
+
+
+@dataclass(frozen=True)
+class Change:
+    finding: Finding
+    pictured: bool = False  # Whether this frame is now the finding's best.
+
+
+class Merger:
+    """`again` says that the frame was counted before, and is back only because it was graded differently."""
+
+    def __init__(self, transaction: Transaction, view: View, site: str | None, again: bool) -> None:
+        self._transaction, self._view, self._site, self._again = transaction, view, site, again
+        self.memory = Memory(transaction, site)
+        self.changes: dict[str, Change] = {}
+
+    def sighted(self, sighting: Sighting, trace: Trace | None, place: Place, module: str | None = None) -> Trace:
+        view, spot = self._view, sighting.graded.spot
+        finding_id = trace.id if trace else stable_id("f", view.digest, tuple(spot.box))
+        trace = trace or self.memory.get(finding_id)
+        seen, held = thermal_finding(finding_id, view.result, sighting.graded, self._site), self._held(finding_id)
+        if trace and held and self._is_no_news(sighting, trace, held):
+            return trace
+        look = Look.of(view, sighting)
+        trace = trace or Trace(id=finding_id, pattern=spot.pattern, look=look)
+        survey, update = self._survey(trace), _times(held, seen)
+        if survey > trace.survey or not trace.rank:
+            trace.survey, trace.began, trace.first_direction = survey, view.seconds, look.direction
+            trace.rank, trace.misses = (), 0
+        current = survey == trace.survey
+        best = current and sighting.rank > trace.rank
+        if best:
+            trace.rank, trace.pattern = sighting.rank, spot.pattern
+            update |= seen.model_dump(include=set(_EVIDENCE))
+        if current:
+            trace.look = look
+            trace.steady |= math.dist(look.direction, trace.first_direction) > trend.ANOTHER_SIDE
+        if (error := place.uncertainty or 0) < trace.located or (place.module and not (held and held.module)):
+            trace.located = error
+            update |= asdict(place)
+        grade = (seen.iec_class, seen.delta_t_1000)
+        update["trend"] = trend.graded(trace, survey, grade if best else trace.grades.get(survey) or grade)
+        update["sightings"] = held.sightings + (not self._again and finding_id not in self.changes) if held else 1
+        self.memory.file(trace, view, module)
+        self._change((held or seen).model_copy(update=update), pictured=best)
+        return trace
+
+    def clean(self, trace: Trace) -> None:
+        """The fault's place was seen, and was clean. A frame with no irradiance can accuse, but not acquit."""
+        view, held = self._view, self._held(trace.id)
+        later = view.survey > max(trace.grades, default="") and trace.survey
+        if held and later and view.result.verdict.irradiance and held.trend not in (Trend.CLEARED, Trend.WITHDRAWN):
+            self._change(held.model_copy(update={"trend": trend.graded(trace, view.survey, None)}))
+            self.memory.keep(trace)
+
+    def left(self, trace: Trace, moved: bool) -> None:
+        """A spot is gone from its place. It was a reflection if it `moved` with the camera, or is missed twice."""
+        held = self._held(trace.id)
+        if held and held.trend is not Trend.WITHDRAWN:
+            trace.misses += 1
+            self.memory.keep(trace)
+            if moved or trace.misses > 1:
+                self.withdraw(trace)
+
+    def withdraw(self, trace: Trace) -> None:
+        if held := self._held(trace.id):
+            self._change(held.model_copy(update={"trend": Trend.WITHDRAWN}))
+
+    def _survey(self, trace: Trace) -> str:
+        """A frame with no date, or dated by a clock that may not be set, is not older than what is known."""
+        view = self._view
+        return max([view.survey, *trace.grades]) if view.frame.live or not view.survey else view.survey
+
+    def _is_no_news(self, sighting: Sighting, trace: Trace, held: Finding) -> bool:
+        """A stream's sightings count ever more seldom, so that a day of hovering makes a few dozen revisions."""
+        view, last = self._view, trace.look.seconds
+        if not view.is_stream or self._survey(trace) != trace.survey or held.trend in (Trend.CLEARED, Trend.WITHDRAWN):
+            return False
+        if (*sighting.rank[:-1], sighting.rank[-1] / _CLEARLY) > trace.rank:
+            return False
+        if view.seconds is None or last is None or trace.began is None:
+            return False
+        turned = math.dist(view.projection.direction(sighting.point), trace.first_direction) > trend.ANOTHER_SIDE
+        waited = abs(view.seconds - last) >= max(_SHORTEST_GAP, abs(last - trace.began) / 2)
+        return not waited and (trace.steady or not turned)
+
+    def _held(self, finding_id: str) -> Finding | None:
+        change = self.changes.get(finding_id)
+        return change.finding if change else self._transaction.get(FINDINGS, finding_id)
+
+    def _change(self, finding: Finding, pictured: bool = False) -> None:
+        earlier = self.changes.get(finding.id)
+        self.changes[finding.id] = Change(finding, pictured or bool(earlier and earlier.pictured))
+
+
+def is_safety(sighting: Sighting) -> bool:
+    return sighting.graded.severity.iec_class is IecClass.SAFETY
+
+
+def _times(held: Finding | None, seen: Finding) -> dict[str, object]:
+    times = [time for time in (seen.start, held and held.start, held and held.end) if time]
+    return {"start": min(times, default=None), "end": max(times, default=None)}

@@ -1,0 +1,148 @@
+"""A frame passes the gate, is searched for hot spots, and each spot is graded."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from pathlib import Path
+
+import vision
+from acquisition import (
+    IEC_GATE,
+    Capture,
+    Conditions,
+    Frame,
+    Gate,
+    ImageReader,
+    InputError,
+    Refusal,
+    Verdict,
+    read_irradiance_log,
+    view_angle,
+)
+from firmware.config import Config, Method, Profile
+
+_CART_GRID = (2, 2)
+_READER_KEYS = {"kelvin_per_count", "emissivity", "reflected_temp", "field_of_view", "frame_step"}
+_NOT_THERMAL = Refusal("not_thermal", "this is an ordinary colour photo, not a thermal picture")
+
+
+class Status(StrEnum):
+    INSPECTED = "inspected"
+    REFUSED = "refused"
+    UNREADABLE = "unreadable"
+
+
+@dataclass(frozen=True)
+class GradedSpot:
+    spot: vision.Hotspot
+    severity: vision.Severity
+
+
+@dataclass(frozen=True)
+class FrameResult:
+    frame: Frame
+    verdict: Verdict
+    found: vision.Inspection = field(default_factory=vision.Inspection)
+    hotspots: tuple[GradedSpot, ...] = ()
+    panel_counts: list[list[int]] | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> Status:
+        return Status.INSPECTED if self.verdict.passed else Status.REFUSED
+
+
+class Inspector:
+    """Safe to share between threads. Raises InputError if the configured irradiance log cannot be read."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._reader = ImageReader(config.site.zone, **config.camera.model_dump(include=_READER_KEYS))
+        profile = IEC_GATE if config.gate.profile is Profile.IEC else Gate()
+        self.gate = replace(profile, **config.gate.model_dump(exclude={"profile"}, exclude_none=True))
+        # A live frame can be taken again. A recorded one is all there is, so it is refused for blur only if asked.
+        self._live_gate = replace(self.gate, max_blur=self.gate.max_blur or vision.MAX_BLUR)
+        self._limits = vision.ClassLimits(**config.classes.model_dump())
+        log = config.irradiance.log
+        self._irradiance_log = (
+            read_irradiance_log(log, config.site.zone, config.logs.date_order, config.logs.columns) if log else None
+        )
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was skipped or assumed in the irradiance log."""
+        return self._irradiance_log.notes if self._irradiance_log else ()
+
+    def captures(self, path: Path, start: int = 0) -> Iterator[Capture | InputError]:
+        return self._reader.captures(path, start)
+
+    def inspect_capture(
+        self, capture: Capture | InputError, measured: Callable[[Frame], Conditions] | None = None
+    ) -> FrameResult | InputError:
+        """An unreadable frame is a result like any other, so that a batch goes on."""
+        if isinstance(capture, InputError):
+            return capture
+        try:
+            frame = capture.read()
+        except InputError as error:
+            return error
+        return self.inspect(frame, measured(frame) if measured else None)
+
+    def conditions(self, frame: Frame) -> Conditions:
+        """What the frame, the config and the irradiance log tell."""
+        log, angle = self._irradiance_log, self._view_angle(frame)
+        if log and frame.time:
+            irradiance = log.at(frame.time)
+            settling = irradiance is not None and self.gate.min_steady_for
+            return Conditions(irradiance, angle, steady_for=log.steady_for(frame.time) if settling else None)
+        return Conditions(self._config.irradiance.fixed, angle)
+
+    def inspect(self, frame: Frame, conditions: Conditions | None = None) -> FrameResult:
+        gate, conditions = self._live_gate if frame.live else self.gate, conditions or self.conditions(frame)
+        if gate.max_blur:
+            conditions = replace(conditions, blur=vision.blur_width(frame.pixels))
+        verdict = gate.judge(conditions)
+        warnings = frame.warnings + self._why_unverified(frame, verdict)
+        if not verdict.passed:
+            return FrameResult(frame, verdict, warnings=warnings)
+        detection = self._config.detection
+        if detection.method is Method.HSV:
+            pale = vision.hsv_hotspots(vision.to_picture(frame.pixels))
+            found = vision.Inspection(hotspots=tuple(vision.Hotspot(spot.box) for spot in pale))
+        else:
+            found = vision.inspect(frame.pixels, grid=detection.grid, palette=detection.palette or frame.palette)
+        if not found.thermal:
+            return FrameResult(frame, replace(verdict, refusals=(_NOT_THERMAL,)))
+        verdict = gate.judge(replace(conditions, pixels_per_cell=found.pixels_per_cell))
+        if not verdict.passed:
+            return FrameResult(frame, verdict, warnings=warnings)
+        graded = tuple(GradedSpot(spot, self._limits.grade(spot, verdict.irradiance)) for spot in found.hotspots)
+        grid = detection.grid or (_CART_GRID if detection.method is Method.HSV else None)
+        counts = vision.count_by_panel((s.box for s in found.hotspots), frame.pixels.shape, grid) if grid else None
+        return FrameResult(frame, verdict, found, graded, counts, warnings + self._what_may_be_missed(found))
+
+    def _what_may_be_missed(self, found: vision.Inspection) -> tuple[str, ...]:
+        reasons, needed = [], self._config.detection.min_pixels_per_cell
+        if found.pixels_per_cell and found.pixels_per_cell < needed:
+            reasons.append(
+                f"a cell is under {needed:g} pixels wide, so small faults read too cool or are missed; go closer"
+            )
+        if found.glinting_modules:
+            reasons.append("the sun's reflection hides some modules; see them again from another angle")
+        return tuple(reasons)
+
+    def _view_angle(self, frame: Frame) -> float | None:
+        fixed, array = self._config.camera.view_angle, self._config.array
+        if fixed is not None or frame.orientation is None or array.tilt is None:
+            return fixed
+        return view_angle(frame.orientation, array.tilt, array.azimuth)
+
+    def _why_unverified(self, frame: Frame, verdict: Verdict) -> tuple[str, ...]:
+        """Only where the user gave the data for a check, and would take it to have been made."""
+        reasons = []
+        if self._irradiance_log and verdict.irradiance is None:
+            cause = "is not covered by the log; check timezone in [site]" if frame.time else "is not in the file"
+            reasons.append(f"irradiance is unverified: the frame's time {cause}")
+        if self._config.array.tilt is not None and verdict.view_angle is None and not frame.live:
+            reasons.append("the viewing angle is unverified: the file has no gimbal pose; give --view-angle")
+        return tuple(reasons)

@@ -1,0 +1,31 @@
+import os
+from types import SimpleNamespace
+
+from firmware.thermal import RESERVE, Evidence, View, picture_path
+
+
+def kept(folder):
+    return sorted(path.name.split(".")[0] for path in (folder / "evidence").iterdir())
+
+
+def keep_in_order(evidence, folder, names):
+    for age, name in enumerate(names):
+        evidence.keep(name, View.THERMAL, bytes(10))
+        if (path := picture_path(folder, name, View.THERMAL)).exists():
+            os.utime(path, (age, age))
+
+
+def test_the_oldest_delivered_pictures_go_first_and_undelivered_ones_never(tmp_path):
+    evidence = Evidence(tmp_path, 30, lambda: {"a", "d", "e", "f"})
+    keep_in_order(evidence, tmp_path, "abcd")
+    assert kept(tmp_path) == ["a", "c", "d"]
+    keep_in_order(evidence, tmp_path, "ef")
+    assert (kept(tmp_path), evidence.skipped) == (["a", "d", "e"], 1)
+
+
+def test_a_full_disk_is_given_back_to_the_findings(tmp_path, monkeypatch):
+    evidence = Evidence(tmp_path, 1000, lambda: {"b"})
+    keep_in_order(evidence, tmp_path, "abc")
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=RESERVE - 100))
+    evidence.free_disk()
+    assert kept(tmp_path) == ["b"]
