@@ -4,7 +4,7 @@ from pathlib import Path
 
 
 class InputError(Exception):
-    """A file cannot be used. The message is one line: the file, then the cause."""
+    """A file cannot be used. The message is one line: the file, then the reason, which is in `cause`."""
 
     def __init__(self, path: Path, cause: str) -> None:
         super().__init__(path, cause)
@@ -17,4 +17,4 @@ class InputError(Exception):
 
 
 class DeviceError(Exception):
-    """A device cannot be read now. The message is one line: the cause, then what to check."""
+    """A device cannot be read now. The message is one line: the reason, then what to check."""

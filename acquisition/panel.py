@@ -87,5 +87,5 @@ class Panel:
 def _explain(error: Exception) -> str:
     if isinstance(error, ImportError):  # As is gpiozero's BadPinFactory.
         return "GPIO is not available; on a Pi, install python3-lgpio and put the user in the gpio group"
-    cause = " ".join(str(error).split())
-    return f"{cause}; check that the pin exists, and that no other part, program or dtoverlay has it"
+    reason = " ".join(str(error).split())
+    return f"{reason}; check that the pin exists, and that no other part, program or dtoverlay has it"

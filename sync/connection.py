@@ -12,7 +12,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from sync.broker import Broker
 from sync.bundle import unbundle
-from sync.dial import dial, hang_up, hurry
+from sync.connect import connect, hang_up, hurry
 from sync.errors import BrokerError, VersionError
 from sync.wire import Message
 
@@ -68,7 +68,7 @@ class Connection:
     def open(self, will: Message | None) -> None:
         if will:
             self._client.will_set(will.topic, will.payload, QOS, will.retain)
-        dial(self._client, self._broker)
+        connect(self._client, self._broker)
         self._waiting_since = time.monotonic()
 
     @property

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from sync import mending, schema
+from sync import repair, schema
 from sync.errors import StoreError, describe
 from sync.schema import FILE_NAME
 
@@ -31,7 +31,7 @@ class Database:
         self._inode: int | None = None
         if directory.is_file():
             raise self.error("is a file, not a folder")
-        with suppress(_MendedError):
+        with suppress(_RepairedError):
             self.query("SELECT 1")
 
     def query(self, statement: str, *parameters: object) -> list[Any]:
@@ -45,12 +45,12 @@ class Database:
             # Taking the write lock first lets a transaction wait for another, where upgrading would fail.
             sql.execute("BEGIN IMMEDIATE")
             with sql:
-                if self._inode != mending.inode(self._path):
+                if self._inode != repair.inode(self._path):
                     raise self.error("was mended by another process meanwhile; try again")
                 yield sql
 
-    def error(self, cause: str) -> StoreError:
-        return StoreError(f"store {self._directory}: {cause}")
+    def error(self, reason: str) -> StoreError:
+        return StoreError(f"store {self._directory}: {reason}")
 
     def close(self) -> None:
         with self._lock:
@@ -65,7 +65,7 @@ class Database:
         try:
             yield self._sql if nested and self._sql else self._connection()
         except sqlite3.Error as error:
-            if not mending.is_damage(error):
+            if not repair.is_damage(error):
                 raise self.error(describe(error)) from error
             if nested:
                 raise  # Nothing is mended under an open transaction.
@@ -74,21 +74,21 @@ class Database:
             self._in_use = nested
             self._lock.release()
 
-    def _on_damage(self, cause: str) -> StoreError:
-        damaged = f"{FILE_NAME} is damaged: {cause}"
+    def _on_damage(self, reason: str) -> StoreError:
+        damaged = f"{FILE_NAME} is damaged: {reason}"
         if not self._create:
             return self.error(f"{damaged}; `pvscout run` or `collect` will set it aside and save what can be read")
         try:
-            mending.mend(self._directory, self._inode, cause)
+            repair.replace_damaged(self._directory, self._inode, reason)
         except (OSError, sqlite3.Error) as error:
             return self.error(f"{damaged}; it cannot be replaced: {describe(error)}")
         self._disconnect()
-        return _MendedError(str(self.error(f"{damaged}; a new one has taken its place")))
+        return _RepairedError(str(self.error(f"{damaged}; a new one has taken its place")))
 
     def _connection(self) -> sqlite3.Connection:
         if self._closed:
             raise self.error("is closed")
-        if self._sql is None or self._inode != mending.inode(self._path):
+        if self._sql is None or self._inode != repair.inode(self._path):
             self._disconnect()
             try:
                 self._sql = self._open()
@@ -113,16 +113,16 @@ class Database:
     def _open(self) -> sqlite3.Connection:
         if self._create:
             self._directory.mkdir(parents=True, exist_ok=True)
-            mending.finish_interrupted(self._directory)
+            repair.finish_interrupted(self._directory)
         elif not self._path.is_file():
             raise self.error(f"not found (there is no {FILE_NAME})")
         self._found_wal = (self._directory / f"{FILE_NAME}-wal").exists() and self._path.exists()
         # Only read until the file is known to be ours to change.
         with closing(self._connect("ro" if self._found_wal else "rwc")) as sql:
-            self._inode = mending.inode(self._path)
+            self._inode = repair.inode(self._path)
             version = schema.check_format(sql, self.error)
             if self._create and version:
-                mending.check(sql)
+                repair.check(sql)
 
         sql = self._connect("rw")
         try:
@@ -141,7 +141,7 @@ class Database:
         return sqlite3.connect(address, uri=True, timeout=LOCK_TIMEOUT, isolation_level=None, check_same_thread=False)
 
 
-class _MendedError(StoreError):
+class _RepairedError(StoreError):
     """The call failed on damage, and the next one will find a sound file."""
 
 
@@ -153,6 +153,6 @@ def _enter_wal_mode(sql: sqlite3.Connection) -> None:
             sql.execute("PRAGMA journal_mode = WAL")
             return
         except sqlite3.OperationalError as error:
-            if mending.code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+            if repair.code(error) != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
         time.sleep(0.01)

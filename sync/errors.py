@@ -1,4 +1,4 @@
-"""What can go wrong, each in one line that names the store or broker and the cause."""
+"""What can go wrong, each in one line that names the store or broker and the reason."""
 
 import logging
 
@@ -27,16 +27,16 @@ class VersionError(BrokerError):
 
 
 def describe(error: Exception) -> str:
-    """The cause of an error in one line."""
+    """The reason for an error in one line."""
     if isinstance(error, ValidationError):
         first = error.errors()[0]
         field = ".".join(map(str, first["loc"]))
-        cause = f"{field}: {first['msg']}" if field else first["msg"]
+        reason = f"{field}: {first['msg']}" if field else first["msg"]
     elif isinstance(error, OSError) and error.strerror:
-        cause = error.strerror
+        reason = error.strerror
     else:
-        cause = str(error) or type(error).__name__
-    return " ".join(cause.split())
+        reason = str(error) or type(error).__name__
+    return " ".join(reason.split())
 
 
 class Trouble:

@@ -9,12 +9,12 @@ import numpy as np
 
 from telemetry.inputs import DAY, Limits, Mask, Readings, Unit
 from telemetry.plant.daylight import Daylight
-from telemetry.plant.fleet import Fleet
 from telemetry.plant.gaps import find_gaps
+from telemetry.plant.group import UnitGroup
 from telemetry.plant.outages import find_outages
 from telemetry.plant.peers import Comparison
 from telemetry.plant.pyranometer import without_false_irradiance
-from telemetry.plant.reconcile import combine, cross_examine, excuse
+from telemetry.plant.reconcile import combine, confirm_with_peers, note_on_dips
 from telemetry.plant.recovery import with_recovery
 from telemetry.plant.sensors import clean
 from telemetry.plant.shade import find_shade
@@ -38,9 +38,9 @@ def diagnose(
     found = Diagnosis([], [], [])
     units = (prepare(unit, readings, timezone) for unit, readings in plant.items() if readings.time.size)
     judged: list[str] = []
-    for group in _comparable(units, found):
-        _judge(group, limits, baseline, found)
-        judged += (samples.unit.id for samples in group)
+    for comparable in _comparable(units, found):
+        _judge(comparable, limits, baseline, found)
+        judged += (samples.unit.id for samples in comparable)
     for figures in (found.days, found.months):
         figures.sort(key=lambda period: period.date)
     by_id = {unit.id: readings for unit, readings in plant.items()}
@@ -60,10 +60,10 @@ def _comparable(units: Iterable[Samples], found: Diagnosis) -> Iterator[list[Sam
             _set_aside(samples, why, found)
         else:
             groups[samples.is_input, samples.step // DAY].append(samples)
-    for group in groups.values():
-        best = max(samples.full_power for samples in group)
+    for alike in groups.values():
+        best = max(samples.full_power for samples in alike)
         used = []
-        for samples in group:
+        for samples in alike:
             if samples.is_input and samples.full_power < _UNUSED * best:
                 _note(
                     samples, "taken as an unused input, or a dead inverter's: never 5 % of the best one's power", found
@@ -73,26 +73,26 @@ def _comparable(units: Iterable[Samples], found: Diagnosis) -> Iterator[list[Sam
         yield used
 
 
-def _judge(units: Sequence[Samples], limits: Limits, baseline: Period | None, found: Diagnosis) -> None:
-    fleet, faults = _clean_fleet(units)
-    daylight = Daylight(fleet.slots, fleet.plant)
-    shades = [find_shade(fleet, row) for row in range(len(units))]
-    comparison = Comparison.of(fleet, np.array([shade.slots for shade in shades]))
-    day_ratios = {day: comparison.ratios(slots) for day, slots in fleet.slots.days.items()}
-    month_ratios = {month: comparison.ratios(slots) for month, slots in _months(fleet.slots.days).items()}
+def _judge(units: Sequence[Samples], limits: Limits, healthy_period: Period | None, found: Diagnosis) -> None:
+    group, faults = _clean_group(units)
+    daylight = Daylight(group.slots, group.plant)
+    shades = [find_shade(group, row) for row in range(len(units))]
+    comparison = Comparison.of(group, np.array([shade.slots for shade in shades]))
+    day_ratios = {day: comparison.ratios(slots) for day, slots in group.slots.days.items()}
+    month_ratios = {month: comparison.ratios(slots) for month, slots in _months(group.slots.days).items()}
     shared_dips: list[Fault] = []
 
-    for row, (samples, shade) in enumerate(zip(fleet.units, shades, strict=True)):
-        shaded = shade.slots[fleet.slots.at(samples.time)]
+    for row, (samples, shade) in enumerate(zip(group.units, shades, strict=True)):
+        shaded = shade.slots[group.slots.at(samples.time)]
         yields = Yields(samples, shaded)
         if samples.step <= DAY:
             found.days.extend(yields.over(Day, samples.days, {day: r[row] for day, r in day_ratios.items()}))
         found.months.extend(yields.over(Month, _months(samples.days), {day: r[row] for day, r in month_ratios.items()}))
-        charted, shared = cross_examine(comparison, row, _chart(samples, shaded, limits, baseline, found))
+        charted, shared = confirm_with_peers(comparison, row, _chart(samples, shaded, limits, healthy_period, found))
         shared_dips += shared
         faults += yields.low_pr(limits.min_pr, clipping(samples.readings))
-        faults += find_outages(fleet, row, daylight, limits.min_pr)
-        faults += find_gaps(fleet, row, daylight, as_logged=units[row].power)
+        faults += find_outages(group, row, daylight, limits.min_pr)
+        faults += find_gaps(group, row, daylight, as_logged=units[row].power)
         faults += shade.faults
         faults += combine(comparison, row, list(find_weakness(comparison, row)), charted)
 
@@ -101,28 +101,30 @@ def _judge(units: Sequence[Samples], limits: Limits, baseline: Period | None, fo
     found.faults.extend(merge_shared(faults, len(units)))
     found.notes.extend(comparison.notes(fits))
     if shared_dips:
-        found.notes.append(excuse(shared_dips, len(units)))
+        found.notes.append(note_on_dips(shared_dips, len(units)))
 
 
-def _clean_fleet(units: Sequence[Samples]) -> tuple[Fleet, list[Fault]]:
+def _clean_group(units: Sequence[Samples]) -> tuple[UnitGroup, list[Fault]]:
     """Each unit's own sensors first, since the pyranometer is judged by the power that they report."""
     cleaned = [clean(samples) for samples in units]
-    fleet = Fleet.of([samples for samples, _ in cleaned])
-    checked = [without_false_irradiance(fleet, row) for row in range(len(units))]
+    group = UnitGroup.of([samples for samples, _ in cleaned])
+    checked = [without_false_irradiance(group, row) for row in range(len(units))]
     if any(faults for _, faults in checked):
-        fleet = Fleet.of([samples for samples, _ in checked])
-    return fleet, [fault for _, faults in cleaned + checked for fault in faults]
+        group = UnitGroup.of([samples for samples, _ in checked])
+    return group, [fault for _, faults in cleaned + checked for fault in faults]
 
 
-def _chart(samples: Samples, shaded: Mask, limits: Limits, baseline: Period | None, found: Diagnosis) -> list[Fault]:
+def _chart(
+    samples: Samples, shaded: Mask, limits: Limits, healthy_period: Period | None, found: Diagnosis
+) -> list[Fault]:
     if samples.holds_totals or np.isnan(samples.irradiance).all():
         _note(samples, "not checked against the weather: that needs irradiance through the day", found)
         return []
     healthy = None
-    if baseline:
+    if healthy_period:
         healthy = np.zeros_like(shaded)
         for day, rows in samples.days.items():
-            healthy[rows] = baseline[0] <= day <= baseline[1]
+            healthy[rows] = healthy_period[0] <= day <= healthy_period[1]
     left_out = shaded | samples.idle
     check = check_unit(samples.unit, samples.readings, samples.timezone, limits, healthy=healthy, left_out=left_out)
     found.checks[samples.unit.id] = check

@@ -1,6 +1,6 @@
 """The HSV method: in the iron palette the hottest pixels are the palest.
 
-It suits a frame cropped to the panels. Otsu always splits something, so on an uncropped frame it marks the ground.
+It suits a frame cropped to the modules. Otsu always splits something, so on an uncropped frame it marks the ground.
 """
 
 from collections.abc import Iterable
@@ -37,7 +37,7 @@ def hsv_hotspots(bgr: NDArray[np.uint8]) -> list[PaleSpot]:
 
 
 def count_by_panel(boxes: Iterable[Box], shape: tuple[int, ...], grid: tuple[int, int]) -> list[list[int]]:
-    """How many spots have their centre in each panel of a frame that is cropped to `grid` rows and columns."""
+    """How many spots have their centre in each module of a frame that is cropped to `grid` rows and columns."""
     rows, columns = grid
     counts = [[0] * columns for _ in range(rows)]
     for box in boxes:

@@ -35,7 +35,7 @@ class ClassLimits:
         if spot.delta_t is None or spot.mean_delta_t is None:
             return Severity()
         if not irradiance:
-            # More sun only makes a fault hotter, so the measured class is a floor: it can accuse, but not acquit.
+            # More sun only makes a fault hotter, so only a spot that is already over a limit gets a class.
             floor = self._classify(spot.pattern, spot.delta_t, spot.mean_delta_t)
             return Severity(None, floor if floor > IecClass.NORMAL else None)
         factor = (_STANDARD_IRRADIANCE / irradiance) ** (_POINT_EXPONENT if spot.pattern is Pattern.POINT else 1)

@@ -21,7 +21,7 @@ class CameraModel(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Exposure:
+class RawFrame:
     counts: NDArray[np.uint16]
     counts_per_kelvin: int | None  # None where the counts are not temperatures.
     shutter_closed: bool = False
@@ -32,28 +32,28 @@ class Stream:
     usb_id: str
     fourcc: str
     sizes: tuple[tuple[int, int], ...]  # Width and height, the preferred one first.
-    unpack: Callable[[NDArray[np.uint16]], Exposure]
+    unpack: Callable[[NDArray[np.uint16]], RawFrame]
     field_of_view: float | None
 
 
-def _lepton(words: NDArray[np.uint16]) -> Exposure:
+def _lepton(words: NDArray[np.uint16]) -> RawFrame:
     counts, telemetry = words[:_LEPTON_ROWS], words[_LEPTON_ROWS:].ravel()
     if not telemetry.size or not telemetry[_REVISION]:
-        return Exposure(counts, 100)
+        return RawFrame(counts, 100)
     per_kelvin = 100 if telemetry[_FINE_RESOLUTION] else 10
     closed = int(telemetry[_STATUS]) & _SHUTTER_STATE == _SHUTTER_CLOSED
-    return Exposure(counts, per_kelvin if telemetry[_TLINEAR] else None, closed)
+    return RawFrame(counts, per_kelvin if telemetry[_TLINEAR] else None, closed)
 
 
-def _boson(words: NDArray[np.uint16]) -> Exposure:
+def _boson(words: NDArray[np.uint16]) -> RawFrame:
     # The stream does not say at which end its telemetry rows are, so as many are cut from both.
     extra = len(words) % 256
-    return Exposure(words[extra : len(words) - extra], 100)
+    return RawFrame(words[extra : len(words) - extra], 100)
 
 
-def _infiray(words: NDArray[np.uint16]) -> Exposure:
+def _infiray(words: NDArray[np.uint16]) -> RawFrame:
     # The upper half is an enhanced preview.
-    return Exposure(words[len(words) // 2 :], 64)
+    return RawFrame(words[len(words) // 2 :], 64)
 
 
 _INFIRAY = Stream("0bda:5830", "YUYV", ((256, 384),), _infiray, 56.0)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.cameras import boson, nodes
-from acquisition.cameras.models import STREAMS, CameraModel, Exposure
+from acquisition.cameras.models import STREAMS, CameraModel, RawFrame
 from acquisition.cameras.v4l2 import CaptureFactory, RawVideo
 from acquisition.errors import DeviceError
 from acquisition.frame import ZERO_CELSIUS, Frame
@@ -45,8 +45,8 @@ class ThermalCamera:
             raise
         except (OSError, cv2.error) as error:
             self.close()
-            cause = " ".join(str(error).split())
-            raise DeviceError(f"{self._device}: {cause}; unplug the camera and plug it in again") from None
+            reason = " ".join(str(error).split())
+            raise DeviceError(f"{self._device}: {reason}; unplug the camera and plug it in again") from None
 
     def close(self) -> None:
         video, self._video = self._video, None
@@ -64,7 +64,7 @@ class ThermalCamera:
         video = self._video = RawVideo(self._device, self._stream, self._factory)
         return video
 
-    def _next_live(self, video: RawVideo) -> Exposure:
+    def _next_live(self, video: RawVideo) -> RawFrame:
         deadline = time.monotonic() + self._timeout
         while time.monotonic() < deadline:
             exposure = self._stream.unpack(video.read())
@@ -76,7 +76,7 @@ class ThermalCamera:
             self.frozen += 1
         raise DeviceError(f"{self._device} sends only frozen frames; unplug the camera and plug it in again")
 
-    def _to_frame(self, exposure: Exposure) -> Frame:
+    def _to_frame(self, exposure: RawFrame) -> Frame:
         source, view = str(self._device), self._stream.field_of_view
         if not self._calibrated or exposure.counts_per_kelvin is None:
             return Frame(source, exposure.counts.copy(), warnings=(_NO_TEMPERATURES,), field_of_view=view)

@@ -24,8 +24,10 @@ class VisibleCamera:
             raise
         except Exception as error:  # libcamera's failures come through as many kinds.
             self.close()
-            cause = " ".join(str(error).split()) or "no picture came"
-            raise DeviceError(f"Pi camera: {cause}; check its ribbon cable, and that no other program has it") from None
+            reason = " ".join(str(error).split()) or "no picture came"
+            raise DeviceError(
+                f"Pi camera: {reason}; check its ribbon cable, and that no other program has it"
+            ) from None
 
     def close(self) -> None:
         camera, self._camera = self._camera, None

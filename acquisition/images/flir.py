@@ -13,7 +13,7 @@ from acquisition.frame import ZERO_CELSIUS
 from acquisition.images.jpeg import APP1, Segments
 from acquisition.images.limits import FormatError, check_size
 from acquisition.images.optics import plausible
-from acquisition.images.palettes import Palette, flir_palette
+from acquisition.images.palettes import ColourTable, flir_palette
 from acquisition.images.radiometry import Planck, Scene
 
 SIGNATURE = b"FFF\0"
@@ -34,7 +34,7 @@ class FlirImage:
     scene: Scene
     time: datetime | None  # Naive where the camera was given no zone.
     field_of_view: float | None
-    palette: Palette | None
+    palette: ColourTable | None
 
 
 def embedded_container(segments: Segments) -> bytes:
@@ -58,7 +58,7 @@ def read_container(container: bytes) -> FlirImage | None:
         raise FormatError("the FLIR data is cut off") from None
 
 
-def read_palette(container: bytes) -> Palette | None:
+def read_palette(container: bytes) -> ColourTable | None:
     return flir_palette(bytes(_records(container).get(_PALETTE, b"")))
 
 

@@ -39,10 +39,10 @@ def _tangent_per_pixel(exif: Mapping[int, Any], width: int, height: int) -> floa
         return pitch / focal_length if focal_length and long_side in _DJI_SENSOR_WIDTHS else 0
     if equivalent := _positive(exif, Base.FocalLengthIn35mmFilm):
         return _FILM_DIAGONAL / math.hypot(width, height) / equivalent
-    unit = _MILLIMETRES_PER_UNIT.get(round(_positive(exif, Base.FocalPlaneResolutionUnit)) or 2, 0)
+    millimetres = _MILLIMETRES_PER_UNIT.get(round(_positive(exif, Base.FocalPlaneResolutionUnit)) or 2, 0)
     recorded = max(_positive(exif, Base.ExifImageWidth), _positive(exif, Base.ExifImageHeight)) or long_side
     resolution = _positive(exif, Base.FocalPlaneXResolution)
-    return unit / resolution * recorded / long_side / focal_length if resolution and focal_length else 0
+    return millimetres / resolution * recorded / long_side / focal_length if resolution and focal_length else 0
 
 
 def _positive(exif: Mapping[int, Any], tag: Base) -> float:

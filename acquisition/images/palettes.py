@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-Palette = NDArray[np.uint8]
+ColourTable = NDArray[np.uint8]
 
 _FLIR_COLOURS_OFFSET = 112
 _MIN_COLOURS = 16
@@ -15,7 +15,7 @@ _MIN_STRAIGHTNESS = 0.8
 _LUMA = (0.114, 0.587, 0.299)
 
 
-def flir_palette(record: bytes) -> Palette | None:
+def flir_palette(record: bytes) -> ColourTable | None:
     count = max(record[:2], default=0)  # Under 256, in either byte order.
     colours = record[_FLIR_COLOURS_OFFSET : _FLIR_COLOURS_OFFSET + 3 * count]
     if count < _MIN_COLOURS or len(colours) < 3 * count:
@@ -26,7 +26,7 @@ def flir_palette(record: bytes) -> Palette | None:
     return np.asarray(cv2.cvtColor(np.rint(full).clip(0, 255).astype(np.uint8), cv2.COLOR_YCrCb2BGR)[0], np.uint8)
 
 
-def indexed_palette(image: Image.Image) -> Palette | None:
+def indexed_palette(image: Image.Image) -> ColourTable | None:
     """None unless the table is a ramp: most are a quantiser's choice of colours, in no useful order."""
     if image.mode != "P":
         return None

@@ -80,15 +80,15 @@ def _named_errors(path: Path, place: str = "") -> Iterator[None]:
     try:
         yield
     except FormatError as error:
-        cause = str(error)
+        reason = str(error)
     except Image.DecompressionBombError:
-        cause = f"the image is past the limit of {MAX_PIXELS:,} pixels"
+        reason = f"the image is past the limit of {MAX_PIXELS:,} pixels"
     except MemoryError:
-        cause = "the image is damaged, or too large for this computer's memory"
+        reason = "the image is damaged, or too large for this computer's memory"
     except UnidentifiedImageError:
-        cause = "not a readable JPEG, PNG, TIFF or BMP image, FLIR .seq or video"
+        reason = "not a readable JPEG, PNG, TIFF or BMP image, FLIR .seq or video"
     except DECODER_ERRORS as error:
-        cause = getattr(error, "strerror", None) or f"the image is damaged or cut off ({error})"
+        reason = getattr(error, "strerror", None) or f"the image is damaged or cut off ({error})"
     else:
         return
-    raise InputError(path, place + cause)
+    raise InputError(path, place + reason)

@@ -28,7 +28,7 @@ def _set(text: str) -> frozenset[str]:
 DAYS_IN = {"minutes": 1 / 1440, "hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 30.4375, "years": 365.25}
 BLANKS = _set("na nan none null never") | {""}
 
-_UNITS = {
+_TIME_MEASURES = {
     "minutes": _set("min mins minutes minutos"),
     "hours": _set("h hr hrs hour hours horas"),
     "days": _set("d day days dias"),
@@ -44,7 +44,7 @@ _CENSORED = _set("censored censor censoring suspended suspension running survive
 _CALENDAR = _set("date timestamp datetime when on installed repaired fecha")
 _EVENTS = _set("event status state type observed evento estado")
 _LIVES = _set("ttf tbf tte between life lifetime age uptime runtime operating entre edad")
-_LENGTHS = _set("time times duration interval tiempo duracion").union(*_UNITS.values())
+_LENGTHS = _set("time times duration interval tiempo duracion").union(*_TIME_MEASURES.values())
 _STOPPAGES = _set("downtime down outage ttr mttr cost") | _REPAIRS
 _ASSETS = ("asset", "activo", "equipment", "equipo", "machine", "tracker", "seguidor", "inverter", "inversor")
 _ASSETS_AT_A_PINCH = ("device", "unit", "serial", "component", "name", "id")
@@ -89,7 +89,7 @@ def find_columns(table: Table) -> dict[Role, int]:
 
 
 def time_unit(name: str) -> str | None:
-    return next((unit for unit, spellings in _UNITS.items() if spellings.intersection(words(name))), None)
+    return next((measure for measure, spellings in _TIME_MEASURES.items() if spellings.intersection(words(name))), None)
 
 
 def failed_flags(table: Table, columns: dict[Role, int]) -> list[bool]:

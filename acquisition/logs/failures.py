@@ -63,11 +63,11 @@ def read_failures(path: Path, now: datetime, order: DateOrder | None = None, uni
     return found
 
 
-def _from_lengths(table: Table, columns: dict[Role, int], assets: list[str], unit: str | None) -> FailureList:
+def _from_lengths(table: Table, columns: dict[Role, int], assets: list[str], measure: str | None) -> FailureList:
     place = columns[Role.LENGTH]
-    unit = unit or time_unit(f"{table.header[place]} {table.units[place]}")
-    found = FailureList(unit or "days")
-    if not unit:
+    measure = measure or time_unit(f"{table.header[place]} {table.units[place]}")
+    found = FailureList(measure or "days")
+    if not measure:
         found.notes.append(f"{table.header[place]!r} names no unit, so days are assumed; --unit gives another")
     rows = zip(assets, table.text(place), table.numbers(place).tolist(), failed_flags(table, columns), strict=True)
     for row, (asset, cell, length, failed) in enumerate(rows, 1):

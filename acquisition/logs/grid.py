@@ -49,10 +49,10 @@ class Grid:
                 parts.append(values)
                 unreadable.update(others)
         except AmbiguousNumberError as error:
-            cause = (
+            reason = (
                 f"cannot tell whether {error} in {name!r} has decimals or thousands; save it with no thousands marks"
             )
-            raise InputError(self.path, cause) from None
+            raise InputError(self.path, reason) from None
         return np.concatenate(parts), unreadable
 
     def _blocks(self, column: int, respell: Callable[[str], str]) -> Iterator[list[str]]:

@@ -26,7 +26,7 @@ _IDS = vocabulary.ID_NAMES.split()
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnRoles:
     """Equal for the files of one logger, so that these are read as one."""
 
     headers: tuple[str, ...]
@@ -42,7 +42,7 @@ class Layout:
         return {column: meaning for column, meaning in enumerate(self.meanings) if meaning}
 
 
-def read_layout(grid: Grid, mapping: LogMapping) -> Layout:
+def read_layout(grid: Grid, mapping: LogMapping) -> ColumnRoles:
     # Titles can be long, but the names are never far above the data.
     first = max(0, len(grid.heading) - 6)
     at = max(range(first, len(grid.heading)), key=lambda row: (_known_cells(grid.heading[row], mapping), row))
@@ -67,10 +67,10 @@ def read_layout(grid: Grid, mapping: LogMapping) -> Layout:
             bracket = re.search(r"[(\[]([^(\[]*)[)\]]$", headers[column])
             meaning = rule.apply(meanings[column], unit_of_measure(bracket[1] if bracket else units[column]))
             if meaning and meaning.measured_in not in (None, *QUANTITIES[meaning.quantity].scales):
-                cause = (
+                reason = (
                     f"[logs.columns] gives {meaning.measured_in} for {headers[column]!r}, which is {meaning.quantity}"
                 )
-                raise InputError(grid.path, cause)
+                raise InputError(grid.path, reason)
             meanings[column] = meaning
 
     id_column = _id_column(headers, roles)
@@ -82,7 +82,7 @@ def read_layout(grid: Grid, mapping: LogMapping) -> Layout:
     about_clock = " ".join(row[column] for row in grid.heading[at:] for column in clock).replace("_", " ")
     offset = 0 if is_pvgis else _offset(grid, about_clock, roles)
     kept = tuple(map(chosen.get, range(len(headers))))
-    return Layout(tuple(headers), clock, offset, _date_order(about_clock), id_column, kept, tuple(notes))
+    return ColumnRoles(tuple(headers), clock, offset, _date_order(about_clock), id_column, kept, tuple(notes))
 
 
 def _known_cells(row: Row, mapping: LogMapping) -> float:

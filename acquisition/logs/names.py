@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from acquisition.logs import vocabulary
-from acquisition.logs.quantities import DC_QUANTITIES, QUANTITIES, UNITS_BY_SPELLING
+from acquisition.logs.quantities import DC_QUANTITIES, MEASURES_BY_SPELLING, QUANTITIES
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CHANNEL_NUMBER = re.compile(r"__\d+$|_\d{4,}$")
@@ -49,15 +49,15 @@ def understand(header: str, below: str = "") -> Meaning | None:
     parts = _PARTS.split(text)
     for place in (-1, 0) if len(parts) > 1 else ():
         name, device = parts[place], " ".join(parts[:-1] if place else parts[1:])
-        if unit := next((found for found in _BRACKETS.finditer(device) if unit_of_measure(found[1])), None):
-            name, device = f"{name} {unit[0]}", device.replace(unit[0], "").strip()
+        if measure := next((found for found in _BRACKETS.finditer(device) if unit_of_measure(found[1])), None):
+            name, device = f"{name} {measure[0]}", device.replace(measure[0], "").strip()
         if not _OWNER.fullmatch(name) and (meaning := _understand(name, below)):
             return replace(meaning, unit=meaning.unit or device)
     return None
 
 
 def unit_of_measure(text: str) -> str | None:
-    return UNITS_BY_SPELLING.get(squeezed(text))
+    return MEASURES_BY_SPELLING.get(squeezed(text))
 
 
 def words(text: str) -> list[str]:
@@ -104,8 +104,8 @@ def _readings(text: str, below: str) -> Iterator[tuple[list[str], str | None]]:
     """The ways to part a header into the words of a name and a unit of measure, the likeliest first."""
     stated = unit_of_measure(below)
     for found in _BRACKETS.finditer(text):
-        if unit := unit_of_measure(found[1]):
-            yield words(text.replace(found[0], " ")), unit
+        if measure := unit_of_measure(found[1]):
+            yield words(text.replace(found[0], " ")), measure
             return
     name = [word for word in words(text) if word not in _STATISTICS]
     if below and not stated:
@@ -115,9 +115,9 @@ def _readings(text: str, below: str) -> Iterator[tuple[list[str], str | None]]:
     for length in (4, 3, 2, 1):
         for start in range(len(name) - length, -1, -1):
             spelling = "".join(name[start : start + length])
-            unit = UNITS_BY_SPELLING.get(spelling)
+            measure = MEASURES_BY_SPELLING.get(spelling)
             # A lone letter is a unit only at the end: the V of "V_AC" is a name.
-            if unit and stated in (None, unit) and (len(spelling) > 1 or start == len(name) - 1):
-                yield [word for word in name[:start] if word != "in"] + name[start + length :], unit
+            if measure and stated in (None, measure) and (len(spelling) > 1 or start == len(name) - 1):
+                yield [word for word in name[:start] if word != "in"] + name[start + length :], measure
     if not stated:
         yield name, "kW" if {"kwac", "kwdc"} & set(name) else "W" if {"wac", "wdc"} & set(name) else None

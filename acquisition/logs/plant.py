@@ -9,12 +9,12 @@ from pathlib import Path
 from acquisition.errors import InputError
 from acquisition.files import walk
 from acquisition.logs.dates import DateOrder
-from acquisition.logs.header import Layout
+from acquisition.logs.header import ColumnRoles
 from acquisition.logs.inverters import gather
 from acquisition.logs.mapping import LogMapping, matches
 from acquisition.logs.series import Series
 from acquisition.logs.sheet import Sheet, read_sheet
-from acquisition.logs.source import Column, Source, files_named, read_source
+from acquisition.logs.source import Column, LoggerSeries, files_named, read_source
 from acquisition.logs.weather import join_weather, prefer_module_plane
 
 LOG_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -42,7 +42,7 @@ def read_logs(
     mapping = LogMapping(columns or {}, files or {})
     errors: list[InputError] = []
     notes: list[str] = []
-    loggers: dict[Layout, list[Sheet]] = defaultdict(list)
+    loggers: dict[ColumnRoles, list[Sheet]] = defaultdict(list)
     for path in _log_files(paths, errors):
         try:
             sheet = read_sheet(path, mapping)
@@ -69,7 +69,7 @@ def read_logs(
 
 def _read_logger(
     sheets: list[Sheet], timezone: tzinfo, date_order: DateOrder | None, errors: list[InputError], notes: list[str]
-) -> Iterator[Source]:
+) -> Iterator[LoggerSeries]:
     dates = {date for sheet in sheets for date in sheet.stamps.dates}
     timed, times = [], []
     for sheet in sheets:

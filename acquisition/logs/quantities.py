@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 
-class Scale(NamedTuple):
+class Conversion(NamedTuple):
     """Converts to the standard unit: value × factor + offset."""
 
     factor: float = 1.0
@@ -13,8 +13,8 @@ class Scale(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Quantity:
-    scales: Mapping[str, Scale]  # by unit of measure, the standard one first
+class QuantityRule:
+    scales: Mapping[str, Conversion]  # by unit of measure, the standard one first
     low: float  # values outside low to high are a logger's way of saying "no reading"
     high: float
     is_weather: bool = False
@@ -24,41 +24,43 @@ class Quantity:
         return next(iter(self.scales))
 
 
-def _multiples(unit: str, prefixes: str) -> dict[str, Scale]:
+def _multiples(measure: str, prefixes: str) -> dict[str, Conversion]:
     factors = {"m": 1e-3, "k": 1e3, "M": 1e6}
-    return {unit: Scale()} | {prefix + unit: Scale(factors[prefix]) for prefix in prefixes}
+    return {measure: Conversion()} | {prefix + measure: Conversion(factors[prefix]) for prefix in prefixes}
 
 
-_DEGREES = {"°C": Scale(), "°F": Scale(5 / 9, -32 * 5 / 9), "K": Scale(1, -273.15)}
-_DEPTHS = {"mm": Scale(), "cm": Scale(10), "in": Scale(25.4)}
-_SPEEDS = {"m/s": Scale(), "km/h": Scale(1 / 3.6), "mph": Scale(0.44704)}
-_POWER = Quantity(_multiples("W", "kM"), -1e5, 1e10)  # admits a large plant's standby draw at night
-_ENERGY = Quantity(_multiples("Wh", "kM"), -1e5, 1e14)
-_IRRADIANCE = Quantity(_multiples("W/m²", "k"), -50, 2000, is_weather=True)
-_INSOLATION = Quantity(_multiples("Wh/m²", "k"), -50, 1e9, is_weather=True)
-_DUST = Quantity({"g/m³": Scale(), "mg/m³": Scale(1e-3), "µg/m³": Scale(1e-6)}, 0, 0.05, is_weather=True)
+_DEGREES = {"°C": Conversion(), "°F": Conversion(5 / 9, -32 * 5 / 9), "K": Conversion(1, -273.15)}
+_DEPTHS = {"mm": Conversion(), "cm": Conversion(10), "in": Conversion(25.4)}
+_SPEEDS = {"m/s": Conversion(), "km/h": Conversion(1 / 3.6), "mph": Conversion(0.44704)}
+_POWER = QuantityRule(_multiples("W", "kM"), -1e5, 1e10)  # admits a large plant's standby draw at night
+_ENERGY = QuantityRule(_multiples("Wh", "kM"), -1e5, 1e14)
+_IRRADIANCE = QuantityRule(_multiples("W/m²", "k"), -50, 2000, is_weather=True)
+_INSOLATION = QuantityRule(_multiples("Wh/m²", "k"), -50, 1e9, is_weather=True)
+_DUST = QuantityRule(
+    {"g/m³": Conversion(), "mg/m³": Conversion(1e-3), "µg/m³": Conversion(1e-6)}, 0, 0.05, is_weather=True
+)
 
 QUANTITIES = {
     "irradiance": _IRRADIANCE,
     "horizontal_irradiance": _IRRADIANCE,
     "insolation": _INSOLATION,
     "horizontal_insolation": _INSOLATION,
-    "module_temp": Quantity(_DEGREES, -60, 120, is_weather=True),
-    "air_temp": Quantity(_DEGREES, -70, 65, is_weather=True),
-    "rain": Quantity(_DEPTHS, 0, 1000, is_weather=True),
-    "rain_counter": Quantity(_DEPTHS, 0, 1e6, is_weather=True),
-    "wind_speed": Quantity(_SPEEDS, -0.5, 120, is_weather=True),
-    "humidity": Quantity({"%": Scale()}, 0, 105, is_weather=True),
-    "soiling_ratio": Quantity({"ratio": Scale(), "%": Scale(0.01)}, 0.01, 1.2, is_weather=True),
-    "performance_index": Quantity({"ratio": Scale(), "%": Scale(0.01)}, 0, 3, is_weather=True),
+    "module_temp": QuantityRule(_DEGREES, -60, 120, is_weather=True),
+    "air_temp": QuantityRule(_DEGREES, -70, 65, is_weather=True),
+    "rain": QuantityRule(_DEPTHS, 0, 1000, is_weather=True),
+    "rain_counter": QuantityRule(_DEPTHS, 0, 1e6, is_weather=True),
+    "wind_speed": QuantityRule(_SPEEDS, -0.5, 120, is_weather=True),
+    "humidity": QuantityRule({"%": Conversion()}, 0, 105, is_weather=True),
+    "soiling_ratio": QuantityRule({"ratio": Conversion(), "%": Conversion(0.01)}, 0.01, 1.2, is_weather=True),
+    "performance_index": QuantityRule({"ratio": Conversion(), "%": Conversion(0.01)}, 0, 3, is_weather=True),
     "pm2_5": _DUST,
     "pm10": _DUST,
     "ac_power": _POWER,
-    "ac_voltage": Quantity(_multiples("V", "k"), -50, 5e5),
+    "ac_voltage": QuantityRule(_multiples("V", "k"), -50, 5e5),
     "dc_power": _POWER,
-    "dc_voltage": Quantity(_multiples("V", "km"), -50, 2000),
-    "dc_current": Quantity(_multiples("A", "km"), -50, 5e4),
-    "inverter_temp": Quantity(_DEGREES, -60, 150),
+    "dc_voltage": QuantityRule(_multiples("V", "km"), -50, 2000),
+    "dc_current": QuantityRule(_multiples("A", "km"), -50, 5e4),
+    "inverter_temp": QuantityRule(_DEGREES, -60, 150),
     "energy": _ENERGY,  # one of the next two; the values tell which
     "energy_counter": _ENERGY,
     "interval_energy": _ENERGY,
@@ -101,4 +103,6 @@ _SPELLINGS = {
     "mg/m³": "mgm3",
     "µg/m³": "ugm3 μgm3",
 }
-UNITS_BY_SPELLING = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+MEASURES_BY_SPELLING = {
+    spelling: measure for measure, spellings in _SPELLINGS.items() for spelling in spellings.split()
+}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from acquisition.logs.energy import counter_rate, is_counter, mean_rate
-from acquisition.logs.header import Layout
+from acquisition.logs.header import ColumnRoles
 from acquisition.logs.names import Meaning
 from acquisition.logs.quantities import ENERGIES, QUANTITIES
 from acquisition.logs.series import Array
@@ -18,15 +18,15 @@ _LARGEST_INVERTER = 5e7  # W; ten times the largest made
 _HOURS_OF_SUN = 6 * 3600  # a log this long is not just of dusk
 
 
-class Verdict(NamedTuple):
+class ScaleGuess(NamedTuple):
     measured_in: str
     reason: str = ""  # for a warning; none is needed where the standard unit is the only likely one
 
 
-class Evidence:
+class LoggerColumns:
     """One logger's columns, on the sorted times of its busiest unit."""
 
-    def __init__(self, layout: Layout, time: Array, values: dict[int, Array]) -> None:
+    def __init__(self, layout: ColumnRoles, time: Array, values: dict[int, Array]) -> None:
         self._headers, self._time, self._values = layout.headers, time, values
         self.meanings = layout.measured
         self.reasons: dict[int, str] = {}  # for each column whose unit of measure was assumed
@@ -51,7 +51,7 @@ class Evidence:
             self.notes.append(f"{self._headers[column]!r} read as a counter, since it rises; [logs.columns] overrides")
         return "energy_counter"
 
-    def _assume(self, column: int, verdict: Verdict) -> None:
+    def _assume(self, column: int, verdict: ScaleGuess) -> None:
         self.meanings[column] = replace(self.meanings[column], measured_in=verdict.measured_in)
         self.reasons[column] = verdict.reason
 
@@ -63,9 +63,9 @@ class Evidence:
         ]
         if self._peak(inverters) * 1e3 > _LARGEST_INVERTER:
             for column in inverters:
-                self._assume(column, Verdict("W", "despite its header, since no inverter is that large"))
+                self._assume(column, ScaleGuess("W", "despite its header, since no inverter is that large"))
 
-    def _judge(self, column: int) -> Verdict:
+    def _judge(self, column: int) -> ScaleGuess:
         quantity, peak = self.meanings[column].quantity, self._peak([column])
         if quantity in ("ac_power", "dc_power"):
             return self._judge_power(column)
@@ -73,48 +73,48 @@ class Evidence:
             return self._judge_energy(column)
         if quantity.endswith("irradiance") and 0.05 < peak < 1.7:
             if np.ptp(self._time) >= _HOURS_OF_SUN and np.nanmin(self._values[column]) > -0.05:
-                return Verdict("kW/m²", f"since it peaks at {peak:.2f}")
-            return Verdict("W/m²", f"though it peaks at only {peak:.2f}")
+                return ScaleGuess("kW/m²", f"since it peaks at {peak:.2f}")
+            return ScaleGuess("W/m²", f"though it peaks at only {peak:.2f}")
         if quantity == "air_temp" and 62 < peak < 135:
-            return Verdict("°F", f"since it reaches {peak:.0f}")
+            return ScaleGuess("°F", f"since it reaches {peak:.0f}")
         if quantity.endswith("_temp") and 230 < peak < 380:
-            return Verdict("K", f"since it reaches {peak:.0f}")
+            return ScaleGuess("K", f"since it reaches {peak:.0f}")
         if quantity in ("pm2_5", "pm10") and peak > 0.5:
-            return Verdict("µg/m³", f"since it reaches {peak:.0f}")
+            return ScaleGuess("µg/m³", f"since it reaches {peak:.0f}")
         if quantity in ("soiling_ratio", "performance_index") and peak > 2:
-            return Verdict("%", f"since it reaches {peak:.0f}")
-        return Verdict(QUANTITIES[quantity].standard)
+            return ScaleGuess("%", f"since it reaches {peak:.0f}")
+        return ScaleGuess(QUANTITIES[quantity].standard)
 
-    def _judge_power(self, column: int) -> Verdict:
+    def _judge_power(self, column: int) -> ScaleGuess:
         meaning, power = self.meanings[column], self._values[column]
         peak = self._peak(c for c, other in self.meanings.items() if other.quantity == meaning.quantity)
         if self._headers[column] == meaning.quantity:  # the plain log, whose units are fixed
             too_small = 0 < peak < _SMALLEST_PLANT and np.ptp(self._time) >= _HOURS_OF_SUN
-            return Verdict("W", f"though it peaks at only {peak:.3g}" if too_small else "")
+            return ScaleGuess("W", f"though it peaks at only {peak:.3g}" if too_small else "")
         voltage, current = self._known(meaning, "dc_voltage"), self._known(meaning, "dc_current")
-        if voltage is not None and current is not None and (unit := _matching("W", power, voltage * current)):
-            return Verdict(unit)
+        if voltage is not None and current is not None and (measure := _matching("W", power, voltage * current)):
+            return ScaleGuess(measure)
         for other in ("ac_power", "dc_power", "energy_counter", "interval_energy"):
-            if unit := _matching("W", power, self._known(meaning, other)):
-                return Verdict(unit, f"to match {other}" if unit != "W" else "")
+            if measure := _matching("W", power, self._known(meaning, other)):
+                return ScaleGuess(measure, f"to match {other}" if measure != "W" else "")
         if counter := self._sibling(meaning, "energy_counter"):
             rate = counter_rate(self._time, self._values[counter[0]])
             if _matching("W", rate, power) == "kW":
-                return Verdict("W")
+                return ScaleGuess("W")
             if _matching("W", power, rate) == "W" and peak < _SMALL_INVERTER:
-                return Verdict(
+                return ScaleGuess(
                     "kW", f"a guess: it matches {self._headers[counter[0]]!r}, and counters are mostly in kWh"
                 )
         if 0 < peak < _SMALLEST_PLANT:
-            return Verdict("kW", f"a guess, since it peaks at {peak:.3g}")
-        return Verdict("W", "a guess, since nothing in the file tells W from kW")
+            return ScaleGuess("kW", f"a guess, since it peaks at {peak:.3g}")
+        return ScaleGuess("W", "a guess, since nothing in the file tells W from kW")
 
-    def _judge_energy(self, column: int) -> Verdict:
+    def _judge_energy(self, column: int) -> ScaleGuess:
         meaning = self.meanings[column]
         rate = self._rate(meaning.quantity, self._values[column])
-        if unit := _matching("Wh", rate, self._known(meaning, "ac_power")):
-            return Verdict(unit)
-        return Verdict("kWh", "a guess, since nothing in the file tells Wh from kWh")
+        if measure := _matching("Wh", rate, self._known(meaning, "ac_power")):
+            return ScaleGuess(measure)
+        return ScaleGuess("kWh", "a guess, since nothing in the file tells Wh from kWh")
 
     def _sibling(self, of: Meaning, quantity: str) -> list[int]:
         return [c for c, m in self.meanings.items() if (m.quantity, m.unit) == (quantity, of.unit) and m is not of]
@@ -137,12 +137,12 @@ class Evidence:
         return max((float(np.quantile(values, 0.99, method="lower")) for values in known if values.size), default=0)
 
 
-def _matching(unit: str, values: Array, reference: Array | None) -> str | None:
-    """The multiple of `unit` that brings values to the size of the reference, within a factor of 20."""
+def _matching(measure: str, values: Array, reference: Array | None) -> str | None:
+    """The multiple of `measure` that brings values to the size of the reference, within a factor of 20."""
     if reference is None:
         return None
     both = (values > 0) & (reference > 0)
     if not both.any():
         return None
     decades = np.median(np.log10(reference[both]) - np.log10(values[both]))
-    return next((prefix + unit for n, prefix in enumerate(("", "k", "M")) if abs(decades - 3 * n) < 1.3), None)
+    return next((prefix + measure for n, prefix in enumerate(("", "k", "M")) if abs(decades - 3 * n) < 1.3), None)

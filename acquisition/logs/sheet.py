@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from acquisition.errors import InputError
 from acquisition.logs.dates import DateOrder, WrittenDate, contiguous_order, proven_order
 from acquisition.logs.grid import Grid, read_grid
-from acquisition.logs.header import Layout, read_layout
+from acquisition.logs.header import ColumnRoles, read_layout
 from acquisition.logs.mapping import LogMapping
+from acquisition.logs.outlier_dates import outlier_rows
 from acquisition.logs.quantities import SENTINELS
 from acquisition.logs.rows import name_warnings
 from acquisition.logs.stamps import Stamps, numbered
-from acquisition.logs.strays import stray_rows
 
 MAX_UNITS = 10_000
 MAX_YEARS = 100
@@ -27,7 +27,7 @@ _YEAR = 365.25 * 86_400
 @dataclass
 class Sheet:
     path: Path
-    layout: Layout
+    layout: ColumnRoles
     stamps: Stamps
     unit_ids: list[str]
     units: NDArray[np.int32]  # each row's place in `unit_ids`
@@ -50,7 +50,7 @@ class Sheet:
             raise InputError(self.path, f"{skipped} of {times.size} rows have no valid date and time")
         if skipped:
             self.notes.append(f"rows skipped for a time that is unreadable or does not exist in {site}: {skipped}")
-        if (strays := stray_rows(times)).any():
+        if (strays := outlier_rows(times)).any():
             example = datetime.fromtimestamp(times[strays][0], self.zone(site)).date()
             self.notes.append(f"rows skipped for a date years from the rest, such as {example}: {strays.sum()}")
             times[strays] = np.nan

@@ -9,7 +9,7 @@ import numpy as np
 from acquisition.logs.energy import counter_rate, counter_steps, is_counter, mean_rate
 from acquisition.logs.names import Meaning
 from acquisition.logs.quantities import QUANTITIES
-from acquisition.logs.scales import Evidence
+from acquisition.logs.scales import LoggerColumns
 from acquisition.logs.series import DAILY, Array, Series, merge, usual_step
 from acquisition.logs.sheet import Sheet
 
@@ -30,7 +30,7 @@ class Column:
 
 
 @dataclass
-class Source:
+class LoggerSeries:
     electrical: list[tuple[str, str, Series]] = field(default_factory=list)  # unit, DC input, its values
     weather: dict[str, Series] = field(default_factory=dict)  # by unit or station
     ranks: dict[str, int] = field(default_factory=dict)  # by quantity; of two sources, the lower is preferred
@@ -38,13 +38,13 @@ class Source:
     notes: list[str] = field(default_factory=list)
 
 
-def read_source(sheets: list[Sheet], times: list[Array]) -> Source:
+def read_source(sheets: list[Sheet], times: list[Array]) -> LoggerSeries:
     """The sheets share a layout. They are emptied on the way, to hold no value twice."""
-    layout, source = sheets[0].layout, Source()
+    layout, source = sheets[0].layout, LoggerSeries()
     notes = list(layout.notes)
     raw = _by_unit(sheets, times, notes)
     busiest = max(raw.values(), key=_activity)
-    evidence = Evidence(layout, busiest.time, {int(key): values for key, values in busiest.columns.items()})
+    evidence = LoggerColumns(layout, busiest.time, {int(key): values for key, values in busiest.columns.items()})
     evidence.settle()
     meanings = evidence.meanings
     notes += evidence.notes
@@ -158,7 +158,7 @@ def _agreed(name: str, readings: list[Array], notes: list[str]) -> Array:
     return median
 
 
-def _describe(sheets: list[Sheet], evidence: Evidence, column: int) -> Column:
+def _describe(sheets: list[Sheet], evidence: LoggerColumns, column: int) -> Column:
     path, layout = sheets[0].path, sheets[0].layout
     if meaning := evidence.meanings.get(column):
         unit = "/".join(filter(None, (meaning.unit, meaning.input and f"dc{meaning.input}")))

@@ -11,7 +11,7 @@ from acquisition.errors import InputError
 from acquisition.logs.grid import Grid, read_grid
 from acquisition.logs.names import unit_of_measure
 
-_OTHER_UNITS = ("s", "min", "h", "d", "-", "--", "\u2013", "\u2014")  # a dash stands for none
+_OTHER_MEASURES = ("s", "min", "h", "d", "-", "--", "\u2013", "\u2014")  # a dash stands for none
 
 
 @dataclass(frozen=True)
@@ -61,4 +61,4 @@ def read_table(path: Path) -> Table:
 
 def _are_units(row: list[str]) -> bool:
     cells = [cell.strip() for cell in row if cell.strip()]
-    return all(cell[0] in "[(" or unit_of_measure(cell) or cell in _OTHER_UNITS for cell in cells)
+    return all(cell[0] in "[(" or unit_of_measure(cell) or cell in _OTHER_MEASURES for cell in cells)

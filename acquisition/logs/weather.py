@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from acquisition.logs.series import DAILY, Array, Series, accumulate, interpolate, longest_bridge, usual_step
-from acquisition.logs.source import Source
+from acquisition.logs.source import LoggerSeries
 
 _FINER = 3  # weather this many times finer than power is averaged, not sampled
 _MEAN_POWER_STEP = 1800  # power logged this seldom is a mean, not an instant
 
 
-def prefer_module_plane(sources: Sequence[Source]) -> list[str]:
+def prefer_module_plane(sources: Sequence[LoggerSeries]) -> list[str]:
     """Horizontal irradiance stands in only if there is no other. Returns the warning for that."""
     stations = [series.columns for source in sources for series in source.weather.values()]
     tilted = any(not np.isnan(columns.get("irradiance", np.nan)).all() for columns in stations)
@@ -22,7 +22,7 @@ def prefer_module_plane(sources: Sequence[Source]) -> list[str]:
     return ["only horizontal irradiance is logged: for tilted modules PR is off, most in winter"] if stands_in else []
 
 
-def join_weather(units: dict[str, Series], sources: Sequence[Source]) -> dict[str, Series]:
+def join_weather(units: dict[str, Series], sources: Sequence[LoggerSeries]) -> dict[str, Series]:
     """Each unit, on its own times. Its own sensors come first, and stations fill in the rest."""
     names = {name for source in sources for name in source.weather}
     if not units:  # weather alone; only several named places are kept apart
@@ -44,7 +44,7 @@ def join_weather(units: dict[str, Series], sources: Sequence[Source]) -> dict[st
     return units
 
 
-def _times_of(place: str, sources: Sequence[Source]) -> Array:
+def _times_of(place: str, sources: Sequence[LoggerSeries]) -> Array:
     stations = [series for source in sources for name, series in source.weather.items() if place in ("", name)]
     return np.unique(np.concatenate([series.time for series in stations]))
 

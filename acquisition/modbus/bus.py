@@ -11,8 +11,8 @@ from pathlib import Path
 from acquisition.errors import DeviceError
 from acquisition.modbus.address import Address
 from acquisition.modbus.backlog import Backlog
-from acquisition.modbus.frames import Frames, Reply, Request, SilenceError
-from acquisition.modbus.link import Link, explain
+from acquisition.modbus.byte_stream import ByteStream, explain
+from acquisition.modbus.frames import Frames, ReadRequest, Reply, SilenceError
 
 _BITS_PER_BYTE = 11
 _FRAME_GAP = 0.002  # seconds; at low speeds it is 3.5 bytes instead
@@ -24,7 +24,7 @@ class Bus:
     def __init__(self, address: Address) -> None:
         self.address = address
         self._frames = Frames(numbered=address.scheme == "tcp")
-        self._link: Link | None = None
+        self._link: ByteStream | None = None
         self._backlogs: defaultdict[int, Backlog] = defaultdict(Backlog)
         self._byte_time = _BITS_PER_BYTE / address.line.baud if address.line else 0.0
         self._free_at = 0.0
@@ -33,7 +33,7 @@ class Bus:
 
     def read(self, device_id: int, start: int, count: int, table: str = "holding") -> list[int]:
         """Up to 125 registers, from one request."""
-        request = Request(device_id, table, start, count)
+        request = ReadRequest(device_id, table, start, count)
         with self._turn():
             backlog = Backlog() if self._frames.numbered else self._backlogs[device_id]
             try:
@@ -48,7 +48,7 @@ class Bus:
         with self._turn():
             self._disconnect()
 
-    def _exchange(self, request: Request, backlog: Backlog, awaited_size: int) -> Reply:
+    def _exchange(self, request: ReadRequest, backlog: Backlog, awaited_size: int) -> Reply:
         """Send a request, then listen until no reply of the awaited size is owed."""
         time.sleep(max(0.0, self._free_at - time.monotonic()))
         link = self._connect()
@@ -75,19 +75,19 @@ class Bus:
             f"no valid reply from {device} in {self.address.timeout:g} s; check the device id, {wiring}, and its power"
         )
 
-    def _replies(self, link: Link, request: Request) -> Iterator[Reply]:
+    def _replies(self, link: ByteStream, request: ReadRequest) -> Iterator[Reply]:
         on_the_wire = (13 + 2 * request.count) * self._byte_time
         deadline = time.monotonic() + self.address.timeout + on_the_wire
         while (left := deadline - time.monotonic()) > 0:
             yield from self._frames.decode(link.receive(left), request)
 
-    def _connect(self) -> Link:
+    def _connect(self) -> ByteStream:
         if self._link:
             try:
                 self._link.receive(0)  # what came unasked is stale
             except OSError:
                 self._disconnect()  # devices hang up on an idle client, which is no failure
-        self._link = self._link or Link(self.address)
+        self._link = self._link or ByteStream(self.address)
         return self._link
 
     def _disconnect(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from acquisition.modbus.frames import NoSuchRegistersError
-from acquisition.modbus.model import Model, Read
+from acquisition.modbus.model_reader import ModelReader, Read
 from acquisition.modbus.models import LAYOUTS
 from acquisition.modbus.registers import text
 
@@ -30,10 +30,10 @@ def has_marker(read: Read, base: int) -> bool:
     return _optional(lambda: read(base, 2)) == _MARKER
 
 
-def discover(read: Read, base: int) -> tuple[Identity | None, list[Model]]:
+def discover(read: Read, base: int) -> tuple[Identity | None, list[ModelReader]]:
     """The first device in the map that measures anything: a meter or a battery may follow it."""
     identity = None
-    models: list[Model] = []
+    models: list[ModelReader] = []
     address = base + 2
     for _ in range(_MAX_MODELS):
         header = _header(read, address)
@@ -44,7 +44,7 @@ def discover(read: Read, base: int) -> tuple[Identity | None, list[Model]]:
             words = read(address + 2, 64)
             identity = Identity(text(words[:16]), text(words[16:32]), text(words[48:]))
         elif model_id in LAYOUTS:
-            models.append(Model(model_id, address, length))
+            models.append(ModelReader(model_id, address, length))
         address += 2 + length
     return identity, models
 

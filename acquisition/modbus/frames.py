@@ -29,7 +29,7 @@ class NoSuchRegistersError(DeviceError):
 
 
 @dataclass(frozen=True)
-class Request:
+class ReadRequest:
     device_id: int
     table: str
     start: int
@@ -60,7 +60,7 @@ class Frames:
         self._number = 0
         self._unread = b""
 
-    def encode(self, request: Request) -> bytes:
+    def encode(self, request: ReadRequest) -> bytes:
         """Begin an exchange."""
         from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
 
@@ -71,7 +71,7 @@ class Frames:
             kind(dev_id=request.device_id, transaction_id=self._number, address=request.start, count=request.count)
         )
 
-    def decode(self, data: bytes, request: Request) -> Iterator[Reply]:
+    def decode(self, data: bytes, request: ReadRequest) -> Iterator[Reply]:
         """The replies that `data` completes, but for those that plainly answer another request."""
         from pymodbus.exceptions import ModbusException
 

@@ -60,7 +60,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Layout:
+class ModelPoints:
     points: tuple[Point, ...] = ()
     block_points: tuple[Point, ...] = ()
     block_start: int = 2
@@ -75,7 +75,7 @@ def _each(name: str, offsets: tuple[int, ...], kind: Type, factor_at: int | None
 
 
 # Temperatures go from the heat sink, which derating follows, to the cabinet and the rest.
-_INTEGER_INVERTER = Layout(
+_INTEGER_INVERTER = ModelPoints(
     (
         *_each("line_voltage", (7, 8, 9), "uint16", 13),
         *_each("ac_voltage", (10, 11, 12), "uint16", 13),
@@ -89,7 +89,7 @@ _INTEGER_INVERTER = Layout(
     ),
     events=_INVERTER_EVENTS,
 )
-_FLOAT_INVERTER = Layout(
+_FLOAT_INVERTER = ModelPoints(
     (
         *_each("line_voltage", (10, 12, 14), "float32"),
         *_each("ac_voltage", (16, 18, 20), "float32"),
@@ -103,7 +103,7 @@ _FLOAT_INVERTER = Layout(
     ),
     events=_INVERTER_EVENTS,
 )
-_DER = Layout(
+_DER = ModelPoints(
     (
         Point("switched_on", 3, "uint16"),
         Point("state", 4, "uint16"),
@@ -116,7 +116,7 @@ _DER = Layout(
     events=_INVERTER_EVENTS | {16: "maker's alarm"},
     first_state=0,
 )
-_TRACKERS = Layout(
+_TRACKERS = ModelPoints(
     (Point("events", 6, "uint32"),),
     (
         Point("dc_current", 9, "uint16", 2),
@@ -130,14 +130,14 @@ _TRACKERS = Layout(
 )
 
 
-def _combiner(block_start: int, block_size: int, points: tuple[Point, ...], *block_points: Point) -> Layout:
+def _combiner(block_start: int, block_size: int, points: tuple[Point, ...], *block_points: Point) -> ModelPoints:
     block_points += (Point("events", 1, "uint32"),)
-    return Layout(points, block_points, block_start, block_size, events=_COMBINER_EVENTS)
+    return ModelPoints(points, block_points, block_start, block_size, events=_COMBINER_EVENTS)
 
 
 _BASIC = (Point("events", 7, "uint32"), Point("dc_current", 11, "int16", 2))
 _ADVANCED = (Point("events", 9, "uint32"), Point("dc_current", 13, "int16", 2), Point("dc_power", 18, "int16", 5))
-_PROBES = Layout(blocks_are_inputs=False)
+_PROBES = ModelPoints(blocks_are_inputs=False)
 
 LAYOUTS = {
     **dict.fromkeys((101, 102, 103), _INTEGER_INVERTER),
@@ -145,7 +145,7 @@ LAYOUTS = {
     160: _TRACKERS,
     302: replace(_PROBES, block_points=(Point("irradiance", 1, "uint16"),), block_size=5),
     303: replace(_PROBES, block_points=(Point("module_temp", 0, "int16", exponent=-1),)),
-    307: Layout(
+    307: ModelPoints(
         (Point("air_temp", 2, "int16", exponent=-1), Point("humidity", 3, "int16"), Point("wind_speed", 5, "int16"))
     ),
     401: _combiner(16, 8, (*_BASIC, Point("dc_voltage", 14, "uint16", 4)), Point("dc_current", 5, "int16", 2)),

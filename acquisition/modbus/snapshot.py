@@ -2,8 +2,8 @@
 
 from statistics import fmean, median
 
-from acquisition.modbus.model import Samples
-from acquisition.modbus.models import STATES, Layout
+from acquisition.modbus.model_reader import PointValues
+from acquisition.modbus.models import STATES, ModelPoints
 from acquisition.modbus.registers import Values
 
 _DC = ("dc_power", "dc_voltage", "dc_current")
@@ -17,10 +17,10 @@ class Snapshot:
     def __init__(self) -> None:
         self.state: str | None = None
         self.events: dict[str, tuple[str, ...]] = {}
-        self._own: Samples = {}
+        self._own: PointValues = {}
         self._inputs: dict[str, Values] = {}
 
-    def add(self, layout: Layout, own: Samples, blocks: list[Samples]) -> None:
+    def add(self, layout: ModelPoints, own: PointValues, blocks: list[PointValues]) -> None:
         self._add_events("", layout, own.pop("events", []))
         self._add_state(layout, own.pop("state", []), own.pop("switched_on", []))
         self._merge(own)
@@ -53,15 +53,15 @@ class Snapshot:
                     device[name] = total
         return {"": _with_power(device), **inputs}
 
-    def _merge(self, samples: Samples) -> None:
+    def _merge(self, samples: PointValues) -> None:
         for name, values in samples.items():
             self._own.setdefault(name, []).extend(values)
 
-    def _add_state(self, layout: Layout, states: list[float], switched_on: list[float]) -> None:
+    def _add_state(self, layout: ModelPoints, states: list[float], switched_on: list[float]) -> None:
         named = dict(enumerate(STATES, layout.first_state)).get(int(states[0])) if states else None
         self.state = self.state or named or ("off" if switched_on == [0] else None)
 
-    def _add_events(self, key: str, layout: Layout, flags: list[float]) -> None:
+    def _add_events(self, key: str, layout: ModelPoints, flags: list[float]) -> None:
         bits = int(flags[0]) if flags and flags[0] < _NOT_A_BITFIELD else 0
         if words := {word for bit, word in layout.events.items() if bits >> bit & 1}:
             self.events[key] = tuple(sorted(words.union(self.events.get(key, ()))))

@@ -8,7 +8,7 @@ from acquisition.errors import DeviceError
 from acquisition.modbus.bus import Bus
 from acquisition.modbus.discovery import BASES, Identity, discover, has_marker
 from acquisition.modbus.frames import SilenceError, checked_device_id
-from acquisition.modbus.model import ChangedError, Model
+from acquisition.modbus.model_reader import ChangedError, ModelReader
 from acquisition.modbus.registers import Values
 from acquisition.modbus.snapshot import Snapshot
 
@@ -27,7 +27,7 @@ class SunSpecDevice:
         self._read = partial(bus.read, device_id)
         self._bases = deque(BASES)
         self._base_is_known = False
-        self._models: list[Model] = []
+        self._models: list[ModelReader] = []
         self._polls_left = 0
         self._fitted: set[str] = set()  # makers list more inputs than a device has, and never fill the spare ones
 

@@ -26,11 +26,11 @@ class Gpsd:
         try:
             if update := self._wait_for_fix():
                 return update
-            cause = "no fix; check that gpsd has the receiver, and that its antenna sees the sky"
+            reason = "no fix; check that gpsd has the receiver, and that its antenna sees the sky"
         except (OSError, ValueError) as error:
-            cause = f"{getattr(error, 'strerror', None) or error}; check that gpsd is running"
+            reason = f"{getattr(error, 'strerror', None) or error}; check that gpsd is running"
         self.close()
-        raise DeviceError(f"gpsd at {self._host}:{self._port}: {cause}")
+        raise DeviceError(f"gpsd at {self._host}:{self._port}: {reason}")
 
     def close(self) -> None:
         connection, self._socket = self._socket, None

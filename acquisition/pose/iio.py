@@ -38,8 +38,8 @@ class IioTilt:
             try:
                 samples = self._sample(device)
             except (OSError, ValueError) as error:
-                cause = getattr(error, "strerror", None) or "its readings are not numbers"
-                raise DeviceError(f"{device}: {cause}; check the accelerometer's wiring and its dtoverlay") from None
+                reason = getattr(error, "strerror", None) or "its readings are not numbers"
+                raise DeviceError(f"{device}: {reason}; check the accelerometer's wiring and its dtoverlay") from None
             forward, left, up = mean = samples.mean(axis=0)
             if abs(math.hypot(*mean) - _GRAVITY) < _SHAKE and np.linalg.norm(samples - mean, axis=1).max() < _SHAKE:
                 cart = Rotation.from_radians(pitch=math.atan2(forward, math.hypot(left, up)), roll=math.atan2(left, up))

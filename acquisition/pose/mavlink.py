@@ -40,10 +40,10 @@ class MavlinkPose:
             raise self._failure(getattr(error, "strerror", None) or str(error)) from None
         if update:
             return update
-        cause = "the autopilot sends no attitude or position" if self._vehicle.autopilot else "no autopilot is heard"
+        reason = "the autopilot sends no attitude or position" if self._vehicle.autopilot else "no autopilot is heard"
         if self._conversation:  # A log keeps its place, or it would never get past a gap.
             self.close()
-        raise self._failure(cause)
+        raise self._failure(reason)
 
     def tell_pilot(self, text: str, urgent: bool = False) -> None:
         """From any thread. The text is cut to 50 bytes, and dropped while there is no link."""
@@ -79,5 +79,5 @@ class MavlinkPose:
         conversation = self._conversation
         return iter(lambda: conversation.listen(self._vehicle.autopilot), None)
 
-    def _failure(self, cause: str) -> DeviceError:
-        return DeviceError(f"{self._name}: {cause}; {_ADVICE.get(type(self._address), 'check the log file')}")
+    def _failure(self, reason: str) -> DeviceError:
+        return DeviceError(f"{self._name}: {reason}; {_ADVICE.get(type(self._address), 'check the log file')}")

@@ -7,7 +7,7 @@ import numpy as np
 
 from acquisition import InputError, Scale
 from firmware.cli.output import rounded, warn
-from firmware.thermal import FrameResult, GradedSpot, Status
+from firmware.thermal import FrameResult, FrameStatus, GradedSpot
 from vision import Module
 
 HEADINGS = ("File", "Status", "W/m²", "Angle", "Result")
@@ -22,7 +22,7 @@ _UNKNOWN_FRAME: dict[str, Any] = {
 
 def frame_line(result: FrameResult | InputError) -> dict[str, Any]:
     if isinstance(result, InputError):
-        known = {"file": str(result.path), "status": Status.UNREADABLE, "reasons": ["unreadable"]}
+        known = {"file": str(result.path), "status": FrameStatus.UNREADABLE, "reasons": ["unreadable"]}
         return known | {"detail": result.cause} | _UNKNOWN_FRAME
     frame, verdict = result.frame, result.verdict
     return {
@@ -49,13 +49,13 @@ def frame_line(result: FrameResult | InputError) -> dict[str, Any]:
         "pixels_per_cell": rounded(result.found.pixels_per_cell, 1),
         "modules": [_module_fields(module) for module in result.found.modules],
         "hotspots": [_spot_fields(graded) for graded in result.hotspots],
-        "panel_counts": result.panel_counts,
+        "panel_counts": result.spots_by_module,
     }
 
 
 def frame_row(result: FrameResult | InputError) -> tuple[str, ...]:
     if isinstance(result, InputError):
-        return str(result.path), Status.UNREADABLE, "-", "-", result.cause
+        return str(result.path), FrameStatus.UNREADABLE, "-", "-", result.cause
     verdict = result.verdict
     measured = ("unverified" if value is None else f"{value:.0f}" for value in (verdict.irradiance, verdict.view_angle))
     source, index = result.frame.source, result.frame.index
@@ -109,8 +109,8 @@ def _summary(result: FrameResult) -> str:
         parts.append(f"up to +{max(rises):.1f} K")
     if classes := [graded.severity.iec_class for graded in result.hotspots if graded.severity.iec_class]:
         parts.append(f"class {max(classes)}")
-    if result.panel_counts:
-        parts.append("by panel " + " / ".join(" ".join(map(str, row)) for row in result.panel_counts))
+    if result.spots_by_module:
+        parts.append("by panel " + " / ".join(" ".join(map(str, row)) for row in result.spots_by_module))
     if result.frame.scale is Scale.RELATIVE:
         parts.append("no temperatures")
     return "; ".join(parts)

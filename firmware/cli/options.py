@@ -6,6 +6,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,6 +26,11 @@ ReflectedTemp = Annotated[float | None, typer.Option(metavar="C", help="°C; rep
 FrameStep = Annotated[int | None, typer.Option(metavar="N", help="Take every Nth frame of a recording.")]
 
 _DEFAULT_STORE = Path("pvscout-store")
+
+
+class Language(StrEnum):
+    EN = "en"
+    ES = "es"
 
 
 def open_store(config: Config, *, create: bool = True) -> Store:

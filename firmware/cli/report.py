@@ -1,18 +1,12 @@
 """`pvscout report`."""
 
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from firmware.cli.options import AnyStore, AsJson, ConfigFile, open_archive
+from firmware.cli.options import AnyStore, AsJson, ConfigFile, Language, open_archive
 from firmware.cli.output import print_json, say
-
-
-class Language(StrEnum):
-    EN = "en"
-    ES = "es"
 
 
 def report(

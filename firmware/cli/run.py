@@ -27,7 +27,7 @@ from firmware.cli.output import INCOMPLETE, print_json, say
 
 if TYPE_CHECKING:
     from acquisition import InputError
-    from firmware.service import Outcome
+    from firmware.service import ServiceResult
     from firmware.thermal import FrameResult
 
 
@@ -72,7 +72,7 @@ class _Printer:
     def __init__(self, as_json: bool) -> None:
         self._as_json, self._warned, self._lock = as_json, set[str](), threading.Lock()
 
-    def __call__(self, outcome: Outcome) -> None:
+    def __call__(self, outcome: ServiceResult) -> None:
         from firmware.electrical import LogResult
         from firmware.records import Tally
         from telemetry import Fault

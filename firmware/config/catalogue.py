@@ -13,7 +13,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from firmware.config.base import Table
+from firmware.config.base import Settings
 from firmware.config.files import ConfigError, read_toml
 
 Consequence = Literal["safety", "environment", "operation", "hidden"]
@@ -27,7 +27,7 @@ class Urgency(StrEnum):
     NORMAL = "normal"
 
 
-class Text(Table):
+class Text(Settings):
     en: str = Field(min_length=1)
     es: str = Field(min_length=1)
 
@@ -42,7 +42,7 @@ class Text(Table):
         return self.es if language == "es" else self.en
 
 
-class Work(Table):
+class Work(Settings):
     title: Text
     action: Text
     safety_steps: tuple[str, ...] = ()
@@ -53,7 +53,7 @@ class Procedure(Work):
     kinds: tuple[str, ...] = ()
 
 
-class Effort(Table):
+class Effort(Settings):
     """How often a routine comes round, and what one round takes."""
 
     months: _Months = 12
@@ -71,14 +71,14 @@ class Routine(Work, Effort):
     enabled: bool = True
 
 
-class FailureMode(Table):
+class FailureMode(Settings):
     title: Text
     consequences: tuple[Consequence, ...]
     strategy: Literal["on_condition", "by_time", "both", "corrective"]
     work: tuple[str, ...]
 
 
-class Catalogue(Table):
+class Catalogue(Settings):
     rate: _Amount
     losses: dict[str, Annotated[float, Field(ge=0, le=1)]]
     safety_steps: dict[str, Text]

@@ -4,13 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from firmware.config.base import ConfigPath, Positive, Table
+from firmware.config.base import ConfigPath, Positive, Settings
 
 _Twelve = Field(min_length=12, max_length=12)
 _Chance = Annotated[float, Field(ge=0, le=1)]
 
 
-class Tariff(Table):
+class TariffSettings(Settings):
     price: Positive | None = None  # per kWh
     monthly_prices: Annotated[tuple[Positive, ...], _Twelve] | None = None  # from January; they go before `price`
     currency: str = Field("", max_length=8)
@@ -24,7 +24,7 @@ class Tariff(Table):
         return sum(self.monthly_prices) / 12 if self.monthly_prices else self.price
 
 
-class Cleaning(Table):
+class CleaningSettings(Settings):
     wet_cost: Positive | None = None  # of cleaning the whole plant once
     dry_cost: Positive | None = None
     daily_kwh: Positive | None = None  # the clean plant's mean

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from acquisition.cameras import CameraModel
 from acquisition.modbus import PRESETS, Address, Register
 from acquisition.pose import parse_address
-from firmware.config.base import ConfigPath, Count, Name, Positive, Table, beside_config, parsed_by
+from firmware.config.base import ConfigPath, Count, Name, Positive, Settings, beside_config, parsed_by
 
 _ModbusUrl = Annotated[str, parsed_by(Address.parse)]
 _DeviceId = Annotated[int, Field(ge=0, le=255)]
@@ -22,7 +22,7 @@ class Trigger(StrEnum):
     CONTINUOUS = "continuous"
 
 
-class Camera(Table):
+class CameraSettings(Settings):
     source: ConfigPath | None = None
     model: CameraModel | None = None
     trigger: Trigger = Trigger.INTERVAL
@@ -36,7 +36,7 @@ class Camera(Table):
     frame_step: Count = 1
 
 
-class Pose(Table):
+class PoseSettings(Settings):
     """`pitch` and `yaw` are the camera's on its vehicle, or with no sensor its fixed direction."""
 
     mavlink: str | None = None
@@ -63,7 +63,7 @@ class Pose(Table):
         return self
 
 
-class Irradiance(Table):
+class IrradianceSettings(Settings):
     log: ConfigPath | None = None
     fixed: float | None = Field(None, ge=0)
     address: _ModbusUrl | None = None
@@ -85,14 +85,14 @@ class Irradiance(Table):
         return self
 
 
-class Inverter(Table):
+class InverterSettings(Settings):
     id: Name
     address: _ModbusUrl
     device_id: _DeviceId = 1
     interval: float = Field(60, ge=1, le=3600)
 
 
-class Panel(Table):
+class PanelSettings(Settings):
     button: _Pin | None = None
     ready: _Pin | None = None
     gate_closed: _Pin | None = None

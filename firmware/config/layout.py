@@ -4,12 +4,12 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from firmware.config.base import ConfigPath, Count, Positive, Table
+from firmware.config.base import ConfigPath, Count, Positive, Settings
 
 _MOST_MODULES = 500_000
 
 
-class Layout(Table):
+class LayoutSettings(Settings):
     """Either a GeoJSON `file`, or equal rows that start at the front left corner as one faces the modules."""
 
     file: ConfigPath | None = None

@@ -8,7 +8,7 @@ from typing import Any, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from firmware.config.base import Table
+from firmware.config.base import Settings
 from firmware.config.files import ConfigError, read_toml
 from firmware.config.tables import Config
 
@@ -76,11 +76,11 @@ def _nearest_key(names: list[str]) -> str:
     return ".".join(likest)
 
 
-def _keys(table: type[Table]) -> list[tuple[str, ...]]:
+def _keys(table: type[Settings]) -> list[tuple[str, ...]]:
     keys: list[tuple[str, ...]] = []
     for name, field in table.model_fields.items():
         keys.append((name,))
         for inner in (field.annotation, *get_args(field.annotation)):
-            if isinstance(inner, type) and issubclass(inner, Table):
+            if isinstance(inner, type) and issubclass(inner, Settings):
                 keys += [(name, *key) for key in _keys(inner)]
     return keys

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from pydantic import Field, field_validator
 
-from firmware.config.base import ConfigPath, Table
+from firmware.config.base import ConfigPath, Settings
 from firmware.config.catalogue import load_catalogue
 
 
-class Maintenance(Table):
+class MaintenanceSettings(Settings):
     catalogue: ConfigPath | None = None  # laid over the one in the package
     routines: bool = True  # whether the service raises them
     module_watts: float | None = Field(None, gt=0, le=2000)  # where there is no [module]

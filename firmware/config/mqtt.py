@@ -6,13 +6,13 @@ from typing import Annotated
 from pydantic import Field
 
 from acquisition import InputError, read_text
-from firmware.config.base import ConfigPath, Table, parsed_by
+from firmware.config.base import ConfigPath, Settings, parsed_by
 from sync import Broker, split_url
 
 PASSWORD_VARIABLE = "PVSCOUT_MQTT_PASSWORD"
 
 
-class Mqtt(Table):
+class MqttSettings(Settings):
     broker: Annotated[str, parsed_by(split_url)] | None = None
     username: str | None = Field(None, min_length=1)
     password_file: ConfigPath | None = None

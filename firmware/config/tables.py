@@ -10,12 +10,12 @@ from pydantic import Field, SecretStr, field_validator, model_validator
 from tzlocal import get_localzone
 
 from acquisition import ColumnRule, DateOrder
-from firmware.config.base import Angle, ConfigPath, Count, Name, Positive, Table, is_url, parsed_by
-from firmware.config.cleaning import Cleaning, Tariff
-from firmware.config.hardware import Camera, Inverter, Irradiance, Panel, Pose
-from firmware.config.layout import Layout
-from firmware.config.maintenance import Maintenance
-from firmware.config.mqtt import Mqtt
+from firmware.config.base import Angle, ConfigPath, Count, Name, Positive, Settings, is_url, parsed_by
+from firmware.config.cleaning import CleaningSettings, TariffSettings
+from firmware.config.hardware import CameraSettings, InverterSettings, IrradianceSettings, PanelSettings, PoseSettings
+from firmware.config.layout import LayoutSettings
+from firmware.config.maintenance import MaintenanceSettings
+from firmware.config.mqtt import MqttSettings
 from sync import NAME_PATTERN
 from vision import Palette
 
@@ -30,7 +30,7 @@ class Profile(StrEnum):
     IEC = "iec"
 
 
-class Site(Table):
+class SiteSettings(Settings):
     name: str | None = None
     latitude: float | None = Field(None, ge=-90, le=90)
     longitude: float | None = Field(None, ge=-180, le=180)
@@ -41,12 +41,12 @@ class Site(Table):
         return self.timezone or get_localzone()
 
 
-class Array(Table):
+class ArraySettings(Settings):
     tilt: Angle | None = None
     azimuth: float | None = Field(None, ge=-360, le=360)
 
 
-class Gate(Table):
+class GateSettings(Settings):
     """A limit that is not given is the profile's."""
 
     profile: Profile = Profile.DEFAULT
@@ -58,7 +58,7 @@ class Gate(Table):
     min_pixels_per_cell: float | None = Field(None, ge=0)
 
 
-class Detection(Table):
+class DetectionSettings(Settings):
     method: Method = Method.AUTO
     palette: Palette | None = None
     min_pixels_per_cell: float = Field(5, ge=0)
@@ -80,14 +80,14 @@ class Detection(Table):
         return parts
 
 
-class Classes(Table):
+class ClassSettings(Settings):
     cell: Positive = 10
     wide: Positive = 2
     junction_box: Positive = 3
     safety: Positive = 40
 
 
-class Module(Table):
+class ModuleSettings(Settings):
     v_mp: Positive
     i_mp: Positive
     v_oc: Positive | None = None
@@ -97,14 +97,14 @@ class Module(Table):
     temp_coeff_voc: float | None = None
 
 
-class Unit(Table):
+class UnitSettings(Settings):
     id: Name
     modules_in_series: Count | None = None
     strings: Count | None = None
     peak_kw: Positive | None = None
 
 
-class Baseline(Table):
+class HealthyPeriod(Settings):
     start: date
     end: date
 
@@ -115,7 +115,7 @@ class Baseline(Table):
         return self
 
 
-class Logs(Table):
+class LogSettings(Settings):
     paths: tuple[ConfigPath, ...] = ()
     date_order: DateOrder | None = None
     columns: dict[str, Annotated[str, parsed_by(ColumnRule.parse)]] = {}
@@ -123,7 +123,7 @@ class Logs(Table):
     min_pr: float = Field(0.8, ge=0, le=1)
 
 
-class Store(Table):
+class StoreSettings(Settings):
     path: ConfigPath | None = None
     url: SecretStr | None = None
     device: str | None = Field(None, pattern=NAME_PATTERN)
@@ -137,36 +137,38 @@ class Store(Table):
         return path
 
 
-class Config(Table):
-    site: Site = Site()
-    array: Array = Array()
-    layout: Layout = Layout()
-    gate: Gate = Gate()
-    camera: Camera = Camera()
-    pose: Pose = Pose()
-    panel: Panel = Panel()
-    irradiance: Irradiance = Irradiance()
-    detection: Detection = Detection()
-    classes: Classes = Classes()
-    module: Module | None = None
-    unit: tuple[Unit, ...] = ()
-    baseline: Baseline | None = None
-    logs: Logs = Logs()
-    inverter: tuple[Inverter, ...] = ()
-    tariff: Tariff = Tariff()
-    cleaning: Cleaning = Cleaning()
-    maintenance: Maintenance = Maintenance()
-    store: Store = Store()
-    mqtt: Mqtt = Mqtt()
+class Config(Settings):
+    site: SiteSettings = SiteSettings()
+    array: ArraySettings = ArraySettings()
+    layout: LayoutSettings = LayoutSettings()
+    gate: GateSettings = GateSettings()
+    camera: CameraSettings = CameraSettings()
+    pose: PoseSettings = PoseSettings()
+    panel: PanelSettings = PanelSettings()
+    irradiance: IrradianceSettings = IrradianceSettings()
+    detection: DetectionSettings = DetectionSettings()
+    classes: ClassSettings = ClassSettings()
+    module: ModuleSettings | None = None
+    unit: tuple[UnitSettings, ...] = ()
+    baseline: HealthyPeriod | None = None
+    logs: LogSettings = LogSettings()
+    inverter: tuple[InverterSettings, ...] = ()
+    tariff: TariffSettings = TariffSettings()
+    cleaning: CleaningSettings = CleaningSettings()
+    maintenance: MaintenanceSettings = MaintenanceSettings()
+    store: StoreSettings = StoreSettings()
+    mqtt: MqttSettings = MqttSettings()
 
     @field_validator("unit", "inverter")
     @classmethod
-    def _distinct_ids(cls, units: tuple[Unit | Inverter, ...]) -> tuple[Unit | Inverter, ...]:
+    def _distinct_ids(
+        cls, units: tuple[UnitSettings | InverterSettings, ...]
+    ) -> tuple[UnitSettings | InverterSettings, ...]:
         ids = [unit.id for unit in units]
         if repeated := next((name for name in ids if ids.count(name) > 1), None):
             raise ValueError(f"the id {repeated!r} is given twice")
         return units
 
-    def unit_named(self, name: str | None) -> Unit | None:
+    def unit_named(self, name: str | None) -> UnitSettings | None:
         """In any letter case."""
         return next((unit for unit in self.unit if unit.id.casefold() == (name or "").casefold()), None)

@@ -13,7 +13,7 @@ from firmware.demo.scenario import SHOTS, write_recordings
 from firmware.demo.scoring import PlantedFault, score
 from firmware.records import FINDINGS, KINDS, Clock
 from firmware.report import write_report
-from firmware.service import Devices, Outcome, Service
+from firmware.service import Devices, Service, ServiceResult
 from firmware.thermal import FrameResult, annotate, save_picture
 from sync import Collector, Store, drain, embedded_broker
 
@@ -69,7 +69,7 @@ def _inspect(config: Config, store: Store, pictures: Path) -> dict[str, str]:
     """Returns the refused frames with their reasons."""
     refused = {}
 
-    def draw(outcome: Outcome) -> None:
+    def draw(outcome: ServiceResult) -> None:
         if isinstance(outcome, FrameResult):
             name = Path(outcome.frame.source).name
             save_picture(annotate(outcome), pictures / f"{name}{ANNOTATED_SUFFIX}")

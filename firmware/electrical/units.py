@@ -26,5 +26,5 @@ def configured_limits(config: Config) -> telemetry.Limits:
 
 
 def diagnose(plant: Mapping[telemetry.Unit, telemetry.Readings], config: Config) -> telemetry.Diagnosis:
-    baseline = (config.baseline.start, config.baseline.end) if config.baseline else None
-    return telemetry.diagnose(plant, config.site.zone, configured_limits(config), baseline)
+    healthy_period = (config.baseline.start, config.baseline.end) if config.baseline else None
+    return telemetry.diagnose(plant, config.site.zone, configured_limits(config), healthy_period)

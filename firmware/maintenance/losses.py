@@ -81,5 +81,5 @@ def _rated_loss(finding: Finding, config: Config, catalogue: Catalogue) -> tuple
     return None
 
 
-def _given(value: float | None, default: float, unit: str) -> tuple[float, str]:
-    return (value, f"{value:.0f} {unit}") if value else (default, f"{default:.0f} {unit} (default)")
+def _given(value: float | None, default: float, measure: str) -> tuple[float, str]:
+    return (value, f"{value:.0f} {measure}") if value else (default, f"{default:.0f} {measure} (default)")

@@ -61,9 +61,9 @@ def draw_soiling(record: Soiling, words: Wording) -> Markup:
     figure = profile_figure(record)
     # The page words these in its own language.
     figure.legends.clear()
-    [panel] = figure.axes
-    panel.set_title("", loc="left")
-    panel.set_ylabel("")
+    [plot] = figure.axes
+    plot.set_title("", loc="left")
+    plot.set_ylabel("")
     return inline_svg(figure, words, UTC)
 
 
@@ -77,8 +77,8 @@ def _site(
     yields = []
     for name in daily_figures(days):
         if name != "ratio" or len(days) > 1:
-            figure, [panel] = new_figure("", [""])
-            plot_days(panel, name, days, colours, min_pr)
+            figure, [plot] = new_figure("", [""])
+            plot_days(plot, name, days, colours, min_pr)
             yields.append(Drawing(name, inline_svg(figure, words, UTC)))
     gravest = {entry.finding.unit: entry.number for entry in reversed(entries) if not entry.finding.is_thermal}
     charted = [unit for unit in units if unit.charts]
@@ -107,7 +107,7 @@ def _residuals(unit: Performance, entries: Sequence[Entry], words: Wording) -> l
     for name, chart in unit.charts.items():
         if chart.points:
             time, z = np.array(chart.points).T
-            figure, [panel] = new_figure("", [""])
-            plot_residual(panel, time, z, chart.limit, faults)
+            figure, [plot] = new_figure("", [""])
+            plot_residual(plot, time, z, chart.limit, faults)
             drawings.append(Drawing(name, inline_svg(figure, words, words.zone)))
     return drawings

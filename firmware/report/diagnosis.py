@@ -50,20 +50,20 @@ def draw_days(days: Sequence[Day], min_pr: float) -> Figure | None:
     if not (shown := daily_figures(by_unit)):
         return None
     colours = colour_units(by_unit)
-    figure, panels = new_figure("Yields", [_DAILY[name] for name in shown])
-    for panel, name in zip(panels, shown, strict=True):
-        plot_days(panel, name, by_unit, colours, min_pr)
+    figure, plots = new_figure("Yields", [_DAILY[name] for name in shown])
+    for plot, name in zip(plots, shown, strict=True):
+        plot_days(plot, name, by_unit, colours, min_pr)
     keys = [Line2D([], [], color=colour) for colour in colours.values()]
     figure.legend(keys, colours.keys(), loc="outside lower center", ncols=4, frameon=False)
-    label_dates(panels[-1])
+    label_dates(plots[-1])
     return figure
 
 
 def draw_residuals(unit: str, charts: Mapping[str, Chart], faults: Sequence[Fault], timezone: tzinfo) -> Figure:
-    figure, panels = new_figure(f"{unit}: EWMA of measured against expected", [_RESIDUALS[name] for name in charts])
-    for panel, chart in zip(panels, charts.values(), strict=True):
-        plot_residual(panel, chart.time, chart.z, chart.limit, [(fault.start, fault.end) for fault in faults])
-    label_dates(panels[-1], timezone)
+    figure, plots = new_figure(f"{unit}: EWMA of measured against expected", [_RESIDUALS[name] for name in charts])
+    for plot, chart in zip(plots, charts.values(), strict=True):
+        plot_residual(plot, chart.time, chart.z, chart.limit, [(fault.start, fault.end) for fault in faults])
+    label_dates(plots[-1], timezone)
     return figure
 
 
@@ -81,34 +81,34 @@ def colour_units(units: Mapping[str, Sequence[Day]]) -> dict[str, str]:
 
 
 def plot_days(
-    panel: Axes, name: str, units: Mapping[str, Sequence[Day]], colours: Mapping[str, str], min_pr: float
+    plot: Axes, name: str, units: Mapping[str, Sequence[Day]], colours: Mapping[str, str], min_pr: float
 ) -> None:
     for unit, days in units.items():
         values = np.array([getattr(day, name) for day in days], float) / (1000 if name == "energy" else 1)
         dates = np.array([day.date for day in days], "datetime64[D]")
         if unit in colours:
-            panel.plot(
+            plot.plot(
                 dates, values, ".-", color=colours[unit], linewidth=1.2, markersize=3, markevery=1 + len(days) // 100
             )
         else:
-            panel.plot(dates, values, color=GREY, linewidth=0.5, zorder=1)
+            plot.plot(dates, values, color=GREY, linewidth=0.5, zorder=1)
     logged = np.array([day.date for days in units.values() for day in days], "datetime64[D]")
     if np.unique(logged).size < 4:
-        panel.set_xlim(logged.min() - 2, logged.max() + 2)  # Else one day is drawn amid four years.
+        plot.set_xlim(logged.min() - 2, logged.max() + 2)  # Else one day is drawn amid four years.
     if name == "pr":
-        panel.axhline(min_pr, color=RED, linestyle="--", linewidth=0.8)
+        plot.axhline(min_pr, color=RED, linestyle="--", linewidth=0.8)
 
 
 def plot_residual(
-    panel: Axes,
+    plot: Axes,
     time: NDArray[np.float64],
     z: NDArray[np.float64],
     limit: float,
     faults: Sequence[tuple[datetime, datetime]],
 ) -> None:
-    panel.plot(time.astype("datetime64[s]"), 100 * z, ".", color=BLUE, markersize=2.5)
+    plot.plot(time.astype("datetime64[s]"), 100 * z, ".", color=BLUE, markersize=2.5)
     for level in (-100 * limit, 100 * limit):
-        panel.axhline(level, color=RED, linestyle="--", linewidth=0.8)
+        plot.axhline(level, color=RED, linestyle="--", linewidth=0.8)
     for fault in faults:
         start, end = np.array([moment.timestamp() for moment in fault]).astype("datetime64[s]")
-        panel.axvspan(start, end, color=RED, alpha=0.12, linewidth=0)
+        plot.axvspan(start, end, color=RED, alpha=0.12, linewidth=0)

@@ -41,13 +41,13 @@ def draw_outlook(outlook: Outlook, timezone: tzinfo) -> Figure:
     share.plot(days, broken(hours.power * percent), ".", color=BLUE, markersize=3)
     share.plot(days, broken(outlook.floor * percent), "_", color=AMBER, markersize=3, label="Alarm floor")
     share.set_ylim(0, 140)
-    for panel in (output, share):
-        label = "Not fitted from here on" if panel is share else None
-        panel.axvline(outlook.baselines.tested_from / DAY, color="black", linestyle=":", linewidth=1, label=label)
+    for plot in (output, share):
+        label = "Not fitted from here on" if plot is share else None
+        plot.axvline(outlook.baselines.tested_from / DAY, color="black", linestyle=":", linewidth=1, label=label)
         for number, warning in enumerate(outlook.warnings):
-            label = "Warning" if panel is share and not number else None
+            label = "Warning" if plot is share and not number else None
             start, end = warning.start.timestamp() / DAY, warning.end.timestamp() / DAY
-            panel.axvspan(start, end, color=RED, alpha=0.2, label=label)
+            plot.axvspan(start, end, color=RED, alpha=0.2, label=label)
     figure.legend(loc="outside lower center", ncols=5, frameon=False)
     label_dates(share, timezone)
     return figure

@@ -12,7 +12,7 @@ from PIL import Image
 
 from firmware.records import THUMBNAILS
 from firmware.report.contents import Entry
-from firmware.thermal import View, picture_path
+from firmware.thermal import PictureKind, picture_path
 from sync import Archive, Store
 
 _LONGEST_SIDE = 560
@@ -41,7 +41,7 @@ def read_photos(archive: Archive, entries: Sequence[Entry]) -> dict[int, list[Ph
         with suppress(KeyError, ValueError):
             sources["close_up"] = BytesIO(b64decode(thumbnails[entry.device, entry.finding.id]))
         if isinstance(archive, Store) and entry.device == archive.device_id and _PLAIN_NAME.fullmatch(entry.finding.id):
-            sources |= {view.value: picture_path(archive.directory, entry.finding.id, view) for view in View}
+            sources |= {view.value: picture_path(archive.directory, entry.finding.id, view) for view in PictureKind}
         photos[entry.number] = [photo for view, source in sources.items() if (photo := _redrawn(view, source))]
     return photos
 

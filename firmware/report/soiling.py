@@ -18,18 +18,18 @@ if TYPE_CHECKING:
 def profile_figure(record: Soiling) -> Figure:
     days = np.datetime64(record.end) + np.arange(1 - len(record.profile), 1)
     title = f"Soiling ratio {record.soiling_ratio:.3f}, falling {record.rate_per_day:.3%} a dry day"
-    figure, (panel,) = new_figure(title, ["Share of clean output"], height=3)
+    figure, (plot,) = new_figure(title, ["Share of clean output"], height=3)
     profile, measured = (np.array(each, float) / 1000 for each in (record.profile, record.measured))
     if np.isfinite(measured).any():
-        panel.plot(days, measured, ".", color=GREY, markersize=3, label="Measured")
-    panel.plot(days, profile, color=BLUE, label="Soiling")
+        plot.plot(days, measured, ".", color=GREY, markersize=3, label="Measured")
+    plot.plot(days, profile, color=BLUE, label="Soiling")
     if cleanings := [day for day in np.array(record.cleanings, "datetime64[D]") if day >= days[0]]:
-        panel.plot(np.array(cleanings), np.full(len(cleanings), 1.02), "v", color=GREEN, label="Cleaned")
+        plot.plot(np.array(cleanings), np.full(len(cleanings), 1.02), "v", color=GREEN, label="Cleaned")
     if record.next_cleaning:
-        panel.plot(np.array([record.next_cleaning], "datetime64[D]"), [1.02], "v", color=AMBER, label="Next cleaning")
-    panel.set_ylim(np.nanmin(profile, initial=1) - 0.05, 1.04)
+        plot.plot(np.array([record.next_cleaning], "datetime64[D]"), [1.02], "v", color=AMBER, label="Next cleaning")
+    plot.set_ylim(np.nanmin(profile, initial=1) - 0.05, 1.04)
     figure.legend(loc="outside lower right", ncols=4, frameon=False)
-    label_dates(panel)
+    label_dates(plot)
     return figure
 
 

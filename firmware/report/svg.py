@@ -24,7 +24,7 @@ _UNWANTED = re.compile(r'<style.*?</style>|(?<=<g) id="[^"]*"| xmlns(:\w+)?="[^"
 
 
 def inline_svg(figure: Figure, words: Wording, zone: tzinfo) -> Markup:
-    """The figure has one panel of values against time, and no names: the page sets those as text beside the chart."""
+    """The figure has one plot of values against time, and no names: the page sets those as text beside the chart."""
     figure.set_size_inches(3.7, 2.1)
     try:
         _label(figure.axes[0], words, zone)
@@ -37,11 +37,11 @@ def inline_svg(figure: Figure, words: Wording, zone: tzinfo) -> Markup:
     return Markup(" ".join(_UNWANTED.sub("", svg[svg.index("<svg") :]).split()))
 
 
-def _label(panel: Axes, words: Wording, zone: tzinfo) -> None:
+def _label(plot: Axes, words: Wording, zone: tzinfo) -> None:
     """Matplotlib's own labels follow the computer's locale, and not the report's language."""
     from matplotlib import dates
 
-    first, last = panel.get_xlim()
+    first, last = plot.get_xlim()
     locator = dates.AutoDateLocator(zone, minticks=2, maxticks=5, interval_multiples=False)  # type: ignore[no-untyped-call]
 
     def date_label(value: float, _: float) -> str:
@@ -50,9 +50,9 @@ def _label(panel: Axes, words: Wording, zone: tzinfo) -> None:
             return f"{words.month(time.month)} {time.year}"
         return f"{time.day} {words.month(time.month)}" + (f"\n{time:%H:%M}" if last - first < 3 else "")
 
-    panel.xaxis.set_major_locator(locator)
-    panel.xaxis.set_major_formatter(date_label)
-    panel.locator_params("y", nbins=5, steps=[1, 2, 5, 10])
-    step = float(np.diff(panel.get_yticks())[0])
+    plot.xaxis.set_major_locator(locator)
+    plot.xaxis.set_major_formatter(date_label)
+    plot.locator_params("y", nbins=5, steps=[1, 2, 5, 10])
+    step = float(np.diff(plot.get_yticks())[0])
     decimals = max(0, int(np.ceil(-np.log10(step) - 1e-6)))
-    panel.yaxis.set_major_formatter(lambda value, _: words.number(value + 0.0, decimals))
+    plot.yaxis.set_major_formatter(lambda value, _: words.number(value + 0.0, decimals))

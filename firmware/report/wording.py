@@ -34,8 +34,8 @@ class Wording:
     def number(self, value: float, decimals: int = 0) -> str:
         return f"{value:,.{decimals}f}".translate(self._separators)
 
-    def amount(self, value: float, unit: str) -> str:
-        return f"{self.number(value, 1 if 0 < abs(value) < 100 else 0)}\N{NO-BREAK SPACE}{unit}".strip()
+    def amount(self, value: float, measure: str) -> str:
+        return f"{self.number(value, 1 if 0 < abs(value) < 100 else 0)}\N{NO-BREAK SPACE}{measure}".strip()
 
     def money(self, value: float, currency: str | None) -> str:
         return f"{self.number(value, 2 if abs(value) < 100 else 0)}\N{NO-BREAK SPACE}{currency or self('money')}"
@@ -82,7 +82,7 @@ class Wording:
             ("in_full_sun", finding.power_lost, "W"),
             ("a_year", (finding.yearly_energy_lost or 0) / 1000, "kWh"),
         )
-        said = [self(key, value=self.amount(value, unit)) for key, value, unit in parts if value]
+        said = [self(key, value=self.amount(value, measure)) for key, value, measure in parts if value]
         if finding.yearly_money_lost:
             said.append(self("a_year", value=self.money(finding.yearly_money_lost, currency)))
         return "; ".join(said)

@@ -18,7 +18,7 @@ from firmware.service.devices import Devices
 from firmware.service.inverters import Inverters
 from firmware.service.periodic_jobs import plan_periodic_jobs
 from firmware.service.worker import Worker
-from firmware.thermal import Recorder, View
+from firmware.thermal import PictureKind, Recorder
 from sync import Store
 from telemetry import Fault
 
@@ -105,5 +105,5 @@ class Background:
         with suppress(queue.Empty):
             seen_at, findings = self._to_photograph.get(timeout=1)
             if self._clock.uptime() - seen_at <= _PHOTO_DELAY:
-                self._recorder.illustrate(findings, View.VISIBLE, camera.read())
+                self._recorder.illustrate(findings, PictureKind.VISIBLE, camera.read())
         self._visible_running = True

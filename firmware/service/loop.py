@@ -28,14 +28,14 @@ _CHECK_EVERY, _TALLY_EVERY = 1.0, 600.0  # Seconds.
 _VERDICT_LASTS = 5.0  # Seconds for which the gate's light shows the last frame's verdict.
 _COMPILE_TIME = 900.0
 
-Outcome = FrameResult | InputError | LogResult | Fault | Tally
+ServiceResult = FrameResult | InputError | LogResult | Fault | Tally
 
 
 class Service:
     """`report` is told of every outcome, from any thread."""
 
     def __init__(
-        self, config: Config, store: Store, clock: Clock, devices: Devices, report: Callable[[Outcome], None]
+        self, config: Config, store: Store, clock: Clock, devices: Devices, report: Callable[[ServiceResult], None]
     ) -> None:
         self._store, self._clock, self._devices, self._report = store, clock, devices, report
         self._inspector, self._recorder = Inspector(config), Recorder(store, config, clock)

@@ -1,21 +1,21 @@
 """The thermal pipeline: `Inspector` judges a frame, and `Recorder` stores what it shows."""
 
-from firmware.thermal.evidence import RESERVE, Evidence, View, picture_path
+from firmware.thermal.evidence import RESERVE, Evidence, PictureKind, picture_path
 from firmware.thermal.parallel import map_in_order
 from firmware.thermal.pictures import Picture, annotate, save_picture
-from firmware.thermal.pipeline import FrameResult, GradedSpot, Inspector, Status
+from firmware.thermal.pipeline import FrameResult, FrameStatus, GradedSpot, Inspector
 from firmware.thermal.recorder import Recorder
 
 __all__ = [
     "RESERVE",
     "Evidence",
     "FrameResult",
+    "FrameStatus",
     "GradedSpot",
     "Inspector",
     "Picture",
+    "PictureKind",
     "Recorder",
-    "Status",
-    "View",
     "annotate",
     "map_in_order",
     "picture_path",

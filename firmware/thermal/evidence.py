@@ -15,12 +15,12 @@ _log = logging.getLogger(__name__)
 RESERVE = 32 * 2**20  # Bytes of the disk that pictures leave to the findings themselves.
 
 
-class View(StrEnum):
+class PictureKind(StrEnum):
     THERMAL = "thermal"
     VISIBLE = "visible"
 
 
-def picture_path(store: Path, finding_id: str, view: View) -> Path:
+def picture_path(store: Path, finding_id: str, view: PictureKind) -> Path:
     return store / "evidence" / f"{finding_id}.{view}.jpg"
 
 
@@ -33,7 +33,7 @@ class Evidence:
         self._lock = threading.RLock()
         self.skipped = 0
 
-    def keep(self, finding_id: str, view: View, jpeg: bytes) -> None:
+    def keep(self, finding_id: str, view: PictureKind, jpeg: bytes) -> None:
         """With no room the picture is counted as skipped, and the finding stands without it."""
         with self._lock:
             self._write(finding_id, view, jpeg)
@@ -42,7 +42,7 @@ class Evidence:
         with self._lock, suppress(OSError, StoreError):
             self._make_room(0)
 
-    def _write(self, finding_id: str, view: View, jpeg: bytes) -> None:
+    def _write(self, finding_id: str, view: PictureKind, jpeg: bytes) -> None:
         path = picture_path(self._store, finding_id, view)
         draft = path.with_suffix(".part")
         try:

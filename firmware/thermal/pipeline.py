@@ -26,7 +26,7 @@ _READER_KEYS = {"kelvin_per_count", "emissivity", "reflected_temp", "field_of_vi
 _NOT_THERMAL = Refusal("not_thermal", "this is an ordinary colour photo, not a thermal picture")
 
 
-class Status(StrEnum):
+class FrameStatus(StrEnum):
     INSPECTED = "inspected"
     REFUSED = "refused"
     UNREADABLE = "unreadable"
@@ -44,12 +44,12 @@ class FrameResult:
     verdict: Verdict
     found: vision.Inspection = field(default_factory=vision.Inspection)
     hotspots: tuple[GradedSpot, ...] = ()
-    panel_counts: list[list[int]] | None = None
+    spots_by_module: list[list[int]] | None = None
     warnings: tuple[str, ...] = ()
 
     @property
-    def status(self) -> Status:
-        return Status.INSPECTED if self.verdict.passed else Status.REFUSED
+    def status(self) -> FrameStatus:
+        return FrameStatus.INSPECTED if self.verdict.passed else FrameStatus.REFUSED
 
 
 class Inspector:
@@ -141,8 +141,8 @@ class Inspector:
         """Only where the user gave the data for a check, and would take it to have been made."""
         reasons = []
         if self._irradiance_log and verdict.irradiance is None:
-            cause = "is not covered by the log; check timezone in [site]" if frame.time else "is not in the file"
-            reasons.append(f"irradiance is unverified: the frame's time {cause}")
+            reason = "is not covered by the log; check timezone in [site]" if frame.time else "is not in the file"
+            reasons.append(f"irradiance is unverified: the frame's time {reason}")
         if self._config.array.tilt is not None and verdict.view_angle is None and not frame.live:
             reasons.append("the viewing angle is unverified: the file has no gimbal pose; give --view-angle")
         return tuple(reasons)

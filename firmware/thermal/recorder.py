@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from firmware.config import Config
 from firmware.maintenance import record_findings
 from firmware.records import FINDINGS, THUMBNAILS, Clock, Finding, Thumbnail, Trend
-from firmware.thermal.evidence import Evidence, View
+from firmware.thermal.evidence import Evidence, PictureKind
 from firmware.thermal.map import Surveyor
 from firmware.thermal.pictures import Picture, annotate, close_up, to_jpeg
 from firmware.thermal.pipeline import FrameResult
@@ -39,10 +39,10 @@ class Recorder:
             for key, value in (state or {}).items():
                 transaction.set_state(key, value)
         if result and pictured:
-            self.illustrate(pictured, View.THERMAL, annotate(result, wordless=True))
+            self.illustrate(pictured, PictureKind.THERMAL, annotate(result, wordless=True))
         return [finding for finding in pictured if finding.trend is not Trend.WITHDRAWN]
 
-    def illustrate(self, findings: list[Finding], view: View, picture: Picture) -> None:
+    def illustrate(self, findings: list[Finding], view: PictureKind, picture: Picture) -> None:
         jpeg = to_jpeg(picture)
         for finding in findings:
             self.evidence.keep(finding.id, view, jpeg)

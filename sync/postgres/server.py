@@ -64,8 +64,8 @@ class Server:
             connection.execute("SELECT pg_advisory_xact_lock(%s, key) FROM unnest(%s::int[]) AS key", (_LOCKS, keys))
             yield Session(connection)
 
-    def error(self, cause: str) -> StoreError:
-        return StoreError(f"store {self._name}: {cause}")
+    def error(self, reason: str) -> StoreError:
+        return StoreError(f"store {self._name}: {reason}")
 
     def close(self) -> None:
         with self._lock:

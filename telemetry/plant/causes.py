@@ -4,7 +4,7 @@ import numpy as np
 
 from telemetry.arrays import Indices, divide, quantile
 from telemetry.inputs import Array, Mask
-from telemetry.plant.fleet import LIT, Fleet
+from telemetry.plant.group import LIT, UnitGroup
 from telemetry.results import Cause
 
 ADVICE = {
@@ -20,27 +20,27 @@ _STEADY = 0.5  # of its usual depth, which a steady loss keeps three quarters of
 _MIN_SLOTS = 4
 
 
-def likely_cause(fleet: Fleet, row: int, expected: Array, spell: slice) -> Cause | None:
+def likely_cause(group: UnitGroup, row: int, expected: Array, spell: slice) -> Cause | None:
     """`expected` is the output of a healthy unit in each slot."""
-    expected, output = expected[spell], fleet.output[row, spell]
+    expected, output = expected[spell], group.output[row, spell]
     loss = np.where(expected >= 2 * LIT, 1 - divide(output, expected), np.nan)
     deep = quantile(loss, 0.9)
     if np.isfinite(loss).sum() < _MIN_SLOTS or not deep > 0:
         return None
-    samples = fleet.units[row]
+    samples = group.units[row]
     air_temp = samples.readings.air_temp
-    air = np.full(loss.size, np.nan) if air_temp is None else fleet.slots.mean(samples, air_temp)[spell]
+    air = np.full(loss.size, np.nan) if air_temp is None else group.slots.mean(samples, air_temp)[spell]
     losing, spared = loss > deep / 2, loss < deep / 4
     if _spread(output[losing]) < 0.03 and _spread(expected[losing]) > 0.1:
         return Cause.POWER_LIMIT
-    whole_plant = quantile(fleet.plant[spell][losing] / expected[losing], 0.5) < 0.8
+    whole_plant = quantile(group.plant[spell][losing] / expected[losing], 0.5) < 0.8
     if whole_plant and quantile(air[losing], 0.5) < _FREEZING:
         return Cause.SNOW
-    if fleet.holds_totals or quantile(loss, 0.25) > _STEADY * max(quantile(loss, 0.5), deep / 2):
+    if group.holds_totals or quantile(loss, 0.25) > _STEADY * max(quantile(loss, 0.5), deep / 2):
         return Cause.ARRAY
     if quantile(air[losing], 0.05) > _HOT_AIR - 1 and quantile(air[spared], 0.8) < quantile(air[losing], 0.2):
         return Cause.OVERHEATING
-    return Cause.SHADE if _keeps_hours(fleet.slots.column(fleet.slots.start[spell]), losing, spared) else None
+    return Cause.SHADE if _keeps_hours(group.slots.column(group.slots.start[spell]), losing, spared) else None
 
 
 def _spread(values: Array) -> float:

@@ -4,7 +4,7 @@ import numpy as np
 
 from telemetry.arrays import column_quantile
 from telemetry.inputs import Array
-from telemetry.plant.fleet import LIT
+from telemetry.plant.group import LIT
 from telemetry.plant.slots import Slots
 
 _NEARBY_DAYS = 7

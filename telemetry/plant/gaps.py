@@ -7,7 +7,7 @@ import numpy as np
 from telemetry.arrays import clusters
 from telemetry.inputs import HOUR, Array
 from telemetry.plant.daylight import Daylight
-from telemetry.plant.fleet import LIT, Fleet
+from telemetry.plant.group import LIT, UnitGroup
 from telemetry.results import Cause, Fault, FaultKind
 
 _MIN_HOURS = 0.5
@@ -16,36 +16,36 @@ _PROBE = 300  # s
 _MAX_PROBES = 10_000
 
 
-def find_gaps(fleet: Fleet, row: int, daylight: Daylight, as_logged: Array) -> Iterator[Fault]:
+def find_gaps(group: UnitGroup, row: int, daylight: Daylight, as_logged: Array) -> Iterator[Fault]:
     """`as_logged` is the power before cleaning, since a stuck meter is already a fault of its own."""
-    samples = fleet.units[row]
+    samples = group.units[row]
     known = np.flatnonzero(np.isfinite(as_logged))
     starts = samples.time[known] + samples.hours[known] * HOUR
-    ends = np.append(samples.time[known[1:]], fleet.slots.start[-1])
+    ends = np.append(samples.time[known[1:]], group.slots.start[-1])
     producing = as_logged[known] > LIT * samples.full_power
     missed = np.zeros(known.size)  # hours of daylight after each sample
     for gap in np.flatnonzero(ends - starts >= max(_MIN_HOURS * HOUR, samples.step / 2)):
         seconds = ends[gap] - starts[gap]
         plainly_day = seconds < _SHORTEST_NIGHT and producing[gap : gap + 2].all()
-        whole = fleet.holds_totals or plainly_day
-        missed[gap] = seconds / HOUR if whole else _daylight_hours(fleet, row, daylight, starts[gap], ends[gap])
+        whole = group.holds_totals or plainly_day
+        missed[gap] = seconds / HOUR if whole else _daylight_hours(group, row, daylight, starts[gap], ends[gap])
 
     # Only daylight that was logged ends a fault, and a few rows at night do not.
     gaps = np.flatnonzero(missed >= _MIN_HOURS)
-    plainly_lit = fleet.plant[fleet.slots.at(samples.time[known])] >= 2 * LIT
+    plainly_lit = group.plant[group.slots.at(samples.time[known])] >= 2 * LIT
     daylight_seen = np.cumsum(plainly_lit | (daylight.usual_output(samples.time[known]) >= LIT), dtype=np.intp)
     for run in clusters(gaps, daylight_seen, 0):
         hours = missed[run].sum()
-        missing = f"{hours / 24:.0f} d" if fleet.holds_totals else f"{hours:.1f} h of daylight"
+        missing = f"{hours / 24:.0f} d" if group.holds_totals else f"{hours:.1f} h of daylight"
         detail = f"No power was logged for {missing}, so that time was not judged."
         start, end = samples.moment(starts[run[0]]), samples.moment(ends[run[-1]])
         yield Fault(FaultKind.NO_DATA, samples.unit.id, start, end, None, None, detail, Cause.LOGGER)
 
 
-def _daylight_hours(fleet: Fleet, row: int, daylight: Daylight, start: float, end: float) -> float:
+def _daylight_hours(group: UnitGroup, row: int, daylight: Daylight, start: float, end: float) -> float:
     """By the plant's habit, or by what the peers and the pyranometer logged meanwhile."""
     probes = np.linspace(start, end, min(int((end - start) // _PROBE), _MAX_PROBES), endpoint=False)
     by_habit = np.mean(daylight.usual_output(probes) >= 2 * LIT) * (end - start)
-    slots = slice(*np.searchsorted(fleet.slots.start, [start, end]))
-    witnessed = np.sum(np.fmax(fleet.peers[row, slots], fleet.sun[row, slots]) >= 2 * LIT) * fleet.slots.step
+    slots = slice(*np.searchsorted(group.slots.start, [start, end]))
+    witnessed = np.sum(np.fmax(group.peers[row, slots], group.sun[row, slots]) >= 2 * LIT) * group.slots.step
     return float(max(by_habit, witnessed) / HOUR)

@@ -8,7 +8,7 @@ from telemetry.arrays import Indices, clusters, quantile, total
 from telemetry.inputs import Array, Mask
 from telemetry.physics import DAYLIGHT
 from telemetry.plant.daylight import Daylight
-from telemetry.plant.fleet import Fleet
+from telemetry.plant.group import UnitGroup
 from telemetry.results import Cause, Fault, FaultKind
 
 _GOOD_SUN = 200.0  # W/m², far above what any inverter needs to start
@@ -22,14 +22,14 @@ _USUALLY_WORKING = 0.3  # of full output
 _MIN_HOURS_BY_HABIT = 3.0  # a storm can stop a plant for less
 
 
-def find_outages(fleet: Fleet, row: int, daylight: Daylight, min_pr: float) -> Iterator[Fault]:
+def find_outages(group: UnitGroup, row: int, daylight: Daylight, min_pr: float) -> Iterator[Fault]:
     """A fault for each stop. Only power ends one: nights and gaps do not."""
-    samples = fleet.units[row]
-    slot = fleet.slots.at(samples.time)
-    never_ran = np.isnan(fleet.scale[row]) and np.isfinite(fleet.plant).any()
+    samples = group.units[row]
+    slot = group.slots.at(samples.time)
+    never_ran = np.isnan(group.scale[row]) and np.isfinite(group.plant).any()
     idle = np.isfinite(samples.power) if never_ran else samples.idle
-    peers, usual = fleet.peers[row, slot], daylight.usual_output(samples.time)
-    sunny = samples.irradiance >= (_GOOD_DAY if fleet.holds_totals else _GOOD_SUN)
+    peers, usual = group.peers[row, slot], daylight.usual_output(samples.time)
+    sunny = samples.irradiance >= (_GOOD_DAY if group.holds_totals else _GOOD_SUN)
     witnessed = sunny | (peers >= _PEERS_WORKING)
     by_habit = np.isnan(samples.irradiance) & np.isnan(peers) & (usual >= _USUALLY_WORKING)
 
@@ -44,53 +44,53 @@ def find_outages(fleet: Fleet, row: int, daylight: Daylight, min_pr: float) -> I
     ]
     if not stops:
         return
-    lost = _expected_power(fleet, row, daylight, min_pr)[slot] * samples.hours
+    lost = _expected_power(group, row, daylight, min_pr)[slot] * samples.hours
 
     def outage(run: Indices, cause: Cause | None, evidence: str) -> Fault:
         hours = samples.hours[run].sum()
-        duration = f"{hours / 24:.0f} d" if fleet.holds_totals else f"{round(hours, 2 if hours < 10 else 0):g} h"
+        duration = f"{hours / 24:.0f} d" if group.holds_totals else f"{round(hours, 2 if hours < 10 else 0):g} h"
         start, end = samples.span(run[0], run[-1])
         detail = f"No power for {duration} {evidence}."
         return Fault(FaultKind.OUTAGE, samples.unit.id, start, end, None, total(lost[run]), detail, cause)
 
-    single, recurring = _split_recurring(fleet, row, stops)
+    single, recurring = _split_recurring(group, row, stops)
     for run in single:
-        yield outage(run, *_explain(fleet, row, slot[run], peers[run] >= _PEERS_AWAKE, sunny[run]))
+        yield outage(run, *_explain(group, row, slot[run], peers[run] >= _PEERS_AWAKE, sunny[run]))
     # One peer that works earlier or later than the rest proves only that its own clock or aspect differs.
-    most_work = np.isfinite(fleet.output[:, slot[recurring]]).sum(axis=0) >= max(2, len(fleet.units) / 2)
+    most_work = np.isfinite(group.output[:, slot[recurring]]).sum(axis=0) >= max(2, len(group.units) / 2)
     if recurring.size and np.mean(sunny[recurring] | most_work) > 0.25:
         yield outage(recurring, None, "in all, at the same times each day: check insulation, grid and clock")
 
 
-def _split_recurring(fleet: Fleet, row: int, stops: list[Indices]) -> tuple[list[Indices], Indices]:
+def _split_recurring(group: UnitGroup, row: int, stops: list[Indices]) -> tuple[list[Indices], Indices]:
     """The stops that stand alone, and the samples of those that are the unit's daily habit."""
     none = np.zeros(0, np.intp)
     if len(stops) < _MIN_RECURRENCES:
         return stops, none
-    usual = Daylight(fleet.slots, fleet.output[row]).usual_output(fleet.units[row].time)
+    usual = Daylight(group.slots, group.output[row]).usual_output(group.units[row].time)
     recurring = [run for run in stops if np.mean(usual[run] == 0) > 0.8]
     if len(recurring) < _MIN_RECURRENCES:
         return stops, none
     return [run for run in stops if np.mean(usual[run] == 0) <= 0.8], np.concatenate(recurring)
 
 
-def _explain(fleet: Fleet, row: int, slots: Indices, peers_ran: Mask, sunny: Mask) -> tuple[Cause | None, str]:
+def _explain(group: UnitGroup, row: int, slots: Indices, peers_ran: Mask, sunny: Mask) -> tuple[Cause | None, str]:
     if peers_ran.mean() >= 0.5:
-        return Cause.ARRAY if fleet.units[row].is_input else Cause.INVERTER, "while other units produced"
-    sun = f"of sun at {quantile(fleet.irradiance[row, slots], 0.5):.0f} W/m²"
+        return Cause.ARRAY if group.units[row].is_input else Cause.INVERTER, "while other units produced"
+    sun = f"of sun at {quantile(group.irradiance[row, slots], 0.5):.0f} W/m²"
     when = sun if sunny.any() else "at times when the plant usually produces"
-    if np.isfinite(fleet.power[:, slots]).any(axis=1).sum() > 1:
+    if np.isfinite(group.power[:, slots]).any(axis=1).sum() > 1:
         return Cause.GRID, f"{when}, and the whole plant was down"
     return (Cause.INVERTER, when) if sunny.any() else (None, f"{when}; with no irradiance, snow cannot be ruled out")
 
 
-def _expected_power(fleet: Fleet, row: int, daylight: Daylight, min_pr: float) -> Array:
+def _expected_power(group: UnitGroup, row: int, daylight: Daylight, min_pr: float) -> Array:
     """W in each slot, from the best witness: the peers, the sun, or the days nearby."""
-    output = fleet.peers[row]
-    for fallback in (fleet.sun[row] * fleet.sun_gain(row), daylight.usual_output(fleet.slots.start)):
+    output = group.peers[row]
+    for fallback in (group.sun[row] * group.sun_gain(row), daylight.usual_output(group.slots.start)):
         output = np.where(np.isnan(output), fallback, output)
-    if np.isfinite(fleet.scale[row]):
-        return np.asarray(output * fleet.scale[row])
-    peak_powers = np.array([samples.unit.peak_power or np.nan for samples in fleet.units])
-    per_watt = output * quantile(fleet.scale / peak_powers, 0.5)
-    return np.asarray(peak_powers[row] * np.where(np.isnan(per_watt), min_pr * fleet.sun[row], per_watt))
+    if np.isfinite(group.scale[row]):
+        return np.asarray(output * group.scale[row])
+    peak_powers = np.array([samples.unit.peak_power or np.nan for samples in group.units])
+    per_watt = output * quantile(group.scale / peak_powers, 0.5)
+    return np.asarray(peak_powers[row] * np.where(np.isnan(per_watt), min_pr * group.sun[row], per_watt))

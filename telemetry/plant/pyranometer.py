@@ -7,7 +7,7 @@ import numpy as np
 from telemetry.arrays import clusters, divide, quantile, runs, top
 from telemetry.inputs import DAY, Array, Mask
 from telemetry.physics import DAYLIGHT, STC_IRRADIANCE
-from telemetry.plant.fleet import LIT, Fleet
+from telemetry.plant.group import LIT, UnitGroup
 from telemetry.results import Cause, Fault, FaultKind
 from telemetry.samples import Samples, prepare
 
@@ -23,20 +23,20 @@ _NEARBY = 15 * DAY  # in which the clear sky hardly changes
 _SAME_FAULT = 3 * DAY  # shade on the sensor returns with the next clear day
 
 
-def without_false_irradiance(fleet: Fleet, row: int) -> tuple[Samples, list[Fault]]:
+def without_false_irradiance(group: UnitGroup, row: int) -> tuple[Samples, list[Fault]]:
     """A unit's samples without the irradiance that the plant contradicts, and a fault for each spell of it."""
-    samples, slots = fleet.units[row], fleet.slots
-    if fleet.holds_totals or np.isnan(fleet.irradiance[row]).all():
+    samples, slots = group.units[row], group.slots
+    if group.holds_totals or np.isnan(group.irradiance[row]).all():
         return samples, []
-    low_days, high_days = _drifted(fleet, row)
-    too_low, too_high = _covered(fleet, row) | low_days, _impossible(fleet, row) | high_days
+    low_days, high_days = _drifted(group, row)
+    too_low, too_high = _covered(group, row) | low_days, _impossible(group, row) | high_days
     faults = []
     for wrong, what in (
         (too_low, "less than the output implies: look for dirt, snow, shade or a broken cable"),
         (too_high, "more than the sky or the output allows: check its wiring and calibration"),
     ):
         for spell in clusters(np.flatnonzero(wrong), slots.start, _SAME_FAULT):
-            start, end = fleet.span(spell[0], spell[-1])
+            start, end = group.span(spell[0], spell[-1])
             detail = f"The pyranometer was left out for reading {what}."
             faults.append(Fault(FaultKind.SENSOR_FAULT, samples.unit.id, start, end, None, None, detail, Cause.SENSOR))
     if faults:
@@ -45,14 +45,14 @@ def without_false_irradiance(fleet: Fleet, row: int) -> tuple[Samples, list[Faul
     return samples, faults
 
 
-def sensor_moved(fleet: Fleet, row: int, spell: slice) -> bool:
+def sensor_moved(group: UnitGroup, row: int, spell: slice) -> bool:
     """Whether, against the days around a spell, the peaks of irradiance changed while those of output did not."""
-    start = fleet.slots.start
+    start = group.slots.start
     around = (start > start[spell][0] - _NEARBY) & (start < start[spell][-1] + _NEARBY)
     around[spell] = False
-    if fleet.slots.hours[around & (fleet.plant >= LIT)].sum() < 8 * _MIN_DAYS:
+    if group.slots.hours[around & (group.plant >= LIT)].sum() < 8 * _MIN_DAYS:
         return False
-    output, sun = (_peak_change(values, spell, around) for values in (fleet.plant, fleet.sun[row]))
+    output, sun = (_peak_change(values, spell, around) for values in (group.plant, group.sun[row]))
     return abs(output - 1) < 0.03 and abs(sun - 1) > 0.06
 
 
@@ -60,41 +60,41 @@ def _peak_change(values: Array, spell: slice, around: Mask) -> float:
     return top(values[spell]) / (top(values[around]) or np.nan)
 
 
-def _lasting(fleet: Fleet, wrong: Mask, hours: float) -> Mask:
-    kept, durations = np.zeros_like(wrong), fleet.slots.hours
+def _lasting(group: UnitGroup, wrong: Mask, hours: float) -> Mask:
+    kept, durations = np.zeros_like(wrong), group.slots.hours
     for run in runs(wrong):
         kept[run] = durations[run].sum() >= hours
     return kept
 
 
-def _covered(fleet: Fleet, row: int) -> Mask:
-    irradiance = fleet.irradiance[row]
-    samples = fleet.units[row]
+def _covered(group: UnitGroup, row: int) -> Mask:
+    irradiance = group.irradiance[row]
+    samples = group.units[row]
     dead = top(irradiance) < _DARK and samples.full_power > _STANDBY
-    implied = fleet.plant * (STC_IRRADIANCE if dead else top(irradiance))
-    by_nameplate = STC_IRRADIANCE * fleet.power[row] / (samples.unit.peak_power or np.nan)
+    implied = group.plant * (STC_IRRADIANCE if dead else top(irradiance))
+    by_nameplate = STC_IRRADIANCE * group.power[row] / (samples.unit.peak_power or np.nan)
     short = irradiance < _COVERED * np.fmax(implied, by_nameplate)
-    sure = _lasting(fleet, short & (fleet.plant >= 2.5 * LIT), hours=1)
+    sure = _lasting(group, short & (group.plant >= 2.5 * LIT), hours=1)
     for run in runs(short):
         sure[run] = sure[run].any()
     return sure
 
 
-def _impossible(fleet: Fleet, row: int) -> Mask:
-    irradiance = fleet.irradiance[row]
+def _impossible(group: UnitGroup, row: int) -> Mask:
+    irradiance = group.irradiance[row]
     sun_at_night = _lasting(
-        fleet, (irradiance > DAYLIGHT) & (fleet.slots.start == np.roll(fleet.slots.end, 1)), _LONGEST_DAY
+        group, (irradiance > DAYLIGHT) & (group.slots.start == np.roll(group.slots.end, 1)), _LONGEST_DAY
     )
-    too_bright = _lasting(fleet, irradiance > _IMPOSSIBLE, hours=1)
-    for day in fleet.slots.days.values():
+    too_bright = _lasting(group, irradiance > _IMPOSSIBLE, hours=1)
+    for day in group.slots.days.values():
         too_bright[day] = too_bright[day].any()
     return sun_at_night | too_bright
 
 
-def _drifted(fleet: Fleet, row: int) -> tuple[Mask, Mask]:
+def _drifted(group: UnitGroup, row: int) -> tuple[Mask, Mask]:
     """The days on which the sensor read low, and those on which it read high."""
-    gain = np.where(fleet.plant >= 2 * LIT, divide(fleet.plant, fleet.sun[row]), np.nan)
-    days = [day for day in fleet.slots.days.values() if np.isfinite(gain[day]).any()]
+    gain = np.where(group.plant >= 2 * LIT, divide(group.plant, group.sun[row]), np.nan)
+    days = [day for day in group.slots.days.values() if np.isfinite(gain[day]).any()]
     gains = np.array([quantile(gain[day], 0.5) for day in days])
     usual = quantile(gains, 0.5)
     low, high = np.zeros((2, gain.size), bool)
@@ -104,7 +104,7 @@ def _drifted(fleet: Fleet, row: int) -> tuple[Mask, Mask]:
             spell = slice(days[run.start].start, days[run.stop - 1].stop)
             # A fault cannot raise the yield, so a brief leap among many ordinary days needs no other proof.
             leap = len(days) >= 3 * _MIN_DAYS and quantile(gains[run], 0.5) > 1.25 * quantile(gains, 0.75)
-            confirmed[run] = sensor_moved(fleet, row, spell) or (leap and top(fleet.plant[spell]) <= top(fleet.plant))
+            confirmed[run] = sensor_moved(group, row, spell) or (leap and top(group.plant[spell]) <= top(group.plant))
         for run in runs(departure > _DRIFT_BEGINS):
             wrong[days[run.start].start : days[run.stop - 1].stop] = confirmed[run].any()
     return low, high

@@ -8,38 +8,38 @@ import numpy as np
 from telemetry.arrays import ratio_error, ratio_of_sums
 from telemetry.inputs import DAY
 from telemetry.plant.causes import ADVICE, likely_cause
-from telemetry.plant.fleet import Fleet
+from telemetry.plant.group import UnitGroup
 from telemetry.plant.peers import Comparison
 from telemetry.plant.pyranometer import sensor_moved
 from telemetry.results import LOSS_KINDS, Cause, Fault, FaultKind
 
 _OWN_LOSS = 0.95  # of the peers' output
-_MILD, _LASTING_DAYS, _FLEET = 0.85, 2, 5
+_MILD, _LASTING_DAYS, _MANY_UNITS = 0.85, 2, 5
 _BEYOND_SENSOR = 0.75  # of the output that the sun implies: no working pyranometer reads so high
 
 
-def cross_examine(comparison: Comparison, row: int, charted: Sequence[Fault]) -> tuple[list[Fault], list[Fault]]:
+def confirm_with_peers(comparison: Comparison, row: int, charted: Sequence[Fault]) -> tuple[list[Fault], list[Fault]]:
     """The charts' faults that stand, with their causes; and the dips that do not."""
-    fleet = comparison.fleet
-    expected = fleet.sun[row] * fleet.sun_gain(row)
+    group = comparison.group
+    expected = group.sun[row] * group.sun_gain(row)
     standing, shared = [], []
     for fault in charted:
-        spell = fleet.slots.between(fault.start, fault.end)
-        # Voltage hardly depends on the light, so what it shows needs no second witness.
+        spell = group.slots.between(fault.start, fault.end)
+        # Voltage hardly depends on the light, so what it shows needs no confirming.
         if fault.kind not in (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING) or spell.stop <= spell.start:
             standing.append(fault)
             continue
         against_peers = comparison.against_others(row, spell)
-        deep = ratio_of_sums(fleet.output[row, spell], expected[spell]) < _BEYOND_SENSOR
+        deep = ratio_of_sums(group.output[row, spell], expected[spell]) < _BEYOND_SENSOR
         # The chart chose the spell for being low, so the peers must confirm it by a clear margin.
-        margin = 2 * ratio_error(fleet.output[row, spell], fleet.peers[row, spell])
-        if (against_peers + margin >= _OWN_LOSS and not deep) or _has_passed(fleet, row, fault, against_peers):
+        margin = 2 * ratio_error(group.output[row, spell], group.peers[row, spell])
+        if (against_peers + margin >= _OWN_LOSS and not deep) or _has_passed(group, row, fault, against_peers):
             shared.append(fault)
-        elif np.isnan(against_peers) and (fault.end - fault.start).days and sensor_moved(fleet, row, spell):
+        elif np.isnan(against_peers) and (fault.end - fault.start).days and sensor_moved(group, row, spell):
             detail = "Output fell against irradiance, but only the pyranometer's peaks changed: check it for drift."
             sensor = Fault(FaultKind.SENSOR_FAULT, fault.unit, fault.start, fault.end, None, None, detail, Cause.SENSOR)
             standing.append(sensor)
-        elif fault.kind is FaultKind.UNDERPERFORMANCE and (cause := likely_cause(fleet, row, expected, spell)):
+        elif fault.kind is FaultKind.UNDERPERFORMANCE and (cause := likely_cause(group, row, expected, spell)):
             standing.append(replace(fault, cause=cause, detail=f"{fault.detail} {ADVICE[cause]}"))
         else:
             standing.append(fault)
@@ -47,15 +47,15 @@ def cross_examine(comparison: Comparison, row: int, charted: Sequence[Fault]) ->
     return [replace(f, cause=f.cause or Cause.ARRAY) if f.kind in named else f for f in standing], shared
 
 
-def _has_passed(fleet: Fleet, row: int, fault: Fault, against_peers: float) -> bool:
-    """In a fleet, some unit is always a little low for a day. Once it is back, a crew would find nothing to mend."""
-    recovered = fleet.units[row].time[-1] - fault.end.timestamp() > DAY
+def _has_passed(group: UnitGroup, row: int, fault: Fault, against_peers: float) -> bool:
+    """Among many units, one is always a little low for a day. Once it is back, a crew would find nothing to mend."""
+    recovered = group.units[row].time[-1] - fault.end.timestamp() > DAY
     brief = (fault.end - fault.start).days < _LASTING_DAYS
     mild = fault.kind is FaultKind.UNDERPERFORMANCE and against_peers > _MILD
-    return bool(len(fleet.units) >= _FLEET and mild and brief and recovered)
+    return bool(len(group.units) >= _MANY_UNITS and mild and brief and recovered)
 
 
-def excuse(dips: Sequence[Fault], units: int) -> str:
+def note_on_dips(dips: Sequence[Fault], units: int) -> str:
     """A note on the dips that did not stand, so that none passes in silence."""
     dipped = list(dict.fromkeys(dip.unit for dip in dips))
     first, last = min(dip.start for dip in dips), max(dip.end for dip in dips)
@@ -67,7 +67,7 @@ def excuse(dips: Sequence[Fault], units: int) -> str:
 
 def combine(comparison: Comparison, row: int, weak: Sequence[Fault], charted: Sequence[Fault]) -> list[Fault]:
     """A loss that both the peers and the charts saw takes the more exact name, and the whole span."""
-    slots, rest, combined = comparison.fleet.slots, list(charted), []
+    slots, rest, combined = comparison.group.slots, list(charted), []
 
     def depth(fault: Fault) -> float:
         return comparison.against_others(row, slots.between(fault.start, fault.end))

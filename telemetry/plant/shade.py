@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from telemetry.arrays import Indices, clusters, column_quantile, divide, quantile, ratio_of_sums
 from telemetry.inputs import DAY, Array, Mask
 from telemetry.plant.causes import likely_cause
-from telemetry.plant.fleet import LIT, Fleet
+from telemetry.plant.group import LIT, UnitGroup
 from telemetry.results import Cause, Fault, FaultKind
 
 _WINDOW = 15  # days
@@ -28,27 +28,27 @@ class Shade:
     faults: list[Fault]
 
 
-def find_shade(fleet: Fleet, row: int) -> Shade:
+def find_shade(group: UnitGroup, row: int) -> Shade:
     """Against the peers, or else against the sun, which also shows a shadow that falls on every unit."""
-    if not fleet.holds_totals and len(fleet.slots.days) >= _MIN_DAYS:
-        sun = np.where(fleet.sun[row] >= _HIGH_SUN, fleet.sun[row] * fleet.sun_gain(row), np.nan)
-        for reference, dip in ((fleet.peers[row], _DIP_AGAINST_PEERS), (sun, _DIP_AGAINST_SUN)):
-            shaded, expected = _recurring_dips(fleet, row, reference, dip)
-            if reference is not sun and not fleet.faces_as_peers(row, ~shaded):
+    if not group.holds_totals and len(group.slots.days) >= _MIN_DAYS:
+        sun = np.where(group.sun[row] >= _HIGH_SUN, group.sun[row] * group.sun_gain(row), np.nan)
+        for reference, dip in ((group.peers[row], _DIP_AGAINST_PEERS), (sun, _DIP_AGAINST_SUN)):
+            shaded, expected = _recurring_dips(group, row, reference, dip)
+            if reference is not sun and not group.faces_as_peers(row, ~shaded):
                 continue
-            if faults := _faults(fleet, row, shaded, expected):
+            if faults := _faults(group, row, shaded, expected):
                 return Shade(shaded | np.roll(shaded, 1) | np.roll(shaded, -1), faults)  # with the shadow's edges
-    return Shade(np.zeros(fleet.plant.size, bool), [])
+    return Shade(np.zeros(group.plant.size, bool), [])
 
 
-def _recurring_dips(fleet: Fleet, row: int, reference: Array, dip: float) -> tuple[Mask, Array]:
+def _recurring_dips(group: UnitGroup, row: int, reference: Array, dip: float) -> tuple[Mask, Array]:
     """The shaded slots, and the output to expect without shade."""
-    slots = fleet.slots
+    slots = group.slots
     light = np.nan_to_num(slots.table(reference))
     bright = (light >= 2 * LIT) & (light >= _BRIGHT * _windows(light).max(axis=-1))
     # A passing cloud reaches the array and its reference at different moments.
     steady = np.abs(np.roll(reference, 1) + np.roll(reference, -1) - 2 * reference) < 0.25 * reference
-    ratio = np.where(steady & ~fleet.at_limit(row), divide(fleet.output[row], reference), np.nan)
+    ratio = np.where(steady & ~group.at_limit(row), divide(group.output[row], reference), np.nan)
     ratios = np.where(bright, slots.table(ratio), np.nan)
     # Against each day's own level, so that a loss of whole days is no shadow.
     level = column_quantile(ratios.T, 0.7)[:, None]
@@ -65,8 +65,8 @@ def _windows(table: Array | Mask) -> Array:
     return sliding_window_view(np.pad(table, ((_WINDOW // 2,) * 2, (0, 0))), _WINDOW, axis=0)
 
 
-def _faults(fleet: Fleet, row: int, shaded: Mask, expected: Array) -> list[Fault]:
-    slots, output = fleet.slots, fleet.output[row]
+def _faults(group: UnitGroup, row: int, shaded: Mask, expected: Array) -> list[Fault]:
+    slots, output = group.slots, group.output[row]
     found = np.flatnonzero(shaded & (output < 0.9 * expected))
     faults = []
     for season in clusters(found, slots.start, 4 * _WINDOW * DAY):
@@ -76,24 +76,24 @@ def _faults(fleet: Fleet, row: int, shaded: Mask, expected: Array) -> list[Fault
         lost = (expected - output)[season] @ slots.hours[season]
         if lost < _MIN_LOSS * np.nansum((expected * slots.hours)[spell]):
             continue
-        if likely_cause(fleet, row, expected, spell) in (Cause.OVERHEATING, Cause.POWER_LIMIT):
+        if likely_cause(group, row, expected, spell) in (Cause.OVERHEATING, Cause.POWER_LIMIT):
             continue
         depth = 1 - ratio_of_sums(output[season], expected[season])
         detail = (
-            f"Output is {100 * depth:.0f} % low day after day, {_hours_of_day(fleet, season)}: look for shade, "
+            f"Output is {100 * depth:.0f} % low day after day, {_hours_of_day(group, season)}: look for shade, "
             "unless the array faces another way. These hours are left out of PR and ratio."
         )
-        start, end = fleet.span(season[0], season[-1])
-        energy = float(lost * fleet.scale[row])
-        faults.append(Fault(FaultKind.SHADING, fleet.units[row].unit.id, start, end, None, energy, detail, Cause.SHADE))
+        start, end = group.span(season[0], season[-1])
+        energy = float(lost * group.scale[row])
+        faults.append(Fault(FaultKind.SHADING, group.units[row].unit.id, start, end, None, energy, detail, Cause.SHADE))
     return faults
 
 
-def _hours_of_day(fleet: Fleet, shaded: Indices) -> str:
+def _hours_of_day(group: UnitGroup, shaded: Indices) -> str:
     """The times of day in the last fortnight of a spell, since they shift."""
-    starts = fleet.slots.start[shaded]
-    moments = map(fleet.units[0].moment, starts[starts >= quantile(starts, 1) - _WINDOW * DAY])
-    minutes, step = np.unique([60 * moment.hour + moment.minute for moment in moments]), int(fleet.slots.step // 60)
+    starts = group.slots.start[shaded]
+    moments = map(group.units[0].moment, starts[starts >= quantile(starts, 1) - _WINDOW * DAY])
+    minutes, step = np.unique([60 * moment.hour + moment.minute for moment in moments]), int(group.slots.step // 60)
     periods = np.split(minutes, np.flatnonzero(np.diff(minutes) > max(60, step)) + 1)
     clock = "{:02}:{:02}".format
     return " and ".join(f"from {clock(*divmod(p[0], 60))} to {clock(*divmod(p[-1] + step, 60))}" for p in periods)

@@ -7,7 +7,7 @@ import numpy as np
 from telemetry.arrays import quantile, ratio_error, ratio_of_sums, runs
 from telemetry.inputs import Array
 from telemetry.plant.causes import ADVICE, likely_cause
-from telemetry.plant.fleet import LIT, Fleet
+from telemetry.plant.group import LIT, UnitGroup
 from telemetry.plant.peers import Comparison
 from telemetry.results import Cause, Fault, FaultKind
 
@@ -20,20 +20,20 @@ _WHOLE_STRINGS = 0.3  # how far from a whole number a count may be
 
 
 def find_weakness(comparison: Comparison, row: int) -> Iterator[Fault]:
-    fleet = comparison.fleet
-    usable = (fleet.peers[row] >= LIT) & ~comparison.shaded[row] & np.isfinite(fleet.output[row])
+    group = comparison.group
+    usable = (group.peers[row] >= LIT) & ~comparison.shaded[row] & np.isfinite(group.output[row])
     # A unit at its limit is doing all that it can.
-    usable &= ~(fleet.at_limit(row) & (fleet.output[row] < fleet.peers[row]))
-    output, peers = np.where(usable, fleet.output[row], np.nan), fleet.peers[row]
-    hours = fleet.slots.hours * usable
-    days = [day for day in fleet.slots.days.values() if hours[day].sum() >= _MIN_HOURS]
+    usable &= ~(group.at_limit(row) & (group.output[row] < group.peers[row]))
+    output, peers = np.where(usable, group.output[row], np.nan), group.peers[row]
+    hours = group.slots.hours * usable
+    days = [day for day in group.slots.days.values() if hours[day].sum() >= _MIN_HOURS]
     if not days or not comparison.follows_peers(row):
         return
     ratios = np.array([ratio_of_sums(output[day], peers[day]) for day in days])
     # Days scatter with the clouds, and more for a unit that faces another way.
     scatter = 3 * np.nan_to_num(quantile(np.abs(np.diff(ratios)), 0.5)) if len(days) > 2 * _MIN_DAYS else 0.0
     own_best = quantile(ratios, 0.8)
-    strings = fleet.units[row].unit.strings
+    strings = group.units[row].unit.strings
     step = max(_LEAST_STEP, min(_WEAK, 0.75 / strings) if strings else _WEAK, scatter)
     tests = [(1 / comparison.standing[row], _WEAK, False)]
     if strings or np.isnan(comparison.standing[row]):
@@ -46,7 +46,7 @@ def find_weakness(comparison: Comparison, row: int) -> Iterator[Fault]:
         loss = 1 - ratios / healthy
         # A spell holds until the unit is well back, so that a loss near the limit is one fault.
         for run in runs(loss > limit / 2):
-            if is_step and not _fell(fleet, row, output, days, run, limit):
+            if is_step and not _fell(group, row, output, days, run, limit):
                 continue
             low = loss[run] - errors[run] > limit
             lasting = any(streak.stop - streak.start >= _MIN_DAYS for streak in runs(low))
@@ -59,12 +59,12 @@ def find_weakness(comparison: Comparison, row: int) -> Iterator[Fault]:
                 yield _fault(comparison, row, output, expected, spell)
 
 
-def _fell(fleet: Fleet, row: int, output: Array, days: list[slice], run: slice, limit: float) -> bool:
+def _fell(group: UnitGroup, row: int, output: Array, days: list[slice], run: slice, limit: float) -> bool:
     """A ratio also moves when a peer fails or is mended. A unit that fell did so against the best one, and the sun."""
     if not run.start:
         return False
-    best_peer = np.fmax.reduce(np.delete(fleet.output, row, axis=0))
-    for witness in (best_peer, fleet.sun[row]):
+    best_peer = np.fmax.reduce(np.delete(group.output, row, axis=0))
+    for witness in (best_peer, group.sun[row]):
         ratios = np.array([ratio_of_sums(output[day], witness[day]) for day in days[: run.stop]])
         if quantile(ratios[run], 0.5) > (1 - limit / 3) * quantile(ratios[: run.start][-_DAYS_BEFORE:], 0.5):
             return False
@@ -80,11 +80,11 @@ def _deepest_stretch(shortfall: Array, window: slice) -> slice:
 
 
 def _fault(comparison: Comparison, row: int, output: Array, expected: Array, spell: slice) -> Fault:
-    fleet = comparison.fleet
-    unit = fleet.units[row].unit
+    group = comparison.group
+    unit = group.units[row].unit
     ratio = ratio_of_sums(output[spell], expected[spell])
-    lost = float(np.nansum(((expected - fleet.output[row]) * fleet.slots.hours * ~comparison.shaded[row])[spell]))
-    cause = likely_cause(fleet, row, np.where(np.isnan(output), np.nan, expected), spell)
+    lost = float(np.nansum(((expected - group.output[row]) * group.slots.hours * ~comparison.shaded[row])[spell]))
+    cause = likely_cause(group, row, np.where(np.isnan(output), np.nan, expected), spell)
     kind, count = FaultKind.UNDERPERFORMANCE, None
     detail = f"It gave {ratio:.2f} of what its peers imply"
     if unit.peak_power is None and np.isfinite(comparison.standing[row]):
@@ -100,5 +100,5 @@ def _fault(comparison: Comparison, row: int, output: Array, expected: Array, spe
         detail += f", as with {count} of {unit.strings} strings open: check fuses and connectors."
     else:
         detail += f". {ADVICE[cause]}" if cause else "."
-    start, end = fleet.span(spell.start, spell.stop - 1)
-    return Fault(kind, unit.id, start, end, count, lost * float(fleet.scale[row]), detail, cause)
+    start, end = group.span(spell.start, spell.stop - 1)
+    return Fault(kind, unit.id, start, end, count, lost * float(group.scale[row]), detail, cause)

@@ -42,9 +42,9 @@ class Calibration:
 
 
 def calibrate(
-    unit: Unit, readings: Readings, limits: Limits, usable: Mask, baseline: Mask | None
+    unit: Unit, readings: Readings, limits: Limits, usable: Mask, known_healthy: Mask | None
 ) -> tuple[Calibration | None, list[str]]:
-    """From the baseline's samples, or else from those at the unit's best. The notes say what fell short."""
+    """From the samples known to be healthy, or else from those at the unit's best. The notes say what fell short."""
     sources = Sources.choose(readings)
     samples = Measurements.of(readings, sources)
     ideals = ideal(unit, samples, with_dc=readings.dc_voltage is not None or readings.dc_current is not None)
@@ -58,13 +58,13 @@ def calibrate(
 
     notes = []
     floors = _floors(limits, sources.thermometer)
-    if baseline is not None and (baseline & charted).sum() >= MIN_SAMPLES:
-        charted = healthy = baseline & charted
+    if known_healthy is not None and (known_healthy & charted).sum() >= MIN_SAMPLES:
+        charted = healthy = known_healthy & charted
         losses: dict[Quantity, float] = {}
     else:
-        if baseline is not None:
+        if known_healthy is not None:
             notes += ["the baseline period has too few samples in steady sun, so health was learned from the whole log"]
-        baseline, healthy = None, _at_best(samples, ratios, charted, floors)
+        known_healthy, healthy = None, _at_best(samples, ratios, charted, floors)
         losses = _standing_losses(unit, ratios, healthy, sources, notes)
         for name, loss in losses.items():  # a spell before such a fault began is no wandering
             if name in ratios:
@@ -74,7 +74,7 @@ def calibrate(
     for name, ratio in ratios.items():
         if (healthy & (ratio > 0)).sum() >= min(MIN_SAMPLES, healthy.sum()):
             rows = healthy & (ratio > 0), charted & (ratio > 0)
-            correction, limit = _learn(samples, ratio, *rows, limits.ewma_weight, trusted=baseline is not None)
+            correction, limit = _learn(samples, ratio, *rows, limits.ewma_weight, trusted=known_healthy is not None)
             loss = losses.get(name, 0.0)
             channels[name] = Channel(correction.scaled(1 / (1 - loss)), max(floors[name], limit), loss)
 

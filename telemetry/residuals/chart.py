@@ -13,7 +13,7 @@ _LASTING = ((8, 1.0), (4, 3.0))  # samples and hours; either pair will do
 _BRIDGE = 0.5  # hours of cloud between two low samples that still count as low
 
 
-class Sample(NamedTuple):
+class ChartSample(NamedTuple):
     time: float  # Unix seconds
     hours: float
     power: float  # W
@@ -77,12 +77,12 @@ class Episode:
     def _weight(self) -> float:
         return math.fsum(self.depths.values())
 
-    def pause(self, sample: Sample, residual: float) -> None:
+    def pause(self, sample: ChartSample, residual: float) -> None:
         """A sample that belongs to the episode only if a low one follows."""
         percent = min(max(round(-100 * residual), 0), 100)
         self.lull[percent] = self.lull.get(percent, 0.0) + sample.expected * sample.hours
 
-    def extend(self, sample: Sample, residual: float, companion: float) -> None:
+    def extend(self, sample: ChartSample, residual: float, companion: float) -> None:
         gap = (sample.time - self.end) / HOUR
         self.hours += sample.hours + (gap if gap <= _BRIDGE and not self.lull else 0.0)
         self.end = sample.time + sample.hours * HOUR
@@ -114,7 +114,7 @@ class EwmaChart:
         lasting = any(episode.power.count >= count and episode.hours >= hours - 1e-6 for count, hours in _LASTING)
         return episode if lasting else None
 
-    def update(self, sample: Sample, residual: float, companion: float = 0.0) -> Episode | None:
+    def update(self, sample: ChartSample, residual: float, companion: float = 0.0) -> Episode | None:
         """Chart (measured − expected) / expected, and return an alarm when it ends.
 
         `companion` is any figure that helps to name the fault; the episode keeps its mean.

@@ -30,7 +30,7 @@ def check_unit(
     healthy: Mask | None = None,
     left_out: Mask | None = None,
 ) -> UnitCheck:
-    """`healthy` marks a baseline period, which is otherwise learned; `left_out` marks samples unfit to judge."""
+    """`healthy` marks a healthy period, which is otherwise learned; `left_out` marks samples unfit to judge."""
     unit, notes = as_modelled(unit)
     usable = np.ones(readings.time.size, bool) if left_out is None else ~left_out
     calibration, shortfalls = calibrate(unit, readings, limits, usable, healthy)

@@ -1,4 +1,4 @@
-"""Tells health from faults in a log with no baseline: by the unit's best level, and by its datasheet."""
+"""Tells health from faults in a log with no healthy period given: by the unit's best level, and by its datasheet."""
 
 import numpy as np
 

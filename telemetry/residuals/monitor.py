@@ -11,7 +11,7 @@ from telemetry.arrays import divide
 from telemetry.inputs import HOUR, Array, Limits, Mask, Readings, Unit
 from telemetry.residuals import naming
 from telemetry.residuals.calibration import STOPPED, Calibration
-from telemetry.residuals.chart import Episode, EwmaChart, Sample
+from telemetry.residuals.chart import ChartSample, Episode, EwmaChart
 from telemetry.residuals.measurements import CLIPPING_BAND, Measurements, Quantity
 from telemetry.residuals.model import as_modelled, ideal
 from telemetry.results import Fault
@@ -141,7 +141,7 @@ class Monitor:
         ended = []
         averages: dict[Quantity, list[float]] = {quantity: [] for quantity in charts}
         for *fields, rp, rv, ri in map(np.ndarray.tolist, rows):
-            sample, explained = Sample(*fields), False
+            sample, explained = ChartSample(*fields), False
             for quantity, residual, other in (Quantity.VOLTAGE, rv, ri), (Quantity.CURRENT, ri, rv):
                 if chart := charts.get(quantity):
                     known = not math.isnan(residual)

@@ -26,7 +26,7 @@ _UNSIZED_VOLTAGE_DROP = 0.04
 
 
 @dataclass(frozen=True)
-class Verdict:
+class NamedLoss:
     kind: FaultKind
     count: int | None
     lost: float  # Wh
@@ -47,7 +47,7 @@ def is_curtailed(episode: Episode) -> bool:
     return held and episode.depth < 0.95
 
 
-def name(quantity: Quantity, episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> Verdict | None:
+def name(quantity: Quantity, episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> NamedLoss | None:
     """None where the episode is no fault, or another chart tells of it."""
     if is_curtailed(episode):
         return None
@@ -59,16 +59,16 @@ def name(quantity: Quantity, episode: Episode, unit: Unit, channels: dict[Quanti
     return verdict
 
 
-def _power_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> Verdict | None:
+def _power_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> NamedLoss | None:
     """The companion is 1 where neither voltage nor current was in an episode of its own."""
     unexplained = episode.companion.mean
     if unexplained < 0.5 or episode.depth < channels[Quantity.POWER].limit:
         return None
     detail = f"{_observed('Power', episode)}; the limit is {100 * channels[Quantity.POWER].limit:.0f} %."
-    return Verdict(FaultKind.UNDERPERFORMANCE, None, episode.due * episode.mean_depth * unexplained, detail)
+    return NamedLoss(FaultKind.UNDERPERFORMANCE, None, episode.due * episode.mean_depth * unexplained, detail)
 
 
-def _voltage_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> Verdict | None:
+def _voltage_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> NamedLoss | None:
     """The companion is the current's residual."""
     current, depth, seen = episode.companion.mean, episode.depth, _observed("Voltage", episode)
     if (1 - depth) * (1 + current) > 1 - depth / 2:
@@ -83,25 +83,25 @@ def _voltage_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel
     if episode.hours > _LONGEST_SHADE or (steady and (not series or depth * series >= 1 - _NEARLY)):
         count = max(1, round(depth * series)) if series else None
         which = f"{count} of {series} modules in series" if count else "some modules"
-        return Verdict(FaultKind.SHORTED_MODULES, count, _lost(episode), f"{seen}, as with {which} shorted.")
-    return Verdict(FaultKind.SHADING, None, _lost(episode), f"{seen}, as under shade.")
+        return NamedLoss(FaultKind.SHORTED_MODULES, count, _lost(episode), f"{seen}, as with {which} shorted.")
+    return NamedLoss(FaultKind.SHADING, None, _lost(episode), f"{seen}, as under shade.")
 
 
-def _current_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> Verdict | None:
+def _current_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> NamedLoss | None:
     """The companion is the voltage's residual."""
     voltage, depth, seen = episode.companion.mean, episode.depth, _observed("Current", episode)
     voltage_limit = max(_RAISED_VOLTAGE, channels[Quantity.VOLTAGE].limit if Quantity.VOLTAGE in channels else 0.0)
     if voltage > voltage_limit:
         detail = f"{seen} with the voltage raised, as under shade or a power limit."
-        return Verdict(FaultKind.SHADING, None, _lost(episode), detail)
+        return NamedLoss(FaultKind.SHADING, None, _lost(episode), detail)
     if _is_whole_strings(episode, unit.strings, channels[Quantity.CURRENT].limit):
         count = round(depth * unit.strings) if unit.strings else None
         which = f"{count} of {unit.strings} strings" if count else "one or more strings"
-        return Verdict(FaultKind.OPEN_STRING, count, _lost(episode), f"{seen}, as with {which} open.")
+        return NamedLoss(FaultKind.OPEN_STRING, count, _lost(episode), f"{seen}, as with {which} open.")
     if voltage < -voltage_limit and episode.hours <= _LONGEST_SHADE:
-        return Verdict(FaultKind.SHADING, None, _lost(episode), f"{seen} with the voltage low too, as under shade.")
+        return NamedLoss(FaultKind.SHADING, None, _lost(episode), f"{seen} with the voltage low too, as under shade.")
     detail = f"{seen}, not as with an open string; look for dirt, snow or shade."
-    return Verdict(FaultKind.UNDERPERFORMANCE, None, _lost(episode), detail)
+    return NamedLoss(FaultKind.UNDERPERFORMANCE, None, _lost(episode), detail)
 
 
 def _is_whole_strings(episode: Episode, strings: int | None, limit: float) -> bool:

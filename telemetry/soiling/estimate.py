@@ -8,7 +8,7 @@ import numpy as np
 
 from telemetry.inputs import Array, Mask
 from telemetry.soiling.screening import noise, without_outliers
-from telemetry.soiling.spells import Spell, find_spells
+from telemetry.soiling.segments import Segment, find_segments
 
 MIN_DAYS = 21
 
@@ -45,80 +45,82 @@ def estimate_soiling(
     rainy = np.zeros(index.size, bool) if rainy is None else rainy
     # Rain shows on its own day or, if it fell in the evening, on the next.
     after_rain = np.diff(np.cumsum(rainy | np.append(False, rainy[:-1]))[days], prepend=0) > 0
-    spells = find_spells(days, np.log(index[days]), after_rain)
-    rate = _pooled_rate(spells)
-    recovered = [after for before, after in pairwise(spells) if _recovery(before, after)]
+    segments = find_segments(days, np.log(index[days]), after_rain)
+    rate = _pooled_rate(segments)
+    recovered = [after for before, after in pairwise(segments) if _recovery(before, after)]
 
     random = np.random.default_rng(0)  # the same log always gives the same figures
     shares = random.random(profiles)
     doubts = random.standard_normal(profiles)
     profile, measured = np.full((2, index.size), np.nan)
     weighted, weight = np.zeros(profiles), 0.0
-    for spell in spells:
-        span = np.arange(spell.first, spell.last + 1)
-        clean, error = (np.zeros(profiles), 0.0) if is_ratio else _clean_levels(spell, spells, recovered, shares)
-        slope = spell.slope if _falls(spell) else 0.0
-        slopes = random.normal(slope, spell.slope_error if slope else 0, (profiles, 1))
-        levels = random.normal(spell.level, spell.level_error, profiles) - clean - error * doubts
-        weighted += np.exp(np.minimum(levels[:, None] + slopes * (span - spell.centre), 0)) @ insolation[span]
+    for segment in segments:
+        span = np.arange(segment.first, segment.last + 1)
+        clean, error = (np.zeros(profiles), 0.0) if is_ratio else _clean_levels(segment, segments, recovered, shares)
+        slope = segment.slope if _falls(segment) else 0.0
+        slopes = random.normal(slope, segment.slope_error if slope else 0, (profiles, 1))
+        levels = random.normal(segment.level, segment.level_error, profiles) - clean - error * doubts
+        weighted += np.exp(np.minimum(levels[:, None] + slopes * (span - segment.centre), 0)) @ insolation[span]
         weight += insolation[span].sum()
-        profile[span] = np.exp(np.minimum(spell.level - clean.mean() + slope * (span - spell.centre), 0))
+        profile[span] = np.exp(np.minimum(segment.level - clean.mean() + slope * (span - segment.centre), 0))
         measured[span] = index[span] / np.exp(clean.mean())
     low, ratio, high = map(float, np.quantile(weighted / weight, [0.025, 0.5, 0.975]))
-    cleanings = _one_for_each_wet_spell([spell.first for spell in recovered], rainy)
+    cleanings = _one_for_each_wet_spell([segment.first for segment in recovered], rainy)
     if not (rate or is_ratio):  # levels may differ, but not as dirt makes them
         ratio, high, profile, cleanings = 1.0, 1.0, np.where(np.isnan(profile), np.nan, 1.0), ()
     unseen = [int(day) for day in np.flatnonzero(rainy) if day > days[-1] - _UNSEEN]
-    if not any(spell.first > days[-1] - 2 * _UNSEEN for spell in recovered):
+    if not any(segment.first > days[-1] - 2 * _UNSEEN for segment in recovered):
         unseen += _just_cleaned(index)
-    # Showers too frequent to be seen one by one leave a spell that is flat and nearly clean.
+    # Showers too frequent to be seen one by one leave a segment that is flat and nearly clean.
     showery = [
-        s.last for s in spells if s.slope - _SURE * s.slope_error > -rate / 2 and profile[s.last] > _NEARLY_CLEAN
+        s.last for s in segments if s.slope - _SURE * s.slope_error > -rate / 2 and profile[s.last] > _NEARLY_CLEAN
     ]
-    dry_since = max([spells[0].first, *(spell.first for spell in recovered), *showery, *unseen])
+    dry_since = max([segments[0].first, *(segment.first for segment in recovered), *showery, *unseen])
     if unseen:
         profile[dry_since:] = np.exp(-rate * np.arange(index.size - dry_since))
-    rates = tuple((spell.first, spell.last, -spell.slope) for spell in spells if rate and _falls(spell))
+    rates = tuple((segment.first, segment.last, -segment.slope) for segment in segments if rate and _falls(segment))
     return Estimate(ratio, (min(low, 1), min(high, 1)), rate, cleanings, profile, measured, dry_since, rates)
 
 
 def _just_cleaned(index: Array) -> list[int]:
-    """The day of a rise that lasts to the end of the record, if it is too recent to make a spell."""
+    """The day of a rise that lasts to the end of the record, if it is too recent to make a segment."""
     days = np.flatnonzero(np.isfinite(index))
     level = np.log(index[days])
     risen = level[-_UNSEEN:] - np.median(level[-2 * _UNSEEN - 1 : -_UNSEEN]) > _SURE * noise(level)[-1]
     return [int(days[-_UNSEEN:][risen][0])] if risen[-1] else []
 
 
-def _falls(spell: Spell) -> bool:
-    return -_FASTEST < spell.slope < -2 * spell.slope_error
+def _falls(segment: Segment) -> bool:
+    return -_FASTEST < segment.slope < -2 * segment.slope_error
 
 
-def _recovery(before: Spell, after: Spell) -> float:
-    """The rise from one spell to the next; 0 if it may be noise."""
+def _recovery(before: Segment, after: Segment) -> float:
+    """The rise from one segment to the next; 0 if it may be noise."""
     rise = after.at(after.first) - before.at(before.last)
     return rise if rise > _SURE * np.hypot(after.error_at(after.first), before.error_at(before.last)) else 0.0
 
 
-def _pooled_rate(spells: Sequence[Spell]) -> float:
-    """A weighted median of the spells that fall. A wet season is flat, and says nothing about dry days."""
-    slopes, errors, lengths = np.array([(s.slope, s.slope_error, s.last - s.first) for s in spells]).T
+def _pooled_rate(segments: Sequence[Segment]) -> float:
+    """A weighted median of the segments that fall. A wet season is flat, and says nothing about dry days."""
+    slopes, errors, lengths = np.array([(s.slope, s.slope_error, s.last - s.first) for s in segments]).T
     sureness = np.where((np.abs(slopes) > _SLOWEST) & (slopes > -_FASTEST), slopes / errors, 0)
     # Dirt goes at once. What comes back only as slowly as it went is the season.
     regained = (slopes * lengths)[(lengths >= _LONG) & (sureness > _SURE)].sum()
-    seasonal = regained > sum(_recovery(*pair) for pair in pairwise(spells))
+    seasonal = regained > sum(_recovery(*pair) for pair in pairwise(segments))
     if seasonal or not (sureness[lengths >= _SAME_CLEANING] < -_SURE).any():
         return 0.0
     weights = np.where(sureness < -2, -sureness, 0)
     return -float(np.quantile(slopes, 0.5, weights=weights, method="inverted_cdf"))
 
 
-def _clean_levels(spell: Spell, spells: Sequence[Spell], fresh: Sequence[Spell], shares: Array) -> tuple[Array, float]:
+def _clean_levels(
+    segment: Segment, segments: Sequence[Segment], fresh: Sequence[Segment], shares: Array
+) -> tuple[Array, float]:
     """Draws of the clean level, and their own error.
 
-    Some cleanings are partial, so they come from the nearby spells that start no lower than the median cleaning.
+    Some cleanings are partial, so they come from the nearby segments that start no lower than the median cleaning.
     """
-    near = [each for each in spells if each.last >= spell.first - _NEARBY and each.first <= spell.first + _NEARBY]
+    near = [each for each in segments if each.last >= segment.first - _NEARBY and each.first <= segment.first + _NEARBY]
     starts = [(each, each.first if _falls(each) else each.centre) for each in near]
     levels, errors = np.array([(each.at(day), each.error_at(day)) for each, day in starts]).T
     weights, cleaned = errors**-2, np.array([each in fresh for each in near])

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acquisition.modbus.discovery import discover
-from acquisition.modbus.frames import MAX_REGISTERS, Frames, Reply, Request
+from acquisition.modbus.frames import MAX_REGISTERS, Frames, ReadRequest, Reply
 from acquisition.modbus.models import LAYOUTS
 from acquisition.pose.wire import Wire
 from tests.acquisition.synthetic import damaged, seeded
@@ -22,7 +22,7 @@ def pieces(data, size):
 
 
 def replies(numbered, data, size, count=2):
-    frames, request = Frames(numbered), Request(1, "holding", 0, count)
+    frames, request = Frames(numbered), ReadRequest(1, "holding", 0, count)
     frames.encode(request)
     return [reply for piece in pieces(data, size) for reply in frames.decode(piece, request)]
 

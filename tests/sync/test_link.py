@@ -9,7 +9,7 @@ from subprocess import run
 
 import pytest
 
-from sync import Broker, Collector, Uplink, connection, dial, drain, embedded_broker, link
+from sync import Broker, Collector, Uplink, connect, connection, drain, embedded_broker, link
 from sync.bundle import MAX_BYTES, MAX_PARTS, SEPARATOR, bundle, unbundle
 from sync.sender import WINDOW_BYTES, Sender
 from sync.wire import MAX_PAYLOAD, Envelope, Message
@@ -36,7 +36,7 @@ def test_filters_may_be_several_and_shared_and_a_failing_callback_ends_nothing(b
 
 def test_a_name_lookup_that_hangs_is_given_up(device, monkeypatch):
     over = threading.Event()
-    monkeypatch.setattr(dial, "DIAL_TIMEOUT", 0.1)
+    monkeypatch.setattr(connect, "CONNECT_TIMEOUT", 0.1)
     monkeypatch.setattr(socket, "getaddrinfo", lambda *_, **__: over.wait() and [])
     try:
         assert not wait_for_problem(device, Broker("localhost", 1), "no address or no connection within 0.1 s")

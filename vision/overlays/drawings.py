@@ -13,7 +13,7 @@ _AREA, _RUNS, _SHARPNESS, _WHITENESS, _OUTLINED, _FOREIGN = range(6)
 _MIN_HEIGHT = 6
 _MIN_SHARPNESS = 0.55  # The share of the way to white that a stroke rises within two pixels.
 _MIN_WHITENESS = 150  # Of its weakest channel.
-_BASELINE_SLACK, _DESCENDER_SLACK = 0.08, 0.3  # Of a glyph's height.
+_LINE_SLACK, _DESCENDER_SLACK = 0.08, 0.3  # Of a glyph's height.
 _SIDE = 0.36  # Of the frame, from its middle.
 _PLATE_STEP = 25
 _HALO = 2  # Pixels of anti-aliasing, outline and ringing.
@@ -50,7 +50,7 @@ def _is_text(
     near_side = np.abs((boxes[:, :2] + boxes[:, 2:] / 2) / shape[::-1] - 0.5) > _SIDE
     strokes_a_row = traits[:, _RUNS] / boxes[:, 3]
     logo = near_side.all(axis=1) & (strokes_a_row >= 2.5) & (boxes[:, 2] >= 2 * boxes[:, 3])
-    if not (annotated or logo.any() or _paired(boxes, _BASELINE_SLACK).any()):
+    if not (annotated or logo.any() or _paired(boxes, _LINE_SLACK).any()):
         return np.zeros(len(boxes), bool)
     thin = traits[:, _AREA] <= traits[:, _RUNS] * boxes[:, 3] / 3
     return np.asarray(_paired(boxes, _DESCENDER_SLACK) | (near_side.any(axis=1) & (thin | (strokes_a_row >= 1.25))))

@@ -4,23 +4,17 @@ from __future__ import annotations
 
 from dataclasses import asdict
 from datetime import date, datetime
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from firmware.cli.options import AnyStore, AsJson, ConfigFile, open_archive
+from firmware.cli.options import AnyStore, AsJson, ConfigFile, Language, open_archive
 from firmware.cli.output import print_json, print_table, say, warn
 
 if TYPE_CHECKING:
     from firmware.config import Config
     from firmware.records import Task
-
-
-class Language(StrEnum):
-    EN = "en"
-    ES = "es"
 
 
 def overview(

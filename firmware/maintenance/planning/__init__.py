@@ -2,7 +2,16 @@
 
 from firmware.maintenance.planning.costs import RoutineCost, yearly_costs
 from firmware.maintenance.planning.hours import Season, usable_hours
-from firmware.maintenance.planning.schedule import Entry, to_icalendar, year_ahead
+from firmware.maintenance.planning.schedule import CalendarEntry, to_icalendar, year_ahead
 from firmware.maintenance.planning.survey import Survey
 
-__all__ = ["Entry", "RoutineCost", "Season", "Survey", "to_icalendar", "usable_hours", "year_ahead", "yearly_costs"]
+__all__ = [
+    "CalendarEntry",
+    "RoutineCost",
+    "Season",
+    "Survey",
+    "to_icalendar",
+    "usable_hours",
+    "year_ahead",
+    "yearly_costs",
+]

@@ -16,7 +16,7 @@ _NOT_IN_TEXT = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
-class Entry:
+class CalendarEntry:
     id: str
     date: date
     routine: str | None
@@ -29,11 +29,11 @@ class Entry:
 
 def year_ahead(
     config: Config, start: date, tasks: Sequence[Task] = (), since: date | None = None, language: str = "en"
-) -> list[Entry]:
+) -> list[CalendarEntry]:
     """`tasks` are oldest first. What is overdue keeps its date, and its next round counts from `start`."""
     catalogue, end, site = load_catalogue(config.maintenance.catalogue), add_months(start, 12), config.site.name
     entries = [
-        Entry(task.id, task.due, task.routine, task.id, task.place, *task_text(task, language, config))
+        CalendarEntry(task.id, task.due, task.routine, task.id, task.place, *task_text(task, language, config))
         for task in tasks
         if not task.is_closed and task.due < end
     ]
@@ -45,11 +45,13 @@ def year_ahead(
         later = (add_months(max(due, start), routine.months * number) for number in count(1))
         days = [*([] if raised or due >= end else [due]), *takewhile(lambda day: day < end, later)]
         # One id for each month, so that a calendar which imports a newer file moves the round and does not double it.
-        entries += [Entry(stable_id("r", site, key, day.year, day.month), day, key, None, site, *text) for day in days]
+        entries += [
+            CalendarEntry(stable_id("r", site, key, day.year, day.month), day, key, None, site, *text) for day in days
+        ]
     return sorted(entries, key=lambda entry: entry.date)
 
 
-def to_icalendar(entries: Iterable[Entry], now: datetime) -> bytes:
+def to_icalendar(entries: Iterable[CalendarEntry], now: datetime) -> bytes:
     """All-day events, by RFC 5545."""
     from icalendar import Calendar, Event
 

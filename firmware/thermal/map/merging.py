@@ -21,7 +21,7 @@ _EVIDENCE = (
 
 
 @dataclass(frozen=True)
-class Change:
+class FindingUpdate:
     finding: Finding
     pictured: bool = False  # Whether this frame is now the finding's best.
 
@@ -32,7 +32,7 @@ class Merger:
     def __init__(self, transaction: Transaction, view: View, site: str | None, again: bool) -> None:
         self._transaction, self._view, self._site, self._again = transaction, view, site, again
         self.memory = Memory(transaction, site)
-        self.changes: dict[str, Change] = {}
+        self.changes: dict[str, FindingUpdate] = {}
 
     def sighted(self, sighting: Sighting, trace: Trace | None, place: Place, module: str | None = None) -> Trace:
         view, spot = self._view, sighting.graded.spot
@@ -66,7 +66,7 @@ class Merger:
         return trace
 
     def clean(self, trace: Trace) -> None:
-        """The fault's place was seen, and was clean. A frame with no irradiance can accuse, but not acquit."""
+        """The fault's place was seen, and was clean. Only a frame with irradiance can clear a fault."""
         view, held = self._view, self._held(trace.id)
         later = view.survey > max(trace.grades, default="") and trace.survey
         if held and later and view.result.verdict.irradiance and held.trend not in (Trend.CLEARED, Trend.WITHDRAWN):
@@ -110,7 +110,7 @@ class Merger:
 
     def _change(self, finding: Finding, pictured: bool = False) -> None:
         earlier = self.changes.get(finding.id)
-        self.changes[finding.id] = Change(finding, pictured or bool(earlier and earlier.pictured))
+        self.changes[finding.id] = FindingUpdate(finding, pictured or bool(earlier and earlier.pictured))
 
 
 def is_safety(sighting: Sighting) -> bool:

@@ -10,7 +10,7 @@ from firmware.thermal.map.following import Follower
 from firmware.thermal.map.layout import load_layout
 from firmware.thermal.map.logbook import cart_stop, note_coverage
 from firmware.thermal.map.memory import Trace
-from firmware.thermal.map.merging import Change, Merger, is_safety
+from firmware.thermal.map.merging import FindingUpdate, Merger, is_safety
 from firmware.thermal.map.placing import Place, Placer
 from firmware.thermal.map.registration import Expected, expect, gps_reach, pair
 from firmware.thermal.map.view import Sighting, View
@@ -30,7 +30,7 @@ class Surveyor:
         self._grid = config.detection.grid or (1, 1)
         self._reach = gps_reach(config.layout.gps_error)
 
-    def add(self, transaction: Transaction, result: FrameResult) -> list[Change]:
+    def add(self, transaction: Transaction, result: FrameResult) -> list[FindingUpdate]:
         """Returns the findings that the frame changes, for the caller to store in the same transaction."""
         if any(refusal.code == "not_thermal" for refusal in result.verdict.refusals):
             return []  # The colour photo that a drone takes beside each thermal frame.

@@ -24,7 +24,7 @@ from firmware.records import (
     ThinChart,
     Thumbnail,
 )
-from firmware.thermal import Evidence, View
+from firmware.thermal import Evidence, PictureKind
 from firmware.thermal.pictures import close_up, to_jpeg
 from tests.support import require
 
@@ -98,7 +98,7 @@ def fill(store, findings, site="La Solana", unit="Inverter 1"):
         dates = {"start": days[0], "end": days[-1], "cleanings": [days[35]], "next_cleaning": date(2026, 6, 9)}
         soiling = Soiling(id="s", site=site, source="power", summary="A summary in English.", **figures, **dates)
         transaction.put(SOILING, soiling)
-    for view in View:
+    for view in PictureKind:
         evidence.keep("f-0", view, jpeg)
 
 

@@ -12,7 +12,7 @@ from acquisition import Frame, Orientation, Position
 from acquisition.pose import PoseUpdate
 from firmware.demo.simulator import ModbusPlant
 from firmware.records import FINDINGS, TALLIES, TASKS
-from firmware.thermal import View, picture_path
+from firmware.thermal import PictureKind, picture_path
 from tests.cli import wait_until
 from tests.firmware.service.rig import NOON, FedCamera, Rig
 
@@ -139,7 +139,7 @@ def test_the_button_takes_a_frame_while_other_devices_are_missing_or_blocked(sto
         pins.pin(17).drive_low()
         camera.frames.put(scene(25))
         wait_until(lambda: rig.records(FINDINGS))
-        wait_until(picture_path(store.directory, rig.records(FINDINGS)[0].id, View.VISIBLE).exists)
+        wait_until(picture_path(store.directory, rig.records(FINDINGS)[0].id, PictureKind.VISIBLE).exists)
         rig.uptime += 2
         wait_until(lambda: pins.pin(22).state)
     finally:

@@ -15,7 +15,7 @@ from firmware.demo.simulator import ModbusPlant
 from firmware.electrical import History, Sample
 from firmware.records import FINDINGS, TALLIES
 from firmware.service import startup
-from firmware.thermal import Evidence, Inspector, View, picture_path
+from firmware.thermal import Evidence, Inspector, PictureKind, picture_path
 from firmware.thermal.map import Surveyor
 from sync import StoreError
 from tests.cli import pvscout, wait_until
@@ -70,7 +70,7 @@ def test_a_full_disk_at_the_stop_is_reported_and_the_devices_are_closed(store, s
 
 def test_a_picture_that_meets_a_failing_store_is_only_skipped(tmp_path):
     evidence = Evidence(tmp_path, 1, Mock(side_effect=StoreError("locked")))
-    evidence.keep("a", View.THERMAL, b"jpeg")
+    evidence.keep("a", PictureKind.THERMAL, b"jpeg")
     assert evidence.skipped == 1
 
 
@@ -103,7 +103,7 @@ def test_no_photo_is_taken_long_after_its_frame(store, scene):
     rig.service.background.start()
     wait_until(lambda: visible.read.called)
     rig.service.close()
-    assert not picture_path(store.directory, rig.records(FINDINGS)[0].id, View.VISIBLE).exists()
+    assert not picture_path(store.directory, rig.records(FINDINGS)[0].id, PictureKind.VISIBLE).exists()
 
 
 def test_only_this_boots_readings_move_and_an_alarm_stays_one_when_the_clock_is_set(store):

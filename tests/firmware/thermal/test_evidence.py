@@ -1,7 +1,7 @@
 import os
 from types import SimpleNamespace
 
-from firmware.thermal import RESERVE, Evidence, View, picture_path
+from firmware.thermal import RESERVE, Evidence, PictureKind, picture_path
 
 
 def kept(folder):
@@ -10,8 +10,8 @@ def kept(folder):
 
 def keep_in_order(evidence, folder, names):
     for age, name in enumerate(names):
-        evidence.keep(name, View.THERMAL, bytes(10))
-        if (path := picture_path(folder, name, View.THERMAL)).exists():
+        evidence.keep(name, PictureKind.THERMAL, bytes(10))
+        if (path := picture_path(folder, name, PictureKind.THERMAL)).exists():
             os.utime(path, (age, age))
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from telemetry import Limits
 from telemetry.residuals import Monitor
-from telemetry.residuals.chart import EwmaChart, Sample
+from telemetry.residuals.chart import ChartSample, EwmaChart
 from tests.telemetry.residuals.plants import check, injected, only, simulated, sized
 
 UNIT = sized(strings=5)
@@ -45,7 +45,9 @@ def test_a_damaged_state_is_refused(state):
 
 def feed(chart, residuals):
     """Chart a residual every 10 minutes against 1200 W, and return the alarms that ended."""
-    ended = [chart.update(Sample(600 * n, 1 / 6, 1200 * (1 + r), 1200, 200 * n), r) for n, r in enumerate(residuals)]
+    ended = [
+        chart.update(ChartSample(600 * n, 1 / 6, 1200 * (1 + r), 1200, 200 * n), r) for n, r in enumerate(residuals)
+    ]
     return list(filter(None, ended))
 
 

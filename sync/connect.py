@@ -13,10 +13,10 @@ from sync.errors import BrokerError, describe
 # All in seconds.
 KEEPALIVE = 30
 STEP_TIMEOUT = 10.0  # for one of the host's addresses, and for the TLS handshake
-DIAL_TIMEOUT = 30.0  # for everything, the name lookup included
+CONNECT_TIMEOUT = 30.0  # for everything, the name lookup included
 
 
-def dial(client: Client, broker: Broker) -> None:
+def connect(client: Client, broker: Broker) -> None:
     client.connect_timeout = STEP_TIMEOUT
     if broker.username:
         client.username_pw_set(broker.username, broker.password)
@@ -63,10 +63,10 @@ def _connect(client: Client, broker: Broker) -> None:
         except Exception as error:
             attempt.set_exception(error)
 
-    thread = threading.Thread(target=run, name="mqtt dial", daemon=True)
+    thread = threading.Thread(target=run, name="mqtt connect", daemon=True)
     thread.start()
-    thread.join(DIAL_TIMEOUT)
+    thread.join(CONNECT_TIMEOUT)
     if not attempt.done():
         attempt.add_done_callback(lambda _: hang_up(client))
-        raise TimeoutError(f"no address or no connection within {DIAL_TIMEOUT:g} s")
+        raise TimeoutError(f"no address or no connection within {CONNECT_TIMEOUT:g} s")
     attempt.result()

@@ -18,7 +18,7 @@ _NOISE_SHARE = 0.002  # of the plant's usual unit: one that never passes this ne
 
 
 @dataclass(frozen=True)
-class Fleet:
+class UnitGroup:
     """The tables have a row for each unit and a column for each slot."""
 
     units: Sequence[Samples]
@@ -32,7 +32,7 @@ class Fleet:
     sun: Array  # power per nameplate W that the weather allows
 
     @classmethod
-    def of(cls, units: Sequence[Samples]) -> "Fleet":
+    def of(cls, units: Sequence[Samples]) -> "UnitGroup":
         slots = Slots.covering(units)
         power = np.array([slots.mean(samples, samples.power) for samples in units])
         ran = np.array([slots.mean(samples, samples.idle) < 0.01 for samples in units])

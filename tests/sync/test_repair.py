@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from pydantic import BaseModel
 
-from sync import Kind, Record, Store, StoreError, mending
+from sync import Kind, Record, Store, StoreError, repair
 from sync.schema import FILE_NAME
 from tests.sync.notes import Note, held, put
 
@@ -154,7 +154,7 @@ def test_a_crash_in_the_middle_of_the_swap_loses_nothing(crashed, monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, suppress(KeyboardInterrupt):
-        patch.setattr(mending, "_swap", crash_once_the_wal_has_moved)
+        patch.setattr(repair, "_swap", crash_once_the_wal_has_moved)
         Store(crashed)
     with Store(crashed) as store:
         assert waiting(store) == {*WAITING, "last"}

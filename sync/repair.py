@@ -44,7 +44,7 @@ def inode(path: Path) -> int | None:
         return None
 
 
-def mend(directory: Path, damaged_inode: int | None, cause: str) -> None:
+def replace_damaged(directory: Path, damaged_inode: int | None, reason: str) -> None:
     with _alone(directory):
         if inode(directory / FILE_NAME) != damaged_inode:
             return  # Another process was first.
@@ -63,7 +63,7 @@ def mend(directory: Path, damaged_inode: int | None, cause: str) -> None:
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
     outcome = f"{saved} records were saved, {waiting} of them undelivered"
-    log.warning("store %s: %s is damaged (%s) and is kept in %s; %s", directory, FILE_NAME, cause, aside.name, outcome)
+    log.warning("store %s: %s is damaged (%s) and is kept in %s; %s", directory, FILE_NAME, reason, aside.name, outcome)
 
 
 def finish_interrupted(directory: Path) -> None:

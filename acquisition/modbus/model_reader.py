@@ -8,14 +8,14 @@ from acquisition.modbus.models import LAYOUTS, Point
 from acquisition.modbus.registers import number, scaled, width
 
 Read = Callable[[int, int], list[int]]  # from a start and a count to registers
-Samples = dict[str, list[float]]  # a name's known values, in the layout's order
+PointValues = dict[str, list[float]]  # a name's known values, in the layout's order
 
 
 class ChangedError(Exception):
     """The model has moved, or its scale factors changed between two requests."""
 
 
-class Model:
+class ModelReader:
     def __init__(self, model_id: int, address: int, length: int) -> None:
         self.layout = layout = LAYOUTS[model_id]
         self._address = address
@@ -32,7 +32,7 @@ class Model:
         first = self._requests[0]
         self._far_factors = {p.factor_at for p in points if p.factor_at is not None and p.offset not in first}
 
-    def read(self, read: Read) -> tuple[Samples, list[Samples]]:
+    def read(self, read: Read) -> tuple[PointValues, list[PointValues]]:
         """The model's own points, and those of each repeating block."""
         words: dict[int, int] = {}
         for span in self._requests:
@@ -63,8 +63,8 @@ def _requests(spans: Iterable[range]) -> list[range]:
     return requests
 
 
-def _decode(points: list[Point], words: dict[int, int]) -> Samples:
-    samples: Samples = {point.name: [] for point in points}
+def _decode(points: list[Point], words: dict[int, int]) -> PointValues:
+    samples: PointValues = {point.name: [] for point in points}
     for point in points:
         raw = number([words[point.offset + word] for word in range(width(point.type))], point.type)
         exponent = point.exponent if point.factor_at is None else number([words[point.factor_at]], "int16")

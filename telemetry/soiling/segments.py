@@ -1,4 +1,4 @@
-"""Parts the logarithm of a daily index into spells, each a straight line."""
+"""Parts the logarithm of a daily index into segments, each a straight line."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,14 +10,14 @@ from telemetry.inputs import Array, Mask
 from telemetry.soiling.screening import noise
 
 _WINDOWS = (3, 7, 13)  # days; a short one sees frequent rain, and a long one sees through noise
-_SHORTEST = 4  # days in a spell
+_SHORTEST = 4  # days in a segment
 _BREAK_PRICE, _RAIN_PRICE = 14.0, 3.0  # in χ², which a break must save; rain makes one likely
 _LONG_GAP = 21  # days, across which no line is drawn
 _MOST_POINTS = 400  # for Theil-Sen, which takes every pair
 
 
 @dataclass(frozen=True)
-class Spell:
+class Segment:
     first: int  # days from the start of the record, both included
     last: int
     centre: float
@@ -33,7 +33,7 @@ class Spell:
         return float(np.hypot(self.level_error, self.slope_error * (day - self.centre)))
 
 
-def find_spells(days: Indices, level: Array, after_rain: Mask) -> list[Spell]:
+def find_segments(days: Indices, level: Array, after_rain: Mask) -> list[Segment]:
     """Jumps of the moving median, rain and gaps propose the breaks. Those that earn their price are kept."""
     deviation = noise(level, 0.8)
     gaps = np.diff(days, prepend=days[0])
@@ -73,7 +73,7 @@ def _best_edges(x: Array, y: Array, weight: Array, edges: Indices, prices: Array
     return [int(edges[each]) for each in reversed(path)]
 
 
-def _fit(days: Indices, level: Array, deviation: Array) -> Spell:
+def _fit(days: Indices, level: Array, deviation: Array) -> Segment:
     stride = 1 + days.size // _MOST_POINTS
     one, other = (stride * each for each in np.triu_indices(days[::stride].size, 1))
     slope = float(np.median((level[other] - level[one]) / (days[other] - days[one])))
@@ -81,4 +81,4 @@ def _fit(days: Indices, level: Array, deviation: Array) -> Spell:
     flat = level - slope * (days - centre)
     scatter = max(float(deviation.mean()), float(flat.std()))
     level_error, slope_error = scatter / np.sqrt([days.size, np.sum((days - centre) ** 2)])
-    return Spell(int(days[0]), int(days[-1]), centre, float(np.median(flat)), level_error, slope, slope_error)
+    return Segment(int(days[0]), int(days[-1]), centre, float(np.median(flat)), level_error, slope, slope_error)

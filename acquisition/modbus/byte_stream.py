@@ -23,7 +23,7 @@ _ADVICE = {
 }
 
 
-class Link:
+class ByteStream:
     """An open connection. Its methods raise OSError once it is lost."""
 
     def __init__(self, address: Address) -> None:
@@ -56,7 +56,7 @@ class Link:
 
 
 def explain(error: OSError | ValueError) -> str:
-    """The cause, then what to check."""
+    """The reason, then what to check."""
     code = getattr(error, "errno", None)
     if code in _ADVICE:
         return f"{os.strerror(code)}; {_ADVICE[code]}"
