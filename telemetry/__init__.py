@@ -1,9 +1,9 @@
 """Readings to electrical diagnoses. Pure functions and small state: no files, devices or clocks."""
 
 from telemetry.curves import Curve, judge_curve
-from telemetry.diagnosis import diagnose
+from telemetry.diagnosis import Diagnosis, diagnose
 from telemetry.inputs import DAY, HOUR, Array, Datasheet, Limits, Readings, Unit
-from telemetry.results import LOSS_KINDS, PLANT, Cause, Day, Diagnosis, Fault, FaultKind, Month, PeerFit
+from telemetry.results import LOSS_KINDS, PLANT, Cause, Day, Fault, FaultKind, Month, PeerFit
 
 __all__ = [
     "DAY",

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field
 from datetime import date, tzinfo
 
 import numpy as np
@@ -14,15 +14,14 @@ from telemetry.plant.group import UnitGroup
 from telemetry.plant.outages import find_outages
 from telemetry.plant.peers import Comparison
 from telemetry.plant.pyranometer import without_false_irradiance
-from telemetry.plant.reconcile import combine, confirm_with_peers, note_on_dips
+from telemetry.plant.reconcile import combine, confirm_with_peers, fold_inputs, merge_shared, note_on_dips
 from telemetry.plant.recovery import with_recovery
 from telemetry.plant.sensors import clean
 from telemetry.plant.shade import find_shade
-from telemetry.plant.shared import fold_inputs, merge_shared
 from telemetry.plant.weak import find_weakness
 from telemetry.plant.yields import Yields
-from telemetry.residuals import check_unit, clipping
-from telemetry.results import Day, Diagnosis, Fault, Month
+from telemetry.residuals import UnitCheck, check_unit, clipping
+from telemetry.results import Day, Fault, Month, Note, PeerFit
 from telemetry.samples import Samples, prepare
 
 Period = tuple[date, date]  # both days included
@@ -31,11 +30,33 @@ _DEFAULT_LIMITS = Limits()
 _UNUSED = 0.05  # of the best input's power
 
 
+@dataclass(frozen=True)
+class Diagnosis:
+    days: list[Day]
+    faults: list[Fault]
+    notes: list[str]  # checks that could not run as asked, since silence would pass for health
+    months: list[Month] = field(default_factory=list)
+    peers: list[PeerFit] = field(default_factory=list)
+    checks: dict[str, UnitCheck] = field(default_factory=dict)  # by unit id
+
+
+@dataclass
+class _Collected:
+    """What the checks have found so far."""
+
+    days: list[Day] = field(default_factory=list)
+    months: list[Month] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    peers: list[PeerFit] = field(default_factory=list)
+    checks: dict[str, UnitCheck] = field(default_factory=dict)
+
+
 def diagnose(
     plant: Mapping[Unit, Readings], timezone: tzinfo, limits: Limits = _DEFAULT_LIMITS, baseline: Period | None = None
 ) -> Diagnosis:
     """Each unit's figures and faults, in order of time. `baseline` is a period known to be healthy."""
-    found = Diagnosis([], [], [])
+    found = _Collected()
     units = (prepare(unit, readings, timezone) for unit, readings in plant.items() if readings.time.size)
     judged: list[str] = []
     for comparable in _comparable(units, found):
@@ -46,10 +67,10 @@ def diagnose(
     by_id = {unit.id: readings for unit, readings in plant.items()}
     faults = [with_recovery(fault, by_id.get(fault.unit)) for fault in fold_inputs(found.faults, judged)]
     faults.sort(key=lambda fault: (fault.start, fault.unit))
-    return replace(found, faults=faults, notes=_gathered(found.notes))
+    return Diagnosis(found.days, faults, _worded(found.notes), found.months, found.peers, found.checks)
 
 
-def _comparable(units: Iterable[Samples], found: Diagnosis) -> Iterator[list[Samples]]:
+def _comparable(units: Iterable[Samples], found: _Collected) -> Iterator[list[Samples]]:
     """Inverters go with inverters and inputs with inputs, and logs of days or months only with their like."""
     groups = defaultdict(list)
     for samples in units:
@@ -73,7 +94,7 @@ def _comparable(units: Iterable[Samples], found: Diagnosis) -> Iterator[list[Sam
         yield used
 
 
-def _judge(units: Sequence[Samples], limits: Limits, healthy_period: Period | None, found: Diagnosis) -> None:
+def _judge(units: Sequence[Samples], limits: Limits, healthy_period: Period | None, found: _Collected) -> None:
     group, faults = _clean_group(units)
     daylight = Daylight(group.slots, group.plant)
     shades = [find_shade(group, row) for row in range(len(units))]
@@ -115,7 +136,7 @@ def _clean_group(units: Sequence[Samples]) -> tuple[UnitGroup, list[Fault]]:
 
 
 def _chart(
-    samples: Samples, shaded: Mask, limits: Limits, healthy_period: Period | None, found: Diagnosis
+    samples: Samples, shaded: Mask, limits: Limits, healthy_period: Period | None, found: _Collected
 ) -> list[Fault]:
     if samples.holds_totals or np.isnan(samples.irradiance).all():
         _note(samples, "not checked against the weather: that needs irradiance through the day", found)
@@ -133,24 +154,23 @@ def _chart(
     return list(check.faults)
 
 
-def _set_aside(samples: Samples, why: str, found: Diagnosis) -> None:
+def _set_aside(samples: Samples, why: str, found: _Collected) -> None:
     yields = Yields(samples, np.zeros(samples.time.size, bool))
     found.days.extend(yields.over(Day, samples.days, {}))
     found.months.extend(yields.over(Month, _months(samples.days), {}))
     _note(samples, why, found)
 
 
-def _note(samples: Samples, note: str, found: Diagnosis) -> None:
-    found.notes.append(f"{samples.unit.id}: {note}" if samples.unit.id else note)
+def _note(samples: Samples, note: str, found: _Collected) -> None:
+    found.notes.append(Note(samples.unit.id, note))
 
 
-def _gathered(notes: Iterable[str]) -> list[str]:
+def _worded(notes: Iterable[Note]) -> list[str]:
     """A note that several units have is said once."""
     units_by_text: dict[str, list[str]] = defaultdict(list)
-    for note in notes:
-        unit, colon, text = note.partition(": ")
-        units_by_text[colon + text if colon else note].append(unit if colon else "")
-    return [", ".join(dict.fromkeys(units)) + text for text, units in units_by_text.items()]
+    for unit, text in dict.fromkeys(notes):
+        units_by_text[text] += [unit] if unit else []
+    return [f"{', '.join(units)}: {text}" if units else text for text, units in units_by_text.items()]
 
 
 def _months(days: Mapping[date, slice]) -> dict[date, slice]:

@@ -1,14 +1,13 @@
-"""What a diagnosis returns. Unknown is None, never 0."""
+"""What the checks find. Unknown is None, never 0."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-if TYPE_CHECKING:
-    from telemetry.residuals import UnitCheck
+from telemetry.english import ENGLISH
+from telemetry.facts import Fact
 
 PLANT = "plant"  # the unit of what several share, and of readings that name none
 
@@ -90,13 +89,26 @@ class Fault:
     cause: Cause | None = None
     quantity: str | None = None  # the reading that a sensor fault spoils, by its name in `Readings`
     over: bool = False  # the unit has been seen to run well since
+    facts: tuple[Fact, ...] = field(default=(), compare=False, repr=False)  # what `detail` says, as data
 
 
-@dataclass(frozen=True)
-class Diagnosis:
-    days: list[Day]
-    faults: list[Fault]
-    notes: list[str]  # checks that could not run as asked, since silence would pass for health
-    months: list[Month] = field(default_factory=list)
-    peers: list[PeerFit] = field(default_factory=list)
-    checks: dict[str, UnitCheck] = field(default_factory=dict)  # by unit id
+def new_fault(
+    kind: FaultKind,
+    unit: str,
+    span: tuple[datetime, datetime],
+    facts: Sequence[Fact],
+    *,
+    count: int | None = None,
+    energy_lost: float | None = None,
+    cause: Cause | None = None,
+    quantity: str | None = None,
+) -> Fault:
+    """A fault whose `detail` is its facts in English."""
+    return Fault(kind, unit, *span, count, energy_lost, ENGLISH.say(facts), cause, quantity, facts=tuple(facts))
+
+
+class Note(NamedTuple):
+    """A check that could not run as asked. `unit` is empty for a note that is about no single unit."""
+
+    unit: str
+    text: str

@@ -11,7 +11,7 @@ import typer
 
 from firmware.cli.columns import understood
 from firmware.cli.options import AsJson, ConfigFile, StoreFolder, open_store
-from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, suggest_next, warn
+from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, shown_fields, suggest_next, warn
 
 if TYPE_CHECKING:
     from firmware.electrical import LogResult
@@ -68,7 +68,7 @@ def print_analysis(result: LogResult, as_json: bool, *, every_column: bool = Fal
         }
         for kind, lines in kinds.items():
             for line in lines:
-                print_json({"type": kind, **asdict(line)})
+                print_json({"type": kind, **shown_fields(line)})
         for unit, check in found.checks.items():
             if fit := check.calibration:
                 inverter = asdict(fit.inverter) if fit.inverter else None

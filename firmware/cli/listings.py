@@ -91,7 +91,9 @@ def _pressing_first(task: Task) -> tuple[bool, int, date]:
 
 
 def record_line(stored: Stored[Any]) -> dict[str, Any]:
-    return {**stored.record.model_dump(), "device": stored.device}
+    from firmware.records import FACT_FIELDS
+
+    return {**stored.record.model_dump(exclude=FACT_FIELDS), "device": stored.device}
 
 
 def _where(finding: Finding) -> str | None:

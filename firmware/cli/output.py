@@ -6,9 +6,10 @@ import shlex
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict
 from datetime import date, datetime
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 INCOMPLETE = 1
 WRONG_USAGE = 2
@@ -28,6 +29,11 @@ def say(text: str) -> None:
 
 def warn(text: str) -> None:
     print(_printable(text), file=sys.stderr, flush=True)
+
+
+def shown_fields(result: Any) -> dict[str, Any]:
+    """A dataclass as a line of output. A fault's facts are left out, since its `detail` says them."""
+    return {name: value for name, value in asdict(result).items() if name != "facts"}
 
 
 def summary_of(command: Callable[..., None]) -> str:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import gc
 import threading
 from contextlib import nullcontext
-from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -23,7 +22,7 @@ from firmware.cli.options import (
     required_broker,
     stop_signal,
 )
-from firmware.cli.output import INCOMPLETE, print_json, say
+from firmware.cli.output import INCOMPLETE, print_json, say, shown_fields
 
 if TYPE_CHECKING:
     from acquisition import InputError
@@ -82,7 +81,7 @@ class _Printer:
                 case LogResult():
                     print_analysis(outcome, self._as_json)
                 case Fault():
-                    self._print("finding", asdict(outcome), f"{outcome.unit}: {outcome.kind}: {outcome.detail}")
+                    self._print("finding", shown_fields(outcome), f"{outcome.unit}: {outcome.kind}: {outcome.detail}")
                 case Tally():
                     refused = "".join(f", {count} refused for {reason}" for reason, count in outcome.refused.items())
                     text = f"{outcome.day}: {outcome.inspected} frames inspected{refused}, {outcome.dropped} dropped"

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from firmware.config import Config
 from firmware.maintenance import Ledger
 from firmware.maintenance.tasks import record_findings
-from firmware.records import Finding, Moment, stable_id
+from firmware.records import ENGLISH, Finding, Moment, fact, stable_id
 from sync import Transaction
 from telemetry import LOSS_KINDS, Curve, Fault, FaultKind
 
@@ -50,7 +50,7 @@ def _continued(held: Finding, seen: Finding) -> Finding:
     described = held if vaguer else seen
     losses = [each.energy_lost for each in ([seen] if covers else [seen, held]) if each.energy_lost is not None]
     return held.model_copy(
-        update=described.model_dump(include={"kind", "summary", "count", "cause", "quantity"})
+        update={name: getattr(described, name) for name in ("kind", "summary", "facts", "count", "cause", "quantity")}
         | {"over": seen.over if seen.end == end else held.over}
         | {"start": start, "end": end, "energy_lost": max(losses, default=None)}
     )
@@ -61,6 +61,7 @@ def _finding(fault: Fault, site: str | None) -> Finding:
         id=stable_id("f", site, fault.unit, fault.kind.value, fault.start.timestamp()),
         kind=fault.kind.value,
         summary=fault.detail,
+        facts=fault.facts,
         site=site,
         start=fault.start,
         end=fault.end,
@@ -75,31 +76,37 @@ def _finding(fault: Fault, site: str | None) -> Finding:
 
 def alarm_findings(events: Mapping[str, Sequence[str]], site: str | None, now: Moment) -> list[Finding]:
     """`events` are by unit. An alarm is one finding a day, however often it is read."""
-    midnight = now.time.replace(hour=0, minute=0, second=0, microsecond=0)
     return [
-        Finding(
-            id=stable_id("f", site, unit, event, midnight.date().isoformat()),
-            kind=event.replace(" ", "_").replace("-", "_"),
-            summary=f"The device reports: {event}.",
-            site=site,
-            unit=unit,
-            start=midnight,
-            live=True,
-        )
-        for unit, words in events.items()
-        for event in words
-        if event in _WORTH_A_TRIP
+        _alarm(unit, event, site, now) for unit, words in events.items() for event in words if event in _WORTH_A_TRIP
     ]
+
+
+def _alarm(unit: str, event: str, site: str | None, now: Moment) -> Finding:
+    midnight = now.time.replace(hour=0, minute=0, second=0, microsecond=0)
+    kind = event.replace(" ", "_").replace("-", "_")
+    facts = (fact(f"alarm_{kind}"),)
+    return Finding(
+        id=stable_id("f", site, unit, event, midnight.date().isoformat()),
+        kind=kind,
+        summary=ENGLISH.say(facts),
+        facts=facts,
+        site=site,
+        unit=unit,
+        start=midnight,
+        live=True,
+    )
 
 
 def curve_finding(
     curve: Curve, file: str, site: str | None, unit: str | None, string: str | None, now: Moment
 ) -> Finding:
     """For a distorted curve. Its figures identify it, since tracers reuse file names."""
+    facts = (fact("distorted_curve", watts=curve.pmp, fill_factor=curve.fill_factor),)
     return Finding(
         id=stable_id("f", site, "curve", *(round(float(each), 6) for each in (curve.isc, curve.voc, curve.pmp))),
         kind="distorted_curve",
-        summary=f"The I-V curve is distorted: {curve.pmp:.0f} W at a fill factor of {curve.fill_factor:.2f}.",
+        summary=ENGLISH.say(facts),
+        facts=facts,
         site=site,
         start=now.time,
         live=True,

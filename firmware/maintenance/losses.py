@@ -5,15 +5,16 @@ from datetime import datetime, timedelta
 
 from firmware.config import Config
 from firmware.config.catalogue import Catalogue
-from firmware.records import Finding, Trend
+from firmware.records import ENGLISH, Finding, Trend, fact
 from telemetry import FaultKind
+from telemetry.facts import Fact
 
 _MODULE_WATTS, _SPECIFIC_YIELD, _MODULES_IN_SERIES = 400.0, 1500.0, 20  # Where the config is silent.
 _LONG_AGO = timedelta(days=14)
 _SHORTEST_TO_EXTEND = timedelta(hours=4)  # A briefer fault says nothing about a whole day.
 _LOGGED = frozenset(FaultKind)
 
-_Estimate = tuple[float | None, float | None, str | None]  # W in full sun, Wh a year, and how they were found.
+_Estimate = tuple[float | None, float | None, list[Fact]]  # W in full sun, Wh a year, and how they were found.
 
 
 def is_over(finding: Finding, now: datetime) -> bool:
@@ -29,57 +30,58 @@ def with_losses(finding: Finding, now: datetime, config: Config, catalogue: Cata
     price, money = config.tariff.mean_price, None
     if energy is not None and price:
         money = round(energy / 1000 * price, 2)
-        how = f"{how}; {price:.4g} {config.tariff.currency}".rstrip() + " a kWh"
+        how = [*how, fact("price", price=price, currency=config.tariff.currency)]
     return finding.model_copy(
         update={
             "power_lost": None if power is None else round(power, 1),
             "yearly_energy_lost": None if energy is None else float(round(energy)),
             "yearly_money_lost": money,
-            "loss_assumptions": how and f"{how}.",
+            "loss_assumptions": ENGLISH.say(how) if how else None,
+            "loss_facts": tuple(how),
         }
     )
 
 
 def _estimate(finding: Finding, now: datetime, config: Config, catalogue: Catalogue) -> _Estimate:
     if finding.trend is Trend.WITHDRAWN:
-        return None, None, None
-    hours, of_yield = _given(config.maintenance.specific_yield, _SPECIFIC_YIELD, "kWh/kW a year")
+        return None, None, []
+    hours, of_yield = _given(config.maintenance.specific_yield, _SPECIFIC_YIELD, "specific_yield")
     over = is_over(finding, now)
     if not over and (rated := _rated_loss(finding, config, catalogue)):
-        return rated[0], rated[0] * hours, f"{rated[1]}; {of_yield}"
+        return rated[0], rated[0] * hours, rated[1] + of_yield
     if finding.energy_lost is None or not (finding.start and finding.end):
-        return None, None, None
+        return None, None, []
     lasted = finding.end - finding.start
     if over or lasted < _SHORTEST_TO_EXTEND:
-        return None, finding.energy_lost, "The loss in the log, counted once"
+        return None, finding.energy_lost, [fact("loss_counted_once")]
     days = math.ceil(lasted / timedelta(days=1))
     yearly = finding.energy_lost / days * 365
-    return yearly / hours, yearly, f"The log's loss a day, over {days} d, kept up for a year; {of_yield}"
+    return yearly / hours, yearly, [fact("loss_kept_up", days=days), *of_yield]
 
 
-def _rated_loss(finding: Finding, config: Config, catalogue: Catalogue) -> tuple[float, str] | None:
+def _rated_loss(finding: Finding, config: Config, catalogue: Catalogue) -> tuple[float, list[Fact]] | None:
     """The nameplate power of what is out, where that can be counted."""
     unit = config.unit_named(finding.unit)
     datasheet = config.module.v_mp * config.module.i_mp if config.module else None
-    watts, of_module = _given(datasheet or config.maintenance.module_watts, _MODULE_WATTS, "W")
+    watts, of_module = _given(datasheet or config.maintenance.module_watts, _MODULE_WATTS, "module_watts")
     lengths = {each.modules_in_series for each in ([unit] if unit else config.unit)}
-    length, of_string = _given(lengths.pop() if len(lengths) == 1 else None, _MODULES_IN_SERIES, "modules")
+    length, of_string = _given(lengths.pop() if len(lengths) == 1 else None, _MODULES_IN_SERIES, "string_length")
     share = catalogue.losses.get(finding.kind, 0)
     if finding.kind == "string":
-        return share * length * watts, f"{100 * share:g} % of a string of {of_string} of {of_module}"
+        return share * length * watts, [fact("share_of_string", percent=100 * share), *of_string, *of_module]
     if finding.is_thermal:
-        return share * watts, f"{100 * share:g} % of a module of {of_module}"
+        return share * watts, [fact("share_of_module", percent=100 * share), *of_module]
     if finding.kind == FaultKind.SHORTED_MODULES and finding.count:
-        return finding.count * watts, f"{finding.count} × a module of {of_module}"
+        return finding.count * watts, [fact("whole_modules", count=finding.count), *of_module]
     if finding.kind == FaultKind.OPEN_STRING and finding.count:
-        return finding.count * length * watts, f"{finding.count} × a string of {of_string} of {of_module}"
+        return finding.count * length * watts, [fact("whole_strings", count=finding.count), *of_string, *of_module]
     if finding.kind == FaultKind.OUTAGE and unit and unit.peak_kw:
-        return unit.peak_kw * 1000, f"The unit's {unit.peak_kw:g} kW, if it stays off"
+        return unit.peak_kw * 1000, [fact("unit_power", kilowatts=unit.peak_kw), fact("if_it_stays_off")]
     if finding.kind == FaultKind.OUTAGE and unit and unit.modules_in_series:
         modules = unit.modules_in_series * (unit.strings or 1)
-        return modules * watts, f"The unit's {modules} modules of {of_module}, if it stays off"
+        return modules * watts, [fact("unit_modules", count=modules), *of_module, fact("if_it_stays_off")]
     return None
 
 
-def _given(value: float | None, default: float, measure: str) -> tuple[float, str]:
-    return (value, f"{value:.0f} {measure}") if value else (default, f"{default:.0f} {measure} (default)")
+def _given(value: float | None, default: float, code: str) -> tuple[float, list[Fact]]:
+    return (value, [fact(code, value=value)]) if value else (default, [fact(code, value=default), fact("default")])

@@ -1,7 +1,8 @@
 """The kinds of record that are stored and sent, their ids and merge rules, and the clock that dates them."""
 
 from firmware.records.clock import Clock, ClockQuality, Moment
-from firmware.records.finding import FINDINGS, Finding, Trend
+from firmware.records.english import ENGLISH, fact
+from firmware.records.finding import FACT_FIELDS, FINDINGS, Finding, Trend
 from firmware.records.ids import stable_id
 from firmware.records.summaries import (
     COVERAGE,
@@ -26,6 +27,8 @@ from firmware.records.time_correction import correct_times
 
 __all__ = [
     "COVERAGE",
+    "ENGLISH",
+    "FACT_FIELDS",
     "FINDINGS",
     "KINDS",
     "PERFORMANCE",
@@ -52,5 +55,6 @@ __all__ = [
     "Thumbnail",
     "Trend",
     "correct_times",
+    "fact",
     "stable_id",
 ]

@@ -7,6 +7,7 @@ from pydantic import AwareDatetime
 
 from firmware.records.clock import Moment
 from sync import Kind, Record
+from telemetry.facts import Fact
 
 
 class Trend(StrEnum):
@@ -19,6 +20,7 @@ class Trend(StrEnum):
     WITHDRAWN = "withdrawn"
 
 
+FACT_FIELDS = {"facts", "loss_facts"}  # Listings and tables show them as sentences.
 _PATTERNS = {"cell", "multi_cell", "point", "substring", "patchwork", "module", "string", "junction_box"}
 
 
@@ -66,6 +68,10 @@ class Finding(Record):
     yearly_energy_lost: float | None = None
     yearly_money_lost: float | None = None
     loss_assumptions: str | None = None
+
+    # What `summary` and `loss_assumptions` say, for other languages. Older releases wrote none.
+    facts: tuple[Fact, ...] = ()
+    loss_facts: tuple[Fact, ...] = ()
 
     @property
     def is_thermal(self) -> bool:

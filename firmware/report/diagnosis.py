@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from firmware.records import FACT_FIELDS
 from firmware.report.figures import AMBER, BLUE, GREEN, GREY, RED, label_dates, new_figure, save_figure
 from firmware.report.spreadsheets import write_csv
 from telemetry import Day, Diagnosis, Fault, FaultKind, Month
@@ -31,7 +32,8 @@ NOT_A_LOSS = (FaultKind.NO_DATA, FaultKind.SENSOR_FAULT, FaultKind.LOW_PR)
 def write_diagnosis(diagnosis: Diagnosis, folder: Path, timezone: tzinfo, min_pr: float) -> None:
     tables = ("days", Day, diagnosis.days), ("months", Month, diagnosis.months), ("faults", Fault, diagnosis.faults)
     for name, kind, rows in tables:
-        write_csv(folder / f"{name}.csv", [field.name for field in fields(kind)], map(asdict, rows))
+        columns = [field.name for field in fields(kind) if field.name not in FACT_FIELDS]
+        write_csv(folder / f"{name}.csv", columns, map(asdict, rows))
     if figure := draw_days(diagnosis.days or diagnosis.months, min_pr):
         save_figure(figure, folder / "days.png")
     for number, (unit, check) in enumerate(diagnosis.checks.items(), 1):

@@ -5,18 +5,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from firmware.records import Finding, Task
+from firmware.records import FACT_FIELDS, Finding, Task
 from firmware.report.contents import Entry, Job, position
 from firmware.report.spreadsheets import write_csv
 from firmware.report.wording import Wording
 
-_INTERNAL = {"recorded", "live"}
+_INTERNAL = {"recorded", "live", *FACT_FIELDS}
 
 
 def write_findings(entries: Sequence[Entry], folder: Path, words: Wording) -> None:
-    rows = [
-        _row(entry.number, entry.device, entry.finding) | {"summary": words.summary(entry.finding)} for entry in entries
-    ]
+    rows = [_row(entry.number, entry.device, entry.finding) | _sentences(entry.finding, words) for entry in entries]
     write_csv(folder / "findings.csv", _columns(Finding), rows)
     features = [
         {"type": "Feature", "geometry": _point(e.finding), "properties": row}
@@ -29,6 +27,10 @@ def write_findings(entries: Sequence[Entry], folder: Path, words: Wording) -> No
 def write_tasks(jobs: Sequence[Job], folder: Path, words: Wording) -> None:
     rows = (_row(job.number, job.device, job.task) | words.work(job.task)._asdict() for job in jobs)
     write_csv(folder / "tasks.csv", _columns(Task), rows)
+
+
+def _sentences(finding: Finding, words: Wording) -> dict[str, str | None]:
+    return {"summary": words.summary(finding), "loss_assumptions": words.assumptions(finding)}
 
 
 def _columns(model: type[Finding | Task]) -> list[str]:

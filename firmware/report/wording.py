@@ -1,15 +1,16 @@
 """The report's words, numbers and dates in one language. Everything here is plain text, which the page escapes."""
 
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from importlib.resources import files
 
 from firmware.config import Config
 from firmware.maintenance import TaskText, task_text
-from firmware.records import Finding, Task
+from firmware.records import ENGLISH, Finding, Task
 from firmware.report.contents import Job, position
 from telemetry import PLANT
+from telemetry.facts import Fact, Phrasebook
 
 _NAMED_CANDIDATES = 4
 
@@ -19,6 +20,7 @@ class Wording:
         self.language, self.zone, self._config = language, config.site.zone, config
         self._tables = tomllib.loads(files(__package__).joinpath("languages", f"{language}.toml").read_text("utf-8"))
         self._separators = str.maketrans(",.-", self("separators") + "−")
+        self._phrasebook = Phrasebook(self._tables.get("fact", ENGLISH.clauses), decimal_mark=self("separators")[1])
 
     def __call__(self, key: str, **values: object) -> str:
         """A text may be a pair: for a `count` of one, and for any other."""
@@ -69,13 +71,24 @@ class Wording:
         return self("lost", energy=self.amount(finding.energy_lost / 1000, "kWh")) if finding.energy_lost else ""
 
     def summary(self, finding: Finding) -> str:
-        """Devices write their summaries in English."""
         if self.language == "en":
             return finding.summary
-        return f"{', '.join(filter(None, (self.title(finding), self.measure(finding))))}."
+        headline = ", ".join(filter(None, (self.title(finding), self.measure(finding))))
+        return self._translated(finding.summary, finding.facts) or f"{headline}. {finding.summary}"
 
-    def meaning(self, finding: Finding) -> str:
-        return str(self._tables["meaning"].get(finding.kind, ""))
+    def evidence(self, finding: Finding) -> str:
+        meaning = self._tables.get("meaning", {}).get(finding.kind)
+        return self._translated(finding.summary, finding.facts) or " ".join(filter(None, (meaning, finding.summary)))
+
+    def assumptions(self, finding: Finding) -> str | None:
+        return self._translated(finding.loss_assumptions, finding.loss_facts) or finding.loss_assumptions
+
+    def _translated(self, english: str | None, facts: Sequence[Fact]) -> str | None:
+        """None unless the facts say what the stored sentence does: another release may have written either."""
+        try:
+            return self._phrasebook.say(facts) if facts and ENGLISH.say(facts) == english else None
+        except KeyError:
+            return None
 
     def loss(self, finding: Finding, currency: str) -> str:
         parts = (

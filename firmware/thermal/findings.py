@@ -2,17 +2,19 @@
 
 import os
 
-from firmware.records import Finding
+from firmware.records import ENGLISH, Finding, fact
 from firmware.thermal.pipeline import FrameResult, GradedSpot
+from telemetry.facts import Fact
 
 
 def thermal_finding(finding_id: str, result: FrameResult, graded: GradedSpot, site: str | None) -> Finding:
     """What one sighting tells, but for its place."""
-    frame, verdict = result.frame, result.verdict
+    frame, verdict, facts = result.frame, result.verdict, _facts(graded)
     return Finding(
         id=finding_id,
         kind=graded.spot.pattern.value,
-        summary=_summary(graded),
+        summary=ENGLISH.say(facts),
+        facts=facts,
         site=site,
         start=frame.time,
         end=frame.time,
@@ -36,12 +38,12 @@ def _cause(result: FrameResult, graded: GradedSpot) -> str | None:
     return next((each.label for each in causes if each and each.is_sure and not each.is_healthy), None)
 
 
-def _summary(graded: GradedSpot) -> str:
-    name, delta_t = graded.spot.pattern.replace("_", " ").capitalize(), graded.spot.delta_t
+def _facts(graded: GradedSpot) -> tuple[Fact, ...]:
+    pattern, delta_t, normalised = fact(graded.spot.pattern.value), graded.spot.delta_t, graded.severity.delta_t_1000
     if delta_t is None:
-        return f"{name}, warmer than its surroundings; the frame has no temperatures."
-    normalised = graded.severity.delta_t_1000
-    return f"{name}, {delta_t:.1f} K warm" + (f" ({normalised:.1f} K at 1000 W/m²)." if normalised else ".")
+        return pattern, fact("warm_unmeasured")
+    measured = pattern, fact("warm", delta_t=delta_t)
+    return (*measured, fact("warm_in_full_sun", delta_t=normalised)) if normalised else measured
 
 
 def _tenths(value: float | None) -> float | None:

@@ -8,11 +8,12 @@ from datetime import datetime, tzinfo
 import numpy as np
 
 from telemetry.arrays import clusters
+from telemetry.english import fact
 from telemetry.forecast.baselines import Baselines
 from telemetry.forecast.hours import Hours
 from telemetry.forecast.runs import in_long_runs, is_low
 from telemetry.inputs import DAY, HOUR, Array, Mask
-from telemetry.results import Cause, Fault, FaultKind
+from telemetry.results import Cause, Fault, FaultKind, new_fault
 
 _SAME_WARNING = 3 * DAY  # A fault that comes and goes is one trip.
 _FOR_A_MAJORITY = 3  # Units.
@@ -50,9 +51,9 @@ def _warnings(unit: str, hours: Hours, expected: Array, alarming: Mask, timezone
     for rows in clusters(np.flatnonzero(alarming), hours.time, _SAME_WARNING):
         start, end = (datetime.fromtimestamp(at, timezone) for at in (hours.time[rows[0]], hours.time[rows[-1]] + HOUR))
         lost = float((expected - hours.power)[rows].sum())
-        detail = (
-            f"Output was {100 * lost / expected[rows].sum():.0f} % under this unit's own baseline"
-            f" for {rows.size} hours, which can come before a failure."
+        seen = fact("under_baseline", percent=100 * lost / expected[rows].sum(), hours=rows.size)
+        facts = [seen, fact("may_precede_failure")]
+        warnings.append(
+            new_fault(FaultKind.EARLY_WARNING, unit, (start, end), facts, energy_lost=lost, cause=Cause.INVERTER)
         )
-        warnings.append(Fault(FaultKind.EARLY_WARNING, unit, start, end, None, lost, detail, Cause.INVERTER))
     return warnings

@@ -3,17 +3,12 @@
 import numpy as np
 
 from telemetry.arrays import Indices, divide, quantile
+from telemetry.english import fact
+from telemetry.facts import Fact
 from telemetry.inputs import Array, Mask
 from telemetry.plant.group import LIT, UnitGroup
 from telemetry.results import Cause
 
-ADVICE = {
-    Cause.ARRAY: "The loss is steady: look at the modules, their dirt and the inverter's settings.",
-    Cause.SHADE: "The loss keeps to a time of day: look for shade.",
-    Cause.SNOW: "It was freezing: look for snow or ice.",
-    Cause.OVERHEATING: "The loss comes only above 30 °C: look at the inverter's fans and filters.",
-    Cause.POWER_LIMIT: "Power stayed flat while the light changed: look for curtailment or a limit in the settings.",
-}
 _HOT_AIR = 30.0  # °C
 _FREEZING = 1.0  # °C
 _STEADY = 0.5  # of its usual depth, which a steady loss keeps three quarters of the time
@@ -41,6 +36,11 @@ def likely_cause(group: UnitGroup, row: int, expected: Array, spell: slice) -> C
     if quantile(air[losing], 0.05) > _HOT_AIR - 1 and quantile(air[spared], 0.8) < quantile(air[losing], 0.2):
         return Cause.OVERHEATING
     return Cause.SHADE if _keeps_hours(group.slots.column(group.slots.start[spell]), losing, spared) else None
+
+
+def advice(cause: Cause) -> Fact:
+    """Where to look, for a cause that `likely_cause` gave."""
+    return fact(f"cause_{cause}")
 
 
 def _spread(values: Array) -> float:

@@ -6,8 +6,9 @@ from itertools import groupby
 import numpy as np
 
 from telemetry.arrays import correlation
+from telemetry.english import fact
 from telemetry.inputs import HOUR, Array
-from telemetry.results import Cause, Fault, FaultKind
+from telemetry.results import Cause, Fault, FaultKind, new_fault
 from telemetry.samples import Samples, prepare
 
 _MAX_LAG = 6 * HOUR
@@ -35,13 +36,10 @@ def synchronise(samples: Samples) -> tuple[Samples, list[Fault]]:
             irradiance[day] = _at(samples, samples.irradiance, samples.time[day] - lag)
     for large, group in groupby(range(lags.size), key=lambda day: abs(lags[day]) >= _WORTH_A_VISIT):
         if large and (spell := list(group)):
-            start, end = samples.span(days[spell[0]].start, days[spell[-1]].stop - 1)
+            span = samples.span(days[spell[0]].start, days[spell[-1]].stop - 1)
             lag = np.median(lags[spell])
-            detail = (
-                f"The weather's clock was {abs(lag) / 60:.0f} minutes {'behind' if lag > 0 else 'ahead of'} "
-                "the inverter's, and irradiance was moved to match: set both clocks."
-            )
-            faults.append(Fault(FaultKind.SENSOR_FAULT, samples.unit.id, start, end, None, None, detail, Cause.LOGGER))
+            facts = [fact("clock_behind" if lag > 0 else "clock_ahead", minutes=abs(lag) / 60), fact("set_clocks")]
+            faults.append(new_fault(FaultKind.SENSOR_FAULT, samples.unit.id, span, facts, cause=Cause.LOGGER))
     return prepare(samples.unit, replace(samples.readings, irradiance=irradiance), samples.timezone), faults
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from telemetry.arrays import clusters
+from telemetry.english import fact
 from telemetry.inputs import HOUR, Array
 from telemetry.plant.daylight import Daylight
 from telemetry.plant.group import LIT, UnitGroup
-from telemetry.results import Cause, Fault, FaultKind
+from telemetry.results import Cause, Fault, FaultKind, new_fault
 
 _MIN_HOURS = 0.5
 _SHORTEST_NIGHT = 6 * HOUR
@@ -36,10 +37,9 @@ def find_gaps(group: UnitGroup, row: int, daylight: Daylight, as_logged: Array) 
     daylight_seen = np.cumsum(plainly_lit | (daylight.usual_output(samples.time[known]) >= LIT), dtype=np.intp)
     for run in clusters(gaps, daylight_seen, 0):
         hours = missed[run].sum()
-        missing = f"{hours / 24:.0f} d" if group.holds_totals else f"{hours:.1f} h of daylight"
-        detail = f"No power was logged for {missing}, so that time was not judged."
-        start, end = samples.moment(starts[run[0]]), samples.moment(ends[run[-1]])
-        yield Fault(FaultKind.NO_DATA, samples.unit.id, start, end, None, None, detail, Cause.LOGGER)
+        missing = fact("gap_days", days=hours / 24) if group.holds_totals else fact("gap_hours", hours=hours)
+        span = samples.moment(starts[run[0]]), samples.moment(ends[run[-1]])
+        yield new_fault(FaultKind.NO_DATA, samples.unit.id, span, [missing], cause=Cause.LOGGER)
 
 
 def _daylight_hours(group: UnitGroup, row: int, daylight: Daylight, start: float, end: float) -> float:

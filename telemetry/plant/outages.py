@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from telemetry.arrays import Indices, clusters, quantile, total
+from telemetry.english import fact
+from telemetry.facts import Fact
 from telemetry.inputs import Array, Mask
 from telemetry.physics import DAYLIGHT
 from telemetry.plant.daylight import Daylight
 from telemetry.plant.group import UnitGroup
-from telemetry.results import Cause, Fault, FaultKind
+from telemetry.results import Cause, Fault, FaultKind, new_fault
 
 _GOOD_SUN = 200.0  # W/m², far above what any inverter needs to start
 _GOOD_DAY = 60.0  # W/m², as the mean of a day and its night
@@ -46,12 +48,14 @@ def find_outages(group: UnitGroup, row: int, daylight: Daylight, min_pr: float) 
         return
     lost = _expected_power(group, row, daylight, min_pr)[slot] * samples.hours
 
-    def outage(run: Indices, cause: Cause | None, evidence: str) -> Fault:
+    def outage(run: Indices, cause: Cause | None, evidence: list[Fact]) -> Fault:
         hours = samples.hours[run].sum()
-        duration = f"{hours / 24:.0f} d" if group.holds_totals else f"{round(hours, 2 if hours < 10 else 0):g} h"
-        start, end = samples.span(run[0], run[-1])
-        detail = f"No power for {duration} {evidence}."
-        return Fault(FaultKind.OUTAGE, samples.unit.id, start, end, None, total(lost[run]), detail, cause)
+        if group.holds_totals:
+            duration = fact("no_power_days", days=hours / 24)
+        else:
+            duration = fact("no_power_hours", hours=round(hours, 2 if hours < 10 else 0))
+        span, facts = samples.span(run[0], run[-1]), [duration, *evidence]
+        return new_fault(FaultKind.OUTAGE, samples.unit.id, span, facts, energy_lost=total(lost[run]), cause=cause)
 
     single, recurring = _split_recurring(group, row, stops)
     for run in single:
@@ -59,7 +63,7 @@ def find_outages(group: UnitGroup, row: int, daylight: Daylight, min_pr: float) 
     # One peer that works earlier or later than the rest proves only that its own clock or aspect differs.
     most_work = np.isfinite(group.output[:, slot[recurring]]).sum(axis=0) >= max(2, len(group.units) / 2)
     if recurring.size and np.mean(sunny[recurring] | most_work) > 0.25:
-        yield outage(recurring, None, "in all, at the same times each day: check insulation, grid and clock")
+        yield outage(recurring, None, [fact("same_times_each_day")])
 
 
 def _split_recurring(group: UnitGroup, row: int, stops: list[Indices]) -> tuple[list[Indices], Indices]:
@@ -74,14 +78,16 @@ def _split_recurring(group: UnitGroup, row: int, stops: list[Indices]) -> tuple[
     return [run for run in stops if np.mean(usual[run] == 0) <= 0.8], np.concatenate(recurring)
 
 
-def _explain(group: UnitGroup, row: int, slots: Indices, peers_ran: Mask, sunny: Mask) -> tuple[Cause | None, str]:
+def _explain(
+    group: UnitGroup, row: int, slots: Indices, peers_ran: Mask, sunny: Mask
+) -> tuple[Cause | None, list[Fact]]:
     if peers_ran.mean() >= 0.5:
-        return Cause.ARRAY if group.units[row].is_input else Cause.INVERTER, "while other units produced"
-    sun = f"of sun at {quantile(group.irradiance[row, slots], 0.5):.0f} W/m²"
-    when = sun if sunny.any() else "at times when the plant usually produces"
+        return Cause.ARRAY if group.units[row].is_input else Cause.INVERTER, [fact("while_others_produced")]
+    sun = fact("in_sun", irradiance=quantile(group.irradiance[row, slots], 0.5))
+    when = sun if sunny.any() else fact("at_usual_hours")
     if np.isfinite(group.power[:, slots]).any(axis=1).sum() > 1:
-        return Cause.GRID, f"{when}, and the whole plant was down"
-    return (Cause.INVERTER, when) if sunny.any() else (None, f"{when}; with no irradiance, snow cannot be ruled out")
+        return Cause.GRID, [when, fact("whole_plant_down")]
+    return (Cause.INVERTER, [when]) if sunny.any() else (None, [when, fact("may_be_snow")])
 
 
 def _expected_power(group: UnitGroup, row: int, daylight: Daylight, min_pr: float) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from telemetry.arrays import correlation, divide, median_of_others, or_none, quantile, ratio_of_sums
 from telemetry.inputs import Array, Mask
 from telemetry.plant.group import LIT, UnitGroup
-from telemetry.results import PeerFit
+from telemetry.results import Note, PeerFit
 
 _ALIKE = 0.04  # between healthy units of one size
 _MIN_ALIKE = 3
@@ -61,19 +61,21 @@ class Comparison:
             fits.append(PeerFit(samples.unit.id, *map(or_none, (fit, slope, intercept, level))))
         return fits
 
-    def notes(self, fits: list[PeerFit]) -> list[str]:
+    def notes(self, fits: list[PeerFit]) -> list[Note]:
         notes = []
         for fit, standing in zip(fits, self.standing, strict=False):
             if fit.level is not None and fit.level < 1 and np.isnan(standing):
-                notes.append(
-                    f"{fit.unit}: gives {fit.level:.2f} of its peers' energy, so it is smaller or weak; "
+                text = (
+                    f"gives {fit.level:.2f} of its peers' energy, so it is smaller or weak; "
                     "give each unit's peak_kw in a [[unit]] to tell which"
                 )
+                notes.append(Note(fit.unit, text))
             if fit.correlation is not None and fit.correlation < _MIN_CORRELATION:
-                notes.append(
-                    f"{fit.unit}: follows its peers poorly (correlation {fit.correlation:.2f}); "
+                text = (
+                    f"follows its peers poorly (correlation {fit.correlation:.2f}); "
                     "check its clock, and whether it faces the same way"
                 )
+                notes.append(Note(fit.unit, text))
         return notes
 
     def follows_peers(self, row: int) -> bool:

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from telemetry.arrays import clusters, divide, quantile, runs, top
+from telemetry.english import fact
 from telemetry.inputs import DAY, Array, Mask
 from telemetry.physics import DAYLIGHT, STC_IRRADIANCE
 from telemetry.plant.group import LIT, UnitGroup
-from telemetry.results import Cause, Fault, FaultKind
+from telemetry.results import Cause, Fault, FaultKind, new_fault
 from telemetry.samples import Samples, prepare
 
 _DARK = 20.0  # W/m²
@@ -31,14 +32,10 @@ def without_false_irradiance(group: UnitGroup, row: int) -> tuple[Samples, list[
     low_days, high_days = _drifted(group, row)
     too_low, too_high = _covered(group, row) | low_days, _impossible(group, row) | high_days
     faults = []
-    for wrong, what in (
-        (too_low, "less than the output implies: look for dirt, snow, shade or a broken cable"),
-        (too_high, "more than the sky or the output allows: check its wiring and calibration"),
-    ):
+    for wrong, how in ((too_low, "read_too_low"), (too_high, "read_too_high")):
         for spell in clusters(np.flatnonzero(wrong), slots.start, _SAME_FAULT):
-            start, end = group.span(spell[0], spell[-1])
-            detail = f"The pyranometer was left out for reading {what}."
-            faults.append(Fault(FaultKind.SENSOR_FAULT, samples.unit.id, start, end, None, None, detail, Cause.SENSOR))
+            span, facts = group.span(spell[0], spell[-1]), [fact("pyranometer_left_out"), fact(how)]
+            faults.append(new_fault(FaultKind.SENSOR_FAULT, samples.unit.id, span, facts, cause=Cause.SENSOR))
     if faults:
         irradiance = np.where((too_low | too_high)[slots.at(samples.time)], np.nan, samples.irradiance)
         samples = prepare(samples.unit, replace(samples.readings, irradiance=irradiance), samples.timezone)

@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from telemetry.arrays import divide, quantile, runs, top
+from telemetry.english import fact
+from telemetry.facts import Fact
 from telemetry.inputs import Array, Mask
 from telemetry.plant.clock import synchronise
-from telemetry.results import Cause, Fault, FaultKind
+from telemetry.results import Cause, Fault, FaultKind, new_fault
 from telemetry.samples import Samples, prepare
 
 _MIN_REPEATS = 4
@@ -30,19 +32,19 @@ def _without_broken(samples: Samples) -> tuple[Samples, list[Fault]]:
     faults = []
     for check in (_stuck_values, _mis_scaled_dc):
         cleaned: dict[str, Array] = {}
-        for name, rows, detail in check(samples):
+        for name, rows, seen in check(samples):
             if (values := getattr(samples.readings, name)) is not None:
                 cleaned.setdefault(name, values.copy())[rows] = np.nan
-            start, end = samples.span(rows.start, rows.stop - 1)
+            span = samples.span(rows.start, rows.stop - 1)
             faults.append(
-                Fault(FaultKind.SENSOR_FAULT, samples.unit.id, start, end, None, None, detail, Cause.SENSOR, name)
+                new_fault(FaultKind.SENSOR_FAULT, samples.unit.id, span, [seen], cause=Cause.SENSOR, quantity=name)
             )
         if cleaned:
             samples = prepare(samples.unit, replace(samples.readings, **cleaned), samples.timezone)
     return samples, faults
 
 
-_Broken = tuple[str, slice, str]  # the quantity, its rows, and a sentence
+_Broken = tuple[str, slice, Fact]  # the quantity, its rows, and what was seen
 
 
 def _stuck_values(samples: Samples) -> Iterator[_Broken]:
@@ -60,7 +62,7 @@ def _stuck_values(samples: Samples) -> Iterator[_Broken]:
             if (hours >= _LONGER_THAN_SUN and name != "module_temp") or not _is_honest_plateau(
                 samples, name, values, rows
             ):
-                yield name, rows, f"{name} stood at {values[rows.start]:g} for {hours:.1f} h, and was left out."
+                yield name, rows, fact("stuck", quantity=name, value=values[rows.start], hours=hours)
 
 
 def _is_honest_plateau(samples: Samples, name: str, values: Array, rows: slice) -> bool:
@@ -86,4 +88,4 @@ def _mis_scaled_dc(samples: Samples) -> Iterator[_Broken]:
     for run in runs(np.array([quantile(factor[day], 0.5) > _MAX_DC_OVER_AC for day in days])):
         rows = slice(days[run.start].start, days[run.stop - 1].stop)
         times = quantile(factor[rows], 0.5)
-        yield name, rows, f"DC power read {times:.0f} times the AC power, and was left out: check its scale or unit."
+        yield name, rows, fact("dc_over_ac", times=times)

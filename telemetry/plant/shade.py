@@ -6,10 +6,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from telemetry.arrays import Indices, clusters, column_quantile, divide, quantile, ratio_of_sums
+from telemetry.english import fact
+from telemetry.facts import Fact
 from telemetry.inputs import DAY, Array, Mask
 from telemetry.plant.causes import likely_cause
 from telemetry.plant.group import LIT, UnitGroup
-from telemetry.results import Cause, Fault, FaultKind
+from telemetry.results import Cause, Fault, FaultKind, new_fault
 
 _WINDOW = 15  # days
 _MIN_DAYS = 5
@@ -79,21 +81,26 @@ def _faults(group: UnitGroup, row: int, shaded: Mask, expected: Array) -> list[F
         if likely_cause(group, row, expected, spell) in (Cause.OVERHEATING, Cause.POWER_LIMIT):
             continue
         depth = 1 - ratio_of_sums(output[season], expected[season])
-        detail = (
-            f"Output is {100 * depth:.0f} % low day after day, {_hours_of_day(group, season)}: look for shade, "
-            "unless the array faces another way. These hours are left out of PR and ratio."
-        )
-        start, end = group.span(season[0], season[-1])
+        low, hours = fact("low_each_day", percent=100 * depth), _hours_of_day(group, season)
+        facts = [low, *hours, fact("look_for_shade"), fact("hours_left_out")]
+        unit, span = group.units[row].unit.id, group.span(season[0], season[-1])
         energy = float(lost * group.scale[row])
-        faults.append(Fault(FaultKind.SHADING, group.units[row].unit.id, start, end, None, energy, detail, Cause.SHADE))
+        faults.append(new_fault(FaultKind.SHADING, unit, span, facts, energy_lost=energy, cause=Cause.SHADE))
     return faults
 
 
-def _hours_of_day(group: UnitGroup, shaded: Indices) -> str:
+def _hours_of_day(group: UnitGroup, shaded: Indices) -> list[Fact]:
     """The times of day in the last fortnight of a spell, since they shift."""
     starts = group.slots.start[shaded]
     moments = map(group.units[0].moment, starts[starts >= quantile(starts, 1) - _WINDOW * DAY])
     minutes, step = np.unique([60 * moment.hour + moment.minute for moment in moments]), int(group.slots.step // 60)
     periods = np.split(minutes, np.flatnonzero(np.diff(minutes) > max(60, step)) + 1)
     clock = "{:02}:{:02}".format
-    return " and ".join(f"from {clock(*divmod(p[0], 60))} to {clock(*divmod(p[-1] + step, 60))}" for p in periods)
+    return [
+        fact(
+            "more_hours" if place else "first_hours",
+            start=clock(*divmod(p[0], 60)),
+            end=clock(*divmod(p[-1] + step, 60)),
+        )
+        for place, p in enumerate(periods)
+    ]

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from telemetry.arrays import quantile, ratio_error, ratio_of_sums, runs
+from telemetry.english import fact
 from telemetry.inputs import Array
-from telemetry.plant.causes import ADVICE, likely_cause
+from telemetry.plant.causes import advice, likely_cause
 from telemetry.plant.group import LIT, UnitGroup
 from telemetry.plant.peers import Comparison
-from telemetry.results import Cause, Fault, FaultKind
+from telemetry.results import Cause, Fault, FaultKind, new_fault
 
 _WEAK = 0.05
 _LEAST_STEP = 0.025  # healthy units wander by about half of this
@@ -86,9 +87,9 @@ def _fault(comparison: Comparison, row: int, output: Array, expected: Array, spe
     lost = float(np.nansum(((expected - group.output[row]) * group.slots.hours * ~comparison.shaded[row])[spell]))
     cause = likely_cause(group, row, np.where(np.isnan(output), np.nan, expected), spell)
     kind, count = FaultKind.UNDERPERFORMANCE, None
-    detail = f"It gave {ratio:.2f} of what its peers imply"
+    facts = [fact("behind_peers", ratio=ratio)]
     if unit.peak_power is None and np.isfinite(comparison.standing[row]):
-        detail += ", if it is their size"
+        facts.append(fact("if_same_size"))
     strings = (1 - ratio) * (unit.strings or 0)
     if (
         cause in (Cause.ARRAY, None)
@@ -97,8 +98,8 @@ def _fault(comparison: Comparison, row: int, output: Array, expected: Array, spe
         and round(strings) < (unit.strings or 0)
     ):
         kind, count, cause = FaultKind.OPEN_STRING, round(strings), Cause.ARRAY
-        detail += f", as with {count} of {unit.strings} strings open: check fuses and connectors."
-    else:
-        detail += f". {ADVICE[cause]}" if cause else "."
-    start, end = group.span(spell.start, spell.stop - 1)
-    return Fault(kind, unit.id, start, end, count, lost * float(group.scale[row]), detail, cause)
+        facts += [fact("strings_open", count=count, total=unit.strings or 0), fact("check_fuses")]
+    elif cause:
+        facts.append(advice(cause))
+    span, energy = group.span(spell.start, spell.stop - 1), lost * float(group.scale[row])
+    return new_fault(kind, unit.id, span, facts, count=count, energy_lost=energy, cause=cause)

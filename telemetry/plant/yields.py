@@ -7,9 +7,10 @@ from typing import TypeVar
 import numpy as np
 
 from telemetry.arrays import or_none, ratio_of_sums, runs, total
+from telemetry.english import fact
 from telemetry.inputs import Array, Mask
 from telemetry.physics import DAYLIGHT, STC_IRRADIANCE, relative_power
-from telemetry.results import Day, Fault, FaultKind
+from telemetry.results import Day, Fault, FaultKind, new_fault
 from telemetry.samples import Samples
 
 # Inverters are inefficient in dim light, so a dark day, or a sliver of a day, says nothing about health.
@@ -81,10 +82,9 @@ class Yields:
             rows = slice(days[run.start].start, days[run.stop - 1].stop)
             pr, count = self._pr(rows, reference), run.stop - run.start
             lost = float((min_pr - pr) * np.nansum(reference[rows]) * (samples.unit.peak_power or 0))
-            period = "for a day" if count == 1 else f"over {count} days"
-            detail = f"The performance ratio was {pr:.3f} {period}, under the limit of {min_pr:g}."
-            start, end = samples.span(rows.start, rows.stop - 1)
-            yield Fault(FaultKind.LOW_PR, samples.unit.id, start, end, None, lost, detail)
+            seen = fact("low_pr_one_day", pr=pr) if count == 1 else fact("low_pr_days", pr=pr, days=count)
+            span, facts = samples.span(rows.start, rows.stop - 1), [seen, fact("pr_limit", limit=min_pr)]
+            yield new_fault(FaultKind.LOW_PR, samples.unit.id, span, facts, energy_lost=lost)
 
     def _pr(self, rows: slice, reference: Array) -> float:
         return ratio_of_sums(self._unshaded[rows], reference[rows])

@@ -14,7 +14,7 @@ from telemetry.residuals.calibration import STOPPED, Calibration
 from telemetry.residuals.chart import ChartSample, Episode, EwmaChart
 from telemetry.residuals.measurements import CLIPPING_BAND, Measurements, Quantity
 from telemetry.residuals.model import as_modelled, ideal
-from telemetry.results import Fault
+from telemetry.results import Fault, new_fault
 
 _DEAD_VOLTAGE = 0.05  # of what is expected
 
@@ -157,9 +157,11 @@ class Monitor:
     def _named(self, alarms: list[tuple[Quantity, Episode]]) -> list[Fault]:
         faults = []
         for quantity, episode in alarms:
-            if verdict := naming.name(quantity, episode, self._unit, self._state.calibration.channels):
+            if loss := naming.name(quantity, episode, self._unit, self._state.calibration.channels):
                 start, end = (datetime.fromtimestamp(time, self._timezone) for time in (episode.start, episode.end))
                 faults.append(
-                    Fault(verdict.kind, self._unit.id, start, end, verdict.count, verdict.lost, verdict.detail)
+                    new_fault(
+                        loss.kind, self._unit.id, (start, end), loss.facts, count=loss.count, energy_lost=loss.lost
+                    )
                 )
         return faults

@@ -6,6 +6,8 @@ unmoved. Shade raises the voltage as it takes current, or takes a share that kee
 
 from dataclasses import dataclass, replace
 
+from telemetry.english import fact
+from telemetry.facts import Fact
 from telemetry.inputs import Unit
 from telemetry.residuals.calibration import Channel
 from telemetry.residuals.chart import Episode
@@ -30,7 +32,7 @@ class NamedLoss:
     kind: FaultKind
     count: int | None
     lost: float  # Wh
-    detail: str
+    facts: list[Fact]
 
 
 def alarm_limit(quantity: Quantity, channel: Channel, unit: Unit) -> float:
@@ -52,11 +54,10 @@ def name(quantity: Quantity, episode: Episode, unit: Unit, channels: dict[Quanti
     if is_curtailed(episode):
         return None
     namer = {Quantity.POWER: _power_drop, Quantity.VOLTAGE: _voltage_drop, Quantity.CURRENT: _current_drop}[quantity]
-    verdict = namer(episode, unit, channels)
-    if verdict and channels[quantity].standing_loss:
-        remark = "; it was low from the first sample, so check the datasheet and the string sizes too."
-        return replace(verdict, detail=verdict.detail.removesuffix(".") + remark)
-    return verdict
+    loss = namer(episode, unit, channels)
+    if loss and channels[quantity].standing_loss:
+        return replace(loss, facts=[*loss.facts, fact("low_from_start")])
+    return loss
 
 
 def _power_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> NamedLoss | None:
@@ -64,13 +65,13 @@ def _power_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel])
     unexplained = episode.companion.mean
     if unexplained < 0.5 or episode.depth < channels[Quantity.POWER].limit:
         return None
-    detail = f"{_observed('Power', episode)}; the limit is {100 * channels[Quantity.POWER].limit:.0f} %."
-    return NamedLoss(FaultKind.UNDERPERFORMANCE, None, episode.due * episode.mean_depth * unexplained, detail)
+    facts = [*_observed("power_low", episode), fact("chart_limit", percent=100 * channels[Quantity.POWER].limit)]
+    return NamedLoss(FaultKind.UNDERPERFORMANCE, None, episode.due * episode.mean_depth * unexplained, facts)
 
 
 def _voltage_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> NamedLoss | None:
     """The companion is the current's residual."""
-    current, depth, seen = episode.companion.mean, episode.depth, _observed("Voltage", episode)
+    current, depth, seen = episode.companion.mean, episode.depth, _observed("voltage_low", episode)
     if (1 - depth) * (1 + current) > 1 - depth / 2:
         return None  # the tracker moved, and the power stayed
     # Shade takes current too, and not by whole strings. The current's own chart tells of that.
@@ -82,26 +83,24 @@ def _voltage_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel
     steady = episode.share_near([depth], band=max(_VOLTAGE_BAND, channels[Quantity.VOLTAGE].limit)) >= _STEADY
     if episode.hours > _LONGEST_SHADE or (steady and (not series or depth * series >= 1 - _NEARLY)):
         count = max(1, round(depth * series)) if series else None
-        which = f"{count} of {series} modules in series" if count else "some modules"
-        return NamedLoss(FaultKind.SHORTED_MODULES, count, _lost(episode), f"{seen}, as with {which} shorted.")
-    return NamedLoss(FaultKind.SHADING, None, _lost(episode), f"{seen}, as under shade.")
+        which = fact("modules_shorted", count=count, total=series) if count and series else fact("some_modules_shorted")
+        return NamedLoss(FaultKind.SHORTED_MODULES, count, _lost(episode), [*seen, which])
+    return NamedLoss(FaultKind.SHADING, None, _lost(episode), [*seen, fact("like_shade")])
 
 
 def _current_drop(episode: Episode, unit: Unit, channels: dict[Quantity, Channel]) -> NamedLoss | None:
     """The companion is the voltage's residual."""
-    voltage, depth, seen = episode.companion.mean, episode.depth, _observed("Current", episode)
+    voltage, depth, seen = episode.companion.mean, episode.depth, _observed("current_low", episode)
     voltage_limit = max(_RAISED_VOLTAGE, channels[Quantity.VOLTAGE].limit if Quantity.VOLTAGE in channels else 0.0)
     if voltage > voltage_limit:
-        detail = f"{seen} with the voltage raised, as under shade or a power limit."
-        return NamedLoss(FaultKind.SHADING, None, _lost(episode), detail)
+        return NamedLoss(FaultKind.SHADING, None, _lost(episode), [*seen, fact("voltage_raised")])
     if _is_whole_strings(episode, unit.strings, channels[Quantity.CURRENT].limit):
         count = round(depth * unit.strings) if unit.strings else None
-        which = f"{count} of {unit.strings} strings" if count else "one or more strings"
-        return NamedLoss(FaultKind.OPEN_STRING, count, _lost(episode), f"{seen}, as with {which} open.")
+        which = fact("strings_open", count=count, total=unit.strings or 0) if count else fact("some_strings_open")
+        return NamedLoss(FaultKind.OPEN_STRING, count, _lost(episode), [*seen, which])
     if voltage < -voltage_limit and episode.hours <= _LONGEST_SHADE:
-        return NamedLoss(FaultKind.SHADING, None, _lost(episode), f"{seen} with the voltage low too, as under shade.")
-    detail = f"{seen}, not as with an open string; look for dirt, snow or shade."
-    return NamedLoss(FaultKind.UNDERPERFORMANCE, None, _lost(episode), detail)
+        return NamedLoss(FaultKind.SHADING, None, _lost(episode), [*seen, fact("voltage_low_too"), fact("like_shade")])
+    return NamedLoss(FaultKind.UNDERPERFORMANCE, None, _lost(episode), [*seen, fact("unlike_open_string")])
 
 
 def _is_whole_strings(episode: Episode, strings: int | None, limit: float) -> bool:
@@ -119,8 +118,5 @@ def _lost(episode: Episode) -> float:
     return episode.due * episode.mean_depth * (1 + min(episode.companion.mean, 0.0) / 2)
 
 
-def _observed(quantity: str, episode: Episode) -> str:
-    return (
-        f"{quantity} was {100 * episode.depth:.0f} % under what the weather should give "
-        f"for {episode.hours:.1f} h of good sun"
-    )
+def _observed(code: str, episode: Episode) -> list[Fact]:
+    return [fact(code, percent=100 * episode.depth), fact("for_good_sun", hours=episode.hours)]

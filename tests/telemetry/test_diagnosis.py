@@ -129,6 +129,12 @@ def test_a_tiny_log_is_no_error(count):
     assert faults(only(healthy(), slice(144, 144 + count))) == []
 
 
+def test_a_note_that_units_share_is_said_once_whatever_their_names():
+    blind = replace(healthy(), irradiance=None)
+    [note] = diagnose({Unit("roof: east", 5000): blind, Unit("roof: west", 5000): blind}, LIMA).notes
+    assert note == "roof: east, roof: west: not checked against the weather: that needs irradiance through the day"
+
+
 def test_a_baseline_outside_the_log_is_noted():
     (note,) = diagnose({UNIT: healthy()}, LIMA, baseline=(date(2020, 1, 1), date(2020, 2, 1))).notes
     assert "baseline" in note

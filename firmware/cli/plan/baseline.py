@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from firmware.cli.options import AsJson, ConfigFile, StoreFolder, open_store
-from firmware.cli.output import INCOMPLETE, print_json, print_table, warn
+from firmware.cli.output import INCOMPLETE, print_json, print_table, shown_fields, warn
 
 if TYPE_CHECKING:
     from telemetry import Fault
@@ -63,7 +63,7 @@ def _print_lines(outlooks: Sequence[Outlook], warnings: Sequence[Fault]) -> None
             line = {"type": "model", "unit": outlook.unit, "model": name, **asdict(score)}
             print_json({**line, "used": name in found.used, **sizes})
     for warning in warnings:
-        print_json({"type": "finding", **asdict(warning)})
+        print_json({"type": "finding", **shown_fields(warning)})
 
 
 def _print_tables(outlooks: Sequence[Outlook], warnings: Sequence[Fault]) -> None:

@@ -8,7 +8,9 @@ import numpy as np
 
 from firmware.config import Config
 from firmware.electrical.soiling.seasons import Calendar, plan_calendar, prices_by_day
+from firmware.records import ENGLISH, fact
 from telemetry import Array, Readings, Unit
+from telemetry.facts import Fact
 from telemetry.soiling import (
     MIN_DAYS,
     Daily,
@@ -52,16 +54,21 @@ class Advice:
         return interval.days if interval else None
 
     @property
-    def summary(self) -> str:
-        if self.rate is None:
-            return "Not enough data."
+    def facts(self) -> tuple[Fact, ...]:
         if not self.rate:
-            return "No build-up of dirt shows, so there is no washing to advise."
-        now = "" if self.loss_now is None else f", and took {self.loss_now:.1%} on the last day"
-        wash = f" Wash on {self.next_cleaning} unless it rains first." if self.next_cleaning else ""
+            return (fact("too_little_data" if self.rate is None else "no_soiling"),)
+        facts = [fact("soiling_rate", percent=100 * self.rate)]
+        if self.loss_now is not None:
+            facts.append(fact("soiling_now", percent=100 * self.loss_now))
         if self.intervals and not self.interval_days:
-            wash = " Do not clean: it costs more than it wins."
-        return f"Dirt takes {self.rate:.3%} more of the output each dry day{now}.{wash}"
+            facts.append(fact("do_not_wash"))
+        elif self.next_cleaning:
+            facts.append(fact("wash_on", day=self.next_cleaning.isoformat()))
+        return tuple(facts)
+
+    @property
+    def summary(self) -> str:
+        return ENGLISH.say(self.facts)
 
 
 def advise(plant: Mapping[Unit, Readings], config: Config, today: date, place: str | None = None) -> Advice:

@@ -94,12 +94,13 @@ def _finding(transaction: Transaction, advice: Advice, record: Soiling, config: 
         same_place = (held.kind, held.site) == (_KIND, record.site)
         if same_place and held.start and held.end and start - _SAME_SPELL <= held.start <= end:
             due = held.due if held.due and held.due <= record.end else record.next_cleaning  # overdue stays overdue
-            update = {"summary": record.summary, "end": end, "due": due}
+            update = {"summary": record.summary, "facts": advice.facts, "end": end, "due": due}
             return held.model_copy(update=update) if end >= held.end else None
     return Finding(
         id=stable_id("f", record.site, _KIND, since.isoformat()),
         kind=_KIND,
         summary=record.summary,
+        facts=advice.facts,
         site=record.site,
         start=start,
         end=end,

@@ -15,7 +15,7 @@ from vision import IecClass
 _CLEARLY = 1.1  # How much stronger a stream's sighting must be to replace the best, lest noise does so for ever.
 _SHORTEST_GAP = 0.5  # Seconds.
 _EVIDENCE = (
-    *("kind", "summary", "file", "frame", "cause", "box", "delta_t", "delta_t_1000"),
+    *("kind", "summary", "facts", "file", "frame", "cause", "box", "delta_t", "delta_t_1000"),
     *("iec_class", "irradiance", "view_angle", "unverified"),
 )
 
@@ -51,7 +51,7 @@ class Merger:
         best = current and sighting.rank > trace.rank
         if best:
             trace.rank, trace.pattern = sighting.rank, spot.pattern
-            update |= seen.model_dump(include=set(_EVIDENCE))
+            update |= {name: getattr(seen, name) for name in _EVIDENCE}
         if current:
             trace.look = look
             trace.steady |= math.dist(look.direction, trace.first_direction) > trend.ANOTHER_SIDE

@@ -11,6 +11,7 @@ from firmware.config import Config
 from firmware.maintenance import record_findings
 from firmware.records import (
     COVERAGE,
+    ENGLISH,
     PERFORMANCE,
     SOILING,
     THUMBNAILS,
@@ -23,6 +24,7 @@ from firmware.records import (
     Soiling,
     ThinChart,
     Thumbnail,
+    fact,
 )
 from firmware.thermal import Evidence, PictureKind
 from firmware.thermal.pictures import close_up, to_jpeg
@@ -49,10 +51,13 @@ def hot_spot(number, **fields):
     row, column = number * 5 % 12, number * 37 % 100
     longitude, latitude = on_ground(column + 0.5, row * 4.5 + 0.8)
     delta_t = 45 + number % 7 if number % 20 == 0 else 11 + number % 19
+    kind = ("cell", "substring", "junction_box")[number % 3]
+    facts = fact(kind), fact("warm", delta_t=delta_t)
     usual = {
         "id": f"f-{number}",
-        "kind": ("cell", "substring", "junction_box")[number % 3],
-        "summary": "A summary in English.",
+        "kind": kind,
+        "summary": ENGLISH.say(facts),
+        "facts": facts,
         "site": "La Solana",
         "start": NOON,
         "longitude": longitude,

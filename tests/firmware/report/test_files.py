@@ -31,7 +31,10 @@ def test_the_command_writes_tables_whose_text_stays_text(tmp_path):
         for name in ("findings.csv", "tasks.csv")
     )
     assert [row["id"] for row in findings] == ["f-0", "f-1"]
-    assert (findings[0]["module"], findings[0]["summary"]) == ("'=1+1", "Célula caliente, ΔT 45,0\xa0K.")
+    assert (findings[0]["module"], findings[0]["summary"]) == (
+        "'=1+1",
+        "Célula caliente, 45,0 K por encima de su entorno.",
+    )
     assert float(findings[0]["longitude"]) < 0
     assert (tasks[0]["urgency"], tasks[0]["finding_ids"]) == ("safety", "f-0")
     placed, unplaced = json.loads((tmp_path / "out/findings.geojson").read_bytes())["features"]

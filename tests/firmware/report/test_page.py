@@ -7,7 +7,7 @@ from datetime import timedelta
 import pytest
 
 from firmware.config import Config
-from firmware.records import FINDINGS, TASKS, THUMBNAILS, Finding, Thumbnail, Trend
+from firmware.records import FINDINGS, TASKS, THUMBNAILS, Finding, Thumbnail, Trend, fact
 from firmware.report import write_report
 from firmware.report.page import MOST_CARDS
 from sync import Store
@@ -17,7 +17,8 @@ MARKUP = "</title></svg><script>document.title='x'</script><img src=x.png>\"'&{{
 OUTAGE = Finding(
     id="f-out",
     kind="outage",
-    summary="A summary in English.",
+    summary="No power for 3 d while other units produced.",
+    facts=(fact("no_power_days", days=3), fact("while_others_produced")),
     site="La Solana",
     unit="Inverter 1",
     cause="grid",
@@ -89,6 +90,7 @@ def test_spanish_is_spanish_throughout(store, show):
     page = show("es")
     text = page.locator("body").text_content()
     assert all(words in text for words in ("1 fallo de seguridad", "45,0\xa0K", "1.234\xa0kWh", "Grietas", "viento"))
+    assert "Sin potencia durante 3 d mientras otras unidades producían." in text
     assert not {"the", "and", "of", "in", "english.", "apr", "module", "row"} & set(text.lower().split())
     assert_fits(page)
 
