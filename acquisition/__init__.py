@@ -21,6 +21,7 @@ from acquisition.logs import (
     read_logs,
     read_table,
 )
+from acquisition.root_error import PvscoutError
 from acquisition.text import read_text, spelling_warnings
 from acquisition.weather import WeatherTrack
 
@@ -43,6 +44,7 @@ __all__ = [
     "Part",
     "PlantLog",
     "Position",
+    "PvscoutError",
     "Refusal",
     "Scale",
     "Series",

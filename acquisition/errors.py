@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from acquisition.root_error import PvscoutError
 
-class InputError(Exception):
+
+class InputError(PvscoutError):
     """A file cannot be used. The message is one line: the file, then the reason, which is in `cause`."""
 
     def __init__(self, path: Path, cause: str) -> None:
@@ -16,5 +18,5 @@ class InputError(Exception):
         return f"{self.path}: {cause}"
 
 
-class DeviceError(Exception):
+class DeviceError(PvscoutError):
     """A device cannot be read now. The message is one line: the reason, then what to check."""

@@ -7,6 +7,7 @@ from sync.collector import Collector
 from sync.embedded import embedded_broker
 from sync.errors import StoreError, SyncError
 from sync.records import NAME_PATTERN, Kind, Parked, Record, Stored
+from sync.root_error import PvscoutError
 from sync.store import Store, Transaction
 from sync.uplink import DrainResult, Uplink, drain
 
@@ -18,6 +19,7 @@ __all__ = [
     "DrainResult",
     "Kind",
     "Parked",
+    "PvscoutError",
     "Record",
     "Store",
     "StoreError",

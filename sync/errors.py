@@ -4,11 +4,13 @@ import logging
 
 from pydantic import ValidationError
 
+from sync.root_error import PvscoutError
+
 log = logging.getLogger("sync")
 
 
-class SyncError(Exception):
-    """The root of this package's errors."""
+class SyncError(PvscoutError):
+    """A store or a broker cannot be used."""
 
 
 class StoreError(SyncError):

@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from sync.errors import log
+from sync.root_error import PvscoutError
 from sync.salvage import salvage
 from sync.schema import FILE_NAME
 
@@ -17,7 +18,7 @@ _REPLACEMENT = f"{FILE_NAME}.mended"  # has this name only once it is complete
 _LOCK_TIMEOUT = 300.0  # seconds that another process may take to mend
 
 
-class DamageError(sqlite3.DatabaseError):
+class DamageError(PvscoutError, sqlite3.DatabaseError):
     """Damage that SQLite does not raise an error for."""
 
 

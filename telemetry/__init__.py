@@ -4,6 +4,7 @@ from telemetry.curves import Curve, judge_curve
 from telemetry.diagnosis import Diagnosis, diagnose
 from telemetry.inputs import DAY, HOUR, Array, Datasheet, Limits, Readings, Unit
 from telemetry.results import LOSS_KINDS, PLANT, Cause, Day, Fault, FaultKind, Month, PeerFit
+from telemetry.root_error import PvscoutError
 
 __all__ = [
     "DAY",
@@ -21,6 +22,7 @@ __all__ = [
     "Limits",
     "Month",
     "PeerFit",
+    "PvscoutError",
     "Readings",
     "Unit",
     "diagnose",

@@ -2,6 +2,8 @@
 
 import struct
 
+from acquisition.root_error import PvscoutError
+
 MAX_FILE_BYTES = 256 * 2**20
 MAX_PIXELS = 25_000_000  # The largest thermal sensors have 1.3 million.
 MAX_SIDE = 32_000  # OpenCV's warps count pixels in 16 bits.
@@ -9,7 +11,7 @@ MAX_SIDE = 32_000  # OpenCV's warps count pixels in 16 bits.
 DECODER_ERRORS = (OSError, ValueError, SyntaxError, TypeError, EOFError, KeyError, OverflowError, struct.error)
 
 
-class FormatError(Exception):
+class FormatError(PvscoutError):
     """The bytes are not what their format demands. The reader adds the file's name."""
 
 

@@ -8,6 +8,8 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
+from acquisition.root_error import PvscoutError
+
 _MISSING = {"", "-", "--", "---", "na", "n/a", "#n/a", "nan", "null", "none"}
 _TYPOGRAPHY = str.maketrans({"−": "-"} | dict.fromkeys(" '’\u00a0\u2009\u202f"))
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
@@ -17,7 +19,7 @@ _LAST_MARK = re.compile(r"[-+]?[\d.,]*([.,])\d+(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
 
-class AmbiguousNumberError(ValueError):
+class AmbiguousNumberError(PvscoutError, ValueError):
     """Nothing tells whether a number's mark is a decimal or a thousands mark."""
 
 

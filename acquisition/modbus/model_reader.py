@@ -6,12 +6,13 @@ from dataclasses import replace
 from acquisition.modbus.frames import MAX_REGISTERS
 from acquisition.modbus.models import LAYOUTS, Point
 from acquisition.modbus.registers import number, scaled, width
+from acquisition.root_error import PvscoutError
 
 Read = Callable[[int, int], list[int]]  # from a start and a count to registers
 PointValues = dict[str, list[float]]  # a name's known values, in the layout's order
 
 
-class ChangedError(Exception):
+class ChangedError(PvscoutError):
     """The model has moved, or its scale factors changed between two requests."""
 
 

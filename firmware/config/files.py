@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from acquisition import InputError, read_document, spelling_warnings
+from acquisition import InputError, PvscoutError, read_document, spelling_warnings
 
 MAX_CONFIG_BYTES = 4 * 2**20
 
@@ -16,7 +16,7 @@ _log = logging.getLogger(__name__)
 _UP_TO_VALUE = re.compile(r"^[^\n\"']*", re.MULTILINE)
 
 
-class ConfigError(Exception):
+class ConfigError(PvscoutError):
     """The config or the command line is wrong."""
 
 

@@ -4,13 +4,14 @@ import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from acquisition import PvscoutError
 from firmware.records import Task, TaskStatus
 
 _LONGEST_TEXT = 2000
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
-class MoveError(ValueError):
+class MoveError(PvscoutError, ValueError):
     """A task cannot be moved in this way."""
 
 

@@ -8,9 +8,10 @@ import time
 from numba.core import event
 
 import vision
+from acquisition import PvscoutError
 
 
-class _NotCachedError(Exception):
+class _NotCachedError(PvscoutError):
     pass
 
 

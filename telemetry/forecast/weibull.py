@@ -3,12 +3,13 @@
 import numpy as np
 
 from telemetry.inputs import Array, Mask
+from telemetry.root_error import PvscoutError
 
 _STEPS = 100
 _MOST_SHAPE = 1000.0  # Values that fit exactly have no finite shape.
 
 
-class NotEnoughDataError(ValueError):
+class NotEnoughDataError(PvscoutError, ValueError):
     """The message says what is needed."""
 
     def __str__(self) -> str:
