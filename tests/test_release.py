@@ -1,14 +1,40 @@
 import zipfile
 
+import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 from tests import interface
+from tests.support import matching
+from vision import ClassLimits
 
 
-def test_every_released_command_flag_key_and_name_is_still_there():
-    released, current = interface.released(), interface.options_by_name(interface.current())
-    assert len(released) > 200
-    assert {name for name, options in released.items() if name not in current or options - current[name]} == set()
+def test_everything_released_is_still_there():
+    released = interface.released()
+    assert len(released) > 600
+    assert interface.broken(released, interface.options_by_name(interface.current())) == {}
+
+
+def test_every_public_name_is_on_the_list():
+    """So that nothing becomes a promise by accident."""
+    assert interface.options_by_name(interface.current()) == interface.released(), "run `python -m tests.interface`"
+
+
+@pytest.mark.parametrize(
+    ("grade", "changes"),
+    [
+        (lambda self, spot, irradiance, more=None: None, None),
+        (lambda self, irradiance, spot: None, {"1:spot", "2:irradiance"}),
+        (lambda self, spot, sun: None, {"irradiance", "2:irradiance", "sun"}),
+        (lambda self, spot, irradiance, more: None, {"more"}),
+        (None, {"is gone"}),
+    ],
+    ids=["a new option", "another order", "a new name", "a new need", "no method"],
+)
+def test_a_change_to_a_method_is_noticed(monkeypatch, grade, changes):
+    name = "vision.ClassLimits.grade"
+    monkeypatch.setattr(ClassLimits, "grade", grade)
+    current = interface.options_by_name(interface.lines_of("vision.ClassLimits", ClassLimits))
+    assert interface.broken({name: interface.released()[name]}, current).get(name) == changes
 
 
 def test_the_wheel_has_every_file_of_the_packages_and_the_systemd_folder(tmp_path):
@@ -18,7 +44,7 @@ def test_the_wheel_has_every_file_of_the_packages_and_the_systemd_folder(tmp_pat
     expected = {
         f"{home}/{path.relative_to(interface.ROOT / folder).as_posix()}"
         for folder, home in homes.items()
-        for path in (interface.ROOT / folder).rglob("*")
+        for path in matching(interface.ROOT / folder, "**/*")
         if path.is_file() and "__pycache__" not in path.parts
     }
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info" not in name} == expected
