@@ -1,14 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+# A file's tests stay in one process, since they share costly fixtures.
+PYTEST := $(BIN)/pytest --numprocesses auto --dist loadfile
 
-.PHONY: demo test lint bench schemas test-aarch64 train-classifier train-segmenter
+.PHONY: demo test quick lint bench schemas test-aarch64 train-classifier train-segmenter
 
 demo: $(READY)
 	$(BIN)/pvscout demo --out demo-output
 
 test: $(READY)
-	$(BIN)/pytest
+	$(PYTEST)
+
+quick: $(READY)
+	$(PYTEST) -m 'not slow'
 
 test-aarch64: $(READY)
 	tests/aarch64.sh

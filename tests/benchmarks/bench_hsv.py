@@ -8,7 +8,7 @@ import vision
 from acquisition import ImageReader
 from tests.benchmarks.opencv_hsv import PIPELINES
 from tests.benchmarks.timing import cpu_milliseconds, report
-from tests.support import SHARED_DATA
+from tests.support import SHARED_DATA, matching
 from tests.vision.hsv_reference import reference_boxes
 
 cv2.setNumThreads(1)
@@ -16,7 +16,7 @@ for name, pattern in {
     "cameras' iron pictures": "rendered/iron/*",
     "XT2 frames drawn in iron": "aerial/xt2-*/*",
 }.items():
-    frames = [vision.to_picture(ImageReader(UTC).read(path).pixels) for path in sorted(SHARED_DATA.glob(pattern))]
+    frames = [vision.to_picture(ImageReader(UTC).read(path).pixels) for path in matching(SHARED_DATA, pattern)]
     assert all([spot.box for spot in vision.hsv_hotspots(frame)] == reference_boxes(frame) for frame in frames)
     print(f"{len(frames)} {name}; the boxes equal the reference's")
     times = cpu_milliseconds({"pvscout": vision.hsv_hotspots, **PIPELINES}, frames, rounds=30)

@@ -9,12 +9,12 @@ import vision
 from acquisition import ImageReader
 from tests.benchmarks.opencv_hsv import by_contours
 from tests.benchmarks.timing import cpu_milliseconds, report
-from tests.support import SHARED_DATA
+from tests.support import SHARED_DATA, matching
 
 cv2.setNumThreads(1)
 SETS = {"radiometric XT2": "aerial/xt2-*/*", "iron pictures": "rendered/iron/*", "grey pictures": "flight/*10_T.JPG"}
 for name, pattern in SETS.items():
-    frames = [ImageReader(UTC).read(path).pixels for path in sorted(SHARED_DATA.glob(pattern))]
+    frames = [ImageReader(UTC).read(path).pixels for path in matching(SHARED_DATA, pattern)]
     greys = [f[..., 0] if f.ndim == 3 and np.ptp(f, axis=2).max() < 8 else f for f in frames]
     pairs = list(zip(frames, map(vision.to_picture, greys), strict=True))  # The HSV method needs iron.
     contenders = {"inspect": lambda pair: vision.inspect(pair[0]), "hsv": lambda pair: by_contours(pair[1])}

@@ -1,18 +1,24 @@
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from firmware.records import FINDINGS, KINDS, TASKS
-from firmware.schemas import schemas
 from sync import Parked, Store, schema
+from tests.support import matching
 
 ROOT = Path(__file__).resolve().parents[2]
 
 
-def test_the_published_schemas_are_current():
-    published = {path.name: path.read_text(encoding="utf-8") for path in (ROOT / "docs/schemas").iterdir()}
-    assert published == schemas(), "run `make schemas`"
+def test_the_published_schemas_are_current(tmp_path):
+    subprocess.run([sys.executable, "-m", "firmware.schemas", tmp_path], check=True)
+    published, current = (
+        {path.name: path.read_text(encoding="utf-8") for path in matching(folder, "*")}
+        for folder in (ROOT / "docs/schemas", tmp_path)
+    )
+    assert published == current, "run `make schemas`"
 
 
 @pytest.mark.parametrize("version", range(1, schema.VERSION + 1))

@@ -11,6 +11,16 @@ from tests.postgres import PASSWORD
 from tests.sync.notes import NOTE, PATIENCE, Note, held, numbered, put, wait_until
 
 
+def wait_until_delivered(devices):
+    """It takes several rounds of resending, so the patience is for each step forward, and not for all of them."""
+
+    def waiting():
+        return sum(device.backlog() for device in devices)
+
+    while before := waiting():
+        wait_until(lambda: waiting() < before)
+
+
 def test_collectors_share_the_work_and_outlast_the_database(tmp_path, postgres, broker):
     url = postgres.new_database()
     with ExitStack() as stack:
@@ -23,8 +33,11 @@ def test_collectors_share_the_work_and_outlast_the_database(tmp_path, postgres, 
             put(device, *numbered(250))
             stack.enter_context(Uplink(device, broker))
         postgres.start()
-        wait_until(lambda: not any(device.backlog() for device in devices))
-        assert len(held(stores[0])) == sum(collector.received for collector in collectors) == 1000
+        wait_until_delivered(devices)
+        assert len(held(stores[0])) == 1000
+        # A collector counts after its commit, and meanwhile the other may confirm the same records, sent again.
+        wait_until(lambda: sum(collector.received for collector in collectors) >= 1000)
+        assert sum(collector.received for collector in collectors) == 1000
         assert all(collector.received for collector in collectors)
 
 

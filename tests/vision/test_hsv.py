@@ -2,6 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
+from tests.support import matching
 from tests.vision.hsv_reference import reference_boxes, reference_saturation
 from vision import Box, count_by_panel, hsv_hotspots
 from vision.hsv import _saturation
@@ -18,7 +19,7 @@ def test_saturation_is_exact_for_every_pair_of_levels():
 
 
 def test_real_frames_give_the_reference_boxes(data):
-    for path in [*sorted(data.glob("rendered/iron/*")), *sorted(data.glob("hotspots/frames/*"))[::40]]:
+    for path in [*matching(data, "rendered/iron/*"), *matching(data, "hotspots/frames/*")[::40]]:
         bgr = cv2.imread(path)
         assert boxes(bgr) == reference_boxes(bgr), path.name
 

@@ -8,6 +8,7 @@ import pytest
 
 import vision
 from acquisition import ImageReader
+from tests.support import matching
 from vision import Pattern
 
 
@@ -56,7 +57,7 @@ def test_hot_ground_and_equipment_are_no_faults(data, number, place):
 
 @pytest.mark.parametrize("day", ["2018-04-27", "2018-04-28"])
 def test_the_rigs_hot_cell_in_every_frame(data, day):
-    for path in (data / "rig" / day).glob("left/*"):
+    for path in matching(data / "rig" / day, "left/*"):
         found = inspect(path)
         hottest = max(found.hotspots, key=lambda spot: spot.delta_t)
         assert (hottest.pattern, hottest.delta_t) == (Pattern.CELL, pytest.approx(11.5, abs=2.5))

@@ -6,6 +6,7 @@ import pytest
 
 from acquisition import ImageReader
 from firmware.demo.simulator import Plant, Shot, render
+from tests.support import matching
 from vision import MAX_BLUR, blur_width
 
 SMEARS = [np.ones((1, 9)) / 9, np.ones((9, 1)) / 9, np.eye(7) / 7, np.eye(7)[::-1] / 7]
@@ -19,9 +20,7 @@ def check_sharp_until_blurred(frame):
 
 @pytest.mark.parametrize(("folder", "step"), [("aerial", 1), ("flight", 10), ("rig", 10)])
 def test_real_frames(data, folder, step):
-    paths = sorted((data / folder).rglob("*.[jJ][pP][gG]"))[::step]
-    assert paths
-    for path in paths:
+    for path in matching(data / folder, "**/*.[jJ][pP][gG]")[::step]:
         check_sharp_until_blurred(ImageReader(UTC).read(path).pixels)
 
 

@@ -8,6 +8,7 @@ from numba.extending import is_jitted
 
 import vision
 from acquisition import ImageReader
+from tests.support import matching
 from vision import Pattern, classifier, warmup
 
 
@@ -36,7 +37,7 @@ def needed_after_warming(paths, pictures):
 @pytest.mark.parametrize("pictures", [False, True])
 def test_real_frames_need_no_further_kernel(data, pictures):
     steps = {"aerial": 1, "rendered": 1, "rig": 20, "flight": 20, "hotspots": 30}
-    paths = [path for folder, step in steps.items() for path in sorted((data / folder).rglob("*.[jJ][pP][gG]"))[::step]]
+    paths = [path for folder, step in steps.items() for path in matching(data / folder, "**/*.[jJ][pP][gG]")[::step]]
     # In a new process, since other tests have loaded kernels into this one.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         assert pool.submit(needed_after_warming, paths, pictures).result() == set()

@@ -6,6 +6,7 @@ import pytest
 
 from acquisition.errors import InputError
 from acquisition.logs import read_irradiance_log
+from tests.support import matching
 
 BOGOTA = ZoneInfo("America/Bogota")
 
@@ -54,6 +55,6 @@ def test_a_log_with_no_irradiance_is_refused(tmp_path, text, cause):
 
 
 def test_reads_the_rig_logs(data):
-    logs = [read_irradiance_log(path, BOGOTA) for path in sorted(data.glob("rig/*/data_irrad_*.csv"))]
+    logs = [read_irradiance_log(path, BOGOTA) for path in matching(data, "rig/*/data_irrad_*.csv")]
     assert len(logs) == 4
     assert logs[1].at(at(10, 25)) == pytest.approx(272.53, abs=0.01)

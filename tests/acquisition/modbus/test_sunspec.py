@@ -8,6 +8,7 @@ from sunspec2.modbus.client import SunSpecModbusClientDeviceTCP
 from acquisition import DeviceError
 from acquisition.modbus import Address, SunSpecDevice, open_weather
 from firmware.demo.simulator import ModbusPlant
+from tests.support import matching
 
 UNSET = {"int16": [0x8000], "sunssf": [0x8000], "float32": [0x7FC0, 0], "string": [0] * 32}
 
@@ -50,9 +51,7 @@ def dump(path):
 
 @pytest.mark.parametrize("scheme", ["tcp", "rtu"])
 def test_every_dump_reads_as_pysunspec2_reads_it(data, buses, serve, scheme):
-    paths = sorted((data / "sunspec").glob("*.json"))
-    assert paths
-    for path in paths:
+    for path in matching(data, "sunspec/*.json"):
         served = {126: (40000, dump(path))}
         ours = SunSpecDevice(buses.get(serve(served, scheme)), 126)
         readings = ours.read()

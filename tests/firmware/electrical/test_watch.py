@@ -9,6 +9,7 @@ from firmware.config import Config
 from firmware.electrical import History, Sample, Watch
 from firmware.records import FINDINGS, TASKS, TELEMETRY, Clock
 from sync import Store, StoreError
+from tests.support import matching
 
 MIDNIGHT = int(datetime(2026, 6, 1, tzinfo=UTC).timestamp())
 DAY, STEP = 86400, 300
@@ -101,7 +102,7 @@ def test_a_damaged_history_is_set_aside(tmp_path):
     assert (len(list(tmp_path.glob("history.db.damaged-*"))), list(history.recent())) == (1, ["a"])
 
 
-@pytest.mark.parametrize("stored", sorted(Path(__file__).parents[2].glob("stores/history-*.db")), ids=lambda p: p.name)
+@pytest.mark.parametrize("stored", matching(Path(__file__).parents[2], "stores/history-*.db"), ids=lambda p: p.name)
 def test_a_history_of_every_format_opens_whole(tmp_path, stored):
     shutil.copyfile(stored, tmp_path / "history.db")
     history = History(tmp_path)

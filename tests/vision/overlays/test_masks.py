@@ -2,6 +2,7 @@ import cv2
 import numpy as np
 import pytest
 
+from tests.support import matching
 from tests.vision.palettes.scenes import modules, through_jpeg
 from vision.palettes import Palette, colours, recover_intensity
 
@@ -104,4 +105,4 @@ def test_real_overlays_are_masked(data, name, drawn, hot):
 
 @pytest.mark.parametrize("pattern", ["rendered/*/*", "aerial/xt2-*/*", "flight/*1_T.JPG"])
 def test_real_frames_with_nothing_drawn_have_no_overlay(data, pattern):
-    assert {recover_intensity(cv2.imread(path)).overlay is None for path in data.glob(pattern)} == {True}
+    assert {recover_intensity(cv2.imread(path)).overlay is None for path in matching(data, pattern)} == {True}

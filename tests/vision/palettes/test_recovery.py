@@ -7,6 +7,7 @@ import skimage.data
 from scipy.stats import spearmanr
 
 from acquisition.images.reader import ImageReader
+from tests.support import matching
 from tests.vision.palettes.scenes import hills, modules, through_jpeg
 from vision.palettes import Palette, colours, recover_intensity
 from vision.palettes.catalogue import renderings
@@ -108,7 +109,7 @@ def test_frames_are_drawn_in_iron_unless_told_otherwise():
     ],
 )
 def test_real_frames_are_recognised(data, pattern, palette):
-    assert {recover_intensity(cv2.imread(path)).palette for path in data.glob(pattern)} == {palette}
+    assert {recover_intensity(cv2.imread(path)).palette for path in matching(data, pattern)} == {palette}
 
 
 @pytest.mark.parametrize(

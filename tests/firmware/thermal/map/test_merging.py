@@ -11,6 +11,7 @@ from firmware.records import COVERAGE, TASKS
 from firmware.thermal import Inspector
 from sync import Store
 from tests.flights import CORNER, inspected, plant_config, scattered_faults, score, survey
+from tests.support import matching
 from vision import Pattern
 
 CELL = ThermalFault(Pattern.CELL, row=1, tier=0, column=20, delta_t=20)
@@ -29,7 +30,7 @@ def with_frames(results, **fields):
 
 def recorded(folder):
     inspector = Inspector(Config())
-    return [inspector.inspect_capture(c) for path in sorted(folder.glob("DJI*")) for c in inspector.captures(path)]
+    return [inspector.inspect_capture(c) for path in matching(folder, "DJI*") for c in inspector.captures(path)]
 
 
 @pytest.fixture(scope="module")
