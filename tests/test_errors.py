@@ -18,6 +18,7 @@ def test_every_error_has_the_one_root():
     assert [error for error in errors if not issubclass(error, PvscoutError)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", WITH_ERRORS)
 def test_the_root_is_one_class_whichever_package_comes_first(first):
     code = f"""

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parents[1]
 INNER = "from telemetry.jit import kernel\nGAIN = {gain}\n@kernel\ndef inner(x):\n    return x + {offset}\n"
 OUTER = """

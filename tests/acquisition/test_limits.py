@@ -140,6 +140,7 @@ def refusals(tmp_path_factory):
     return dict(map(json.loads, child.stdout.splitlines()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_past_a_limit_comes_one_line_with_the_file_and_the_cause(refusals, name):
     (line,) = refusals[name].splitlines()

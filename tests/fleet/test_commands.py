@@ -1,8 +1,12 @@
+import pytest
+
 from firmware.records import KINDS, TASKS
 from sync import Uplink, drain
 from tests.cli import in_background, pvscout, wait_until
 from tests.postgres import PASSWORD
 from tests.sync.notes import PATIENCE
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_office_moves_a_task_on_a_device_that_is_away_or_connected(tmp_path, location, device, mosquitto, broker):

@@ -12,6 +12,7 @@ from tests.support import matching
 ROOT = Path(__file__).resolve().parents[2]
 
 
+@pytest.mark.slow
 def test_the_published_schemas_are_current(tmp_path):
     subprocess.run([sys.executable, "-m", "firmware.schemas", tmp_path], check=True)
     published, current = (

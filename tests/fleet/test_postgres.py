@@ -10,6 +10,8 @@ from sync.wire import Envelope, Message
 from tests.postgres import PASSWORD
 from tests.sync.notes import NOTE, PATIENCE, Note, held, numbered, put, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 def wait_until_delivered(devices):
     """It takes several rounds of resending, so the patience is for each step forward, and not for all of them."""

@@ -13,6 +13,8 @@ from tests.mosquitto import HOST
 from tests.sync.listening import wait_for_problem
 from tests.sync.notes import NOTE, PATIENCE, Note, held, numbered, put, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(params=["mosquitto", "amqtt"])
 def broker(request):

@@ -1,6 +1,10 @@
 """The short run of what the benchmark does at length."""
 
+import pytest
+
 from tests.sync import faults
+
+pytestmark = pytest.mark.slow
 
 
 def test_cuts_and_kills_lose_nothing_and_double_nothing(tmp_path):

@@ -17,6 +17,8 @@ from tests.mosquitto import HOST
 from tests.sync.listening import listening, wait_for_problem
 from tests.sync.notes import NOTE, PATIENCE, Note, held, numbered, put, wait_until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def broker(mosquitto):

@@ -78,6 +78,7 @@ def test_threads_lose_no_update(device):
     assert held(device) == [Note(id="counter", urgency=80)]
 
 
+@pytest.mark.slow
 def test_processes_that_create_one_store_at_once_agree_and_lose_no_update(tmp_path):
     with ProcessPoolExecutor(3, multiprocessing.get_context("spawn")) as processes:
         names = set(processes.map(count_up_alone, [tmp_path] * 3))

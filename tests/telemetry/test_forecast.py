@@ -23,6 +23,8 @@ from telemetry.forecast.runs import hours_running, is_low
 from telemetry.forecast.wear import wear_target
 from tests.telemetry.forecast_data import DAY, HOUR, damp_failures, inverter
 
+pytestmark = pytest.mark.slow
+
 PUBLISHED = WeibullEyring(5.95, [7.21, -966.74, 0.34, 173.99], [0.0] * 24)
 
 

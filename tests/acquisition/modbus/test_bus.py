@@ -46,6 +46,7 @@ def test_one_port_under_two_names_is_one_bus(buses, tmp_path):
         buses.get(f"rtu://{tmp_path}/tty?baud=19200")
 
 
+@pytest.mark.slow
 @every_scheme
 @pytest.mark.parametrize("manners", [["late"], ["late"] * 4, ["lost", "lost", "late"], ["corrupt"]], ids=str)
 def test_a_late_reply_is_never_taken_for_the_next(buses, peer, scheme, manners):
@@ -86,6 +87,7 @@ def test_devices_take_turns_on_one_connection(buses, peer, scheme):
     assert line.connections <= 1
 
 
+@pytest.mark.slow
 @every_scheme
 def test_a_silent_device_costs_one_request_a_poll(buses, peer, scheme):
     line = peer(scheme)

@@ -182,6 +182,7 @@ def test_a_live_autopilot(link):
     assert any(beat.get_srcComponent() == 191 for beat in autopilot.hears("HEARTBEAT"))
 
 
+@pytest.mark.slow
 def test_a_backlog_is_not_news_and_a_reboot_is_survived(link):
     source, autopilot = link
     source.read()

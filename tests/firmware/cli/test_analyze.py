@@ -8,6 +8,8 @@ import pytest
 
 from tests.cli import pvscout
 
+pytestmark = pytest.mark.slow
+
 WEAK = {"bvBOh", "1BY6W"}
 
 

@@ -1,5 +1,9 @@
+import pytest
+
 from firmware.demo.simulator import ModbusPlant
 from tests.cli import pvscout
+
+pytestmark = pytest.mark.slow
 
 
 def test_each_device_gets_a_reading_or_what_to_fix(tmp_path):

@@ -8,6 +8,8 @@ from sync import Store
 from tests.cli import in_background, pvscout, wait_until
 from tests.mosquitto import Mosquitto
 
+pytestmark = pytest.mark.slow
+
 RIG = """
 site = {timezone = "America/Bogota"}
 array = {tilt = 10, azimuth = 220}

@@ -7,6 +7,8 @@ import pytest
 from firmware.config import load_config
 from tests.cli import pvscout
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_config_loads_as_written_and_with_every_line_uncommented(tmp_path):
     assert pvscout("init", cwd=tmp_path).code == 0

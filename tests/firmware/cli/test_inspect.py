@@ -4,6 +4,8 @@ import pytest
 
 from tests.cli import pvscout
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_frame_is_reported_pictured_and_stored_once(tmp_path, write_hot_frame):
     write_hot_frame(tmp_path / "flight/día 1/[red].tiff")

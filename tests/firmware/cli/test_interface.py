@@ -10,6 +10,8 @@ from firmware.cli.tables import table_lines
 from firmware.demo.simulator import ModbusPlant
 from tests.cli import COMMAND, PATIENCE, pvscout
 
+pytestmark = pytest.mark.slow
+
 CONFIG = """
 site = {name = "indiana", latitude = -3.50, longitude = -73.04, timezone = "America/Lima"}
 array = {tilt = 15, azimuth = 0}

@@ -2,6 +2,8 @@ import pytest
 
 from tests.cli import pvscout
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_real_curve_is_judged_rightly(data):
     lines = {line["file"].rpartition("/")[2]: line for line in pvscout("iv", data / "iv", "--json").lines}

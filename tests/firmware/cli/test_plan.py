@@ -6,6 +6,8 @@ from icalendar import Calendar
 
 from tests.cli import pvscout
 
+pytestmark = pytest.mark.slow
+
 
 def test_with_no_config_the_plan_has_a_year_of_routines_and_both_costs():
     done = pvscout("plan", "--json")

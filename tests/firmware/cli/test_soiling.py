@@ -11,6 +11,8 @@ from sync import Store
 from tests.cli import pvscout
 from tests.telemetry.soiling.simulated import soiled
 
+pytestmark = pytest.mark.slow
+
 START = date(2025, 1, 1)
 PRICES = ("--price", 0.1, "--daily-kwh", 28800, "--wet-cost", 5800)
 

@@ -11,6 +11,8 @@ from tests.cli import pvscout
 from tests.mosquitto import Mosquitto, certificate, passwords
 from tests.sync.notes import NOTE, PATIENCE, Note, put
 
+pytestmark = pytest.mark.slow
+
 
 class SignedNote(Note):
     signature: str

@@ -13,6 +13,8 @@ from telemetry.forecast import Model
 from tests.cli import pvscout
 from tests.telemetry.forecast_data import DAY, HOUR, START, damp_failures, inverter
 
+pytestmark = pytest.mark.slow
+
 CONFIG = load_config(None)
 COLUMNS = ("irradiance", "air_temp", "module_temp", "ac_power")
 

@@ -30,6 +30,7 @@ def samples(start, end, shorted=0):
         yield Sample(time, "inv1", {"irradiance": sun, "module_temp": warmth, **electrical})
 
 
+@pytest.mark.slow
 def test_a_fault_is_named_live_and_stays_one_finding_through_restarts_and_reviews(tmp_path):
     def run(*stretch, review=False):
         with Store(tmp_path) as store:

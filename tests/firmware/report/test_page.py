@@ -13,6 +13,8 @@ from firmware.report.page import MOST_CARDS
 from sync import Store
 from tests.firmware.report.plant import CONFIG, NOON, chromium, fill, hot_spot, picture
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "</title></svg><script>document.title='x'</script><img src=x.png>\"'&{{7*7}}$a^$" + "W" * 80
 OUTAGE = Finding(
     id="f-out",

@@ -16,6 +16,8 @@ from firmware.thermal import PictureKind, picture_path
 from tests.cli import wait_until
 from tests.firmware.service.rig import NOON, FedCamera, Rig
 
+pytestmark = pytest.mark.slow
+
 CAMERA = {"source": "/dev/video-absent"}
 
 

@@ -21,6 +21,8 @@ from sync import StoreError
 from tests.cli import pvscout, wait_until
 from tests.firmware.service.rig import NOON, FedCamera, Rig
 
+pytestmark = pytest.mark.slow
+
 CAMERA = {"source": "/dev/video-absent"}
 
 

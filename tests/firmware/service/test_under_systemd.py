@@ -1,8 +1,12 @@
 import socket
 
+import pytest
+
 from firmware.records import FINDINGS
 from sync import Store
 from tests.cli import PATIENCE, in_background, wait_until
+
+pytestmark = pytest.mark.slow
 
 
 def test_ready_then_the_watchdog_with_no_link_and_a_clean_stop(tmp_path, monkeypatch, write_hot_frame):

@@ -11,6 +11,7 @@ UNIT = sized(strings=5)
 DAY_5 = 4 * 24 + 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("minutes", [1, 15, 60])
 @pytest.mark.parametrize("missing", [[], ["module_temp"], ["module_temp", "wind_speed"], ["ac_power"]], ids=str)
 def test_any_step_and_set_of_sensors_will_do(minutes, missing):

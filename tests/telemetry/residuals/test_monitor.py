@@ -18,6 +18,7 @@ def readings():
     return only(plant, np.arange(plant.time.size) % 37 > 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [1, 7, 200])
 def test_any_chunking_with_restarts_gives_the_same_faults(readings, size):
     whole = check(UNIT, readings)

@@ -50,6 +50,7 @@ def test_a_dry_summer():
     assert plan.cost_by_day.min() / plan.cost_unwashed == pytest.approx(0.797, abs=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cost", "count"), [(50, 0), (2.5, 1), (0.9, 2)])
 def test_the_plan_matches_brute_force(cost, count):
     revenue = 1 + 0.3 * np.sin(np.arange(366) / 58)

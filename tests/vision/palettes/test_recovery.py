@@ -72,6 +72,7 @@ def test_a_photo_is_not_thermal(name):
     assert (intensity.palette, intensity.thermal) == (None, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(1, 1), (1, 90), (90, 1), (2, 3), (7, 7), (33, 47), (200, 161)])
 def test_any_size_and_layout_is_taken(shape):
     noise = np.random.default_rng(0).integers(0, 256, (*shape, 3), np.uint8)

@@ -103,6 +103,7 @@ def test_with_no_gps_a_like_fault_further_along_the_row_is_another(tmp_path):
     assert len(survey(tmp_path, with_frames(results, position=None, orientation=None))) == 2
 
 
+@pytest.mark.slow
 def test_hovering_makes_few_revisions(first, tmp_path):
     start = first[1].frame.time
     hover = [with_frames(first[1:2], live=True, time=start + timedelta(seconds=n))[0] for n in range(100)]
@@ -152,6 +153,7 @@ def test_a_place_that_was_refused_or_not_seen_is_not_cleared(first, tmp_path, sh
     assert [finding.trend for finding in survey(tmp_path, first + fly(Plant(), 30, shots=[shot]))] == ["new"]
 
 
+@pytest.mark.slow
 def test_a_flight_with_drift_gives_each_fault_once_on_its_module(tmp_path):
     plant = Plant(rows=4, columns=24)
     plant = replace(plant, faults=scattered_faults(plant, 10))

@@ -68,6 +68,7 @@ def test_a_bad_feature_is_named(tmp_path, feature):
         read_layout(geojson(tmp_path, polygon(), feature))
 
 
+@pytest.mark.slow
 def test_a_broken_layout_gets_one_line(tmp_path):
     (tmp_path / "plant.geojson").write_text("{")
     (tmp_path / "plant.toml").write_text('[layout]\nfile = "plant.geojson"')
