@@ -5,15 +5,12 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from vision.classifier import classify_modules, crop_module
-from vision.faces import paint_face
+from vision.faces import number_faces
 from vision.heat import Field, Heat
 from vision.outlines import CELLS_ACROSS, Outlines, grid_outlines
-from vision.results import Hotspot, Pattern
 from vision.segmentation import NOTHING, Maps, segment
 
 _GLASS, _FACE = 0.86, 0.93  # Of a module's sides: clear of its cool frame, and of hot ground in its gaps.
-_MILD = 6.0  # Kelvin.
 _WIDEST_SPOT = 2.6  # Cells.
 _EVEN_ODDS_AT, _ODDS_A_KELVIN = 2.5, 2.0  # Kelvin over what lies around.
 
@@ -29,16 +26,7 @@ def take_grid(heat: Heat, grid: tuple[int, int]) -> tuple[Maps, Outlines]:
     return replace(maps, core=core, fault=fault.astype(np.float32), surface=everywhere, glint=-everywhere), outlines
 
 
-def is_explained(heat: Heat, outlines: Outlines, spot: Hotspot) -> bool:
-    """In a picture, a cool edge or a high gain can look like a mild fault. The classifier knows those as healthy."""
-    if len(spot.modules) != 1 or spot.pattern is Pattern.MODULE or (spot.delta_t or 0) > _MILD:
-        return False
-    [cause] = classify_modules([crop_module(heat.levels, outlines.corners[spot.modules[0]])])
-    return cause.is_healthy and cause.is_sure
-
-
 def _inner(maps: Maps, outlines: Outlines, share: float) -> Field:
-    odds = np.full_like(maps.core, NOTHING)
-    for corners, centre in zip(outlines.corners, outlines.centres, strict=True):
-        paint_face(odds, (centre + share * (corners - centre)) / maps.stretch, float(-NOTHING))
-    return odds
+    centres = outlines.centres[:, None]
+    numbers = number_faces(maps.core.shape, (centres + share * (outlines.corners - centres)) / maps.stretch, 0)
+    return np.where(numbers < 0, NOTHING, -NOTHING)

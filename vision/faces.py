@@ -1,43 +1,74 @@
 """Places on a module's face: `u` runs from 0 to 1 across it, and `v` along it."""
 
+from typing import Any
+
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from vision.heat import Field
 from vision.jit import kernel
 from vision.quads import Points
 
-_FACE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float32)
+# From (u, v) to the frame: x = (a u + b v + c) / (g u + h v + 1), and y likewise with d, e and f.
+Perspective = tuple[float, float, float, float, float, float, float, float]
+
+FACE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float64)
 
 
 def place_on_face(corners: Points, x: float, y: float) -> tuple[float, float]:
-    u, v, weight = cv2.getPerspectiveTransform(corners.astype(np.float32), _FACE) @ (x, y, 1)
+    u, v, weight = cv2.getPerspectiveTransform(corners.astype(np.float32), FACE.astype(np.float32)) @ (x, y, 1)
     return u / weight, v / weight
 
 
 def points_on_face(corners: Points, places: Points) -> Points:
-    to_frame = cv2.getPerspectiveTransform(_FACE, corners.astype(np.float32))
-    return np.asarray(cv2.perspectiveTransform(places[None], to_frame)[0], np.float64)
+    view = perspective_of(corners)
+    return np.array([project(view, u, v) for u, v in places.tolist()])
+
+
+def even_places(across: int, along: int) -> Points:
+    """The middles of a grid over the face, a row across at a time."""
+    return np.array([((u + 0.5) / across, (v + 0.5) / along) for v in range(along) for u in range(across)])
+
+
+PLACES_3X3 = even_places(3, 3)
+
+
+@kernel
+def perspective_of(corners: Points) -> Perspective:
+    x0, x1, x2, x3 = corners[0, 0], corners[1, 0], corners[2, 0], corners[3, 0]
+    y0, y1, y2, y3 = corners[0, 1], corners[1, 1], corners[2, 1], corners[3, 1]
+    skew_x, skew_y = x0 - x1 + x2 - x3, y0 - y1 + y2 - y3
+    area = (x1 - x2) * (y3 - y2) - (x3 - x2) * (y1 - y2)
+    g = (skew_x * (y3 - y2) - (x3 - x2) * skew_y) / area
+    h = ((x1 - x2) * skew_y - skew_x * (y1 - y2)) / area
+    return x1 - x0 + g * x1, x3 - x0 + h * x3, x0, y1 - y0 + g * y1, y3 - y0 + h * y3, y0, g, h
+
+
+@kernel
+def project(view: Perspective, u: float, v: float) -> tuple[float, float]:
+    """NaN for a place beyond the horizon."""
+    a, b, c, d, e, f, g, h = view
+    depth = g * u + h * v + 1
+    scale = 1 / depth if depth > 0 else np.nan
+    return (a * u + b * v + c) * scale, (d * u + e * v + f) * scale
 
 
 @kernel
 def sample_faces(values: Field, modules: Points, places: Points) -> Field:
-    """The heat of each module, given by its corners, at each (u, v)."""
+    """The value on each module, given by its corners, at each (u, v). NaN outside the frame."""
     samples = np.empty((len(modules), len(places)), np.float32)
-    for module, corners in enumerate(modules):
-        (x0, x1, x2, x3), (y0, y1, y2, y3) = corners[:, 0], corners[:, 1]
-        # The homography from the unit square, in closed form.
-        skew_x, skew_y = x0 - x1 + x2 - x3, y0 - y1 + y2 - y3
-        area = (x1 - x2) * (y3 - y2) - (x3 - x2) * (y1 - y2)
-        g = (skew_x * (y3 - y2) - (x3 - x2) * skew_y) / area
-        h = ((x1 - x2) * skew_y - skew_x * (y1 - y2)) / area
+    for module in range(len(modules)):
+        view = perspective_of(modules[module])
         for place in range(len(places)):
-            u, v = places[place, 0], places[place, 1]
-            scale = 1 / (g * u + h * v + 1)
-            x = ((x1 - x0 + g * x1) * u + (x3 - x0 + h * x3) * v + x0) * scale
-            y = ((y1 - y0 + g * y1) * u + (y3 - y0 + h * y3) * v + y0) * scale
-            samples[module, place] = sample_at(values, x, y)
+            x, y = project(view, places[place, 0], places[place, 1])
+            samples[module, place] = sample_at(values, x, y) if is_inside(values, x, y) else np.nan
     return samples
+
+
+@kernel
+def is_inside(field: NDArray[Any], x: float, y: float) -> bool:
+    return bool(0 <= x < field.shape[1] and 0 <= y < field.shape[0])
 
 
 @kernel
@@ -45,22 +76,33 @@ def sample_at(values: Field, x: float, y: float) -> float:
     height, width = values.shape
     # Written so that NaN, from a figure with no area, also lands inside the frame.
     x, y = min(x - 0.5, width - 1.0) if x > 0.5 else 0.0, min(y - 0.5, height - 1.0) if y > 0.5 else 0.0
-    left, top = int(x), int(y)
-    right, bottom = min(left + 1, width - 1), min(top + 1, height - 1)
+    left, top = np.uint32(x), np.uint32(y)
+    right, bottom = np.uint32(min(left + 1, width - 1)), np.uint32(min(top + 1, height - 1))
     upper = values[top, left] + (x - left) * (values[top, right] - values[top, left])
     lower = values[bottom, left] + (x - left) * (values[bottom, right] - values[bottom, left])
     return float(upper + (y - top) * (lower - upper))
 
 
 @kernel
-def paint_face(field: Field, corners: Points, value: float) -> None:
+def number_faces(shape: tuple[int, int], modules: Points, first: int) -> NDArray[np.int32]:
+    """A map of the module that each pixel shows, counting from `first`, and -1 where it shows none."""
+    numbers = np.full(shape, -1, np.int32)
+    for module in range(len(modules)):
+        paint_face(numbers, modules[module], first + module)
+    return numbers
+
+
+@kernel
+def paint_face(field: NDArray[np.int32], corners: Points, value: int) -> None:
     height, width = field.shape
-    for row in range(max(0, int(corners[:, 1].min())), min(height, int(corners[:, 1].max()) + 1)):
+    top = min(corners[0, 1], corners[1, 1], corners[2, 1], corners[3, 1], height)
+    bottom = max(corners[0, 1], corners[1, 1], corners[2, 1], corners[3, 1], 0)
+    for row in range(int(max(0, top)), int(min(height, bottom + 1))):
         left, right = float(width), 0.0
         for side in range(4):
             x0, y0, x1, y1 = corners[side - 1, 0], corners[side - 1, 1], corners[side, 0], corners[side, 1]
             if (y0 <= row + 0.5) != (y1 <= row + 0.5):
                 x = x0 + (x1 - x0) * (row + 0.5 - y0) / (y1 - y0)
                 left, right = min(left, x), max(right, x)
-        for column in range(max(0, int(left + 0.5)), min(width, int(right + 0.5))):
-            field[row, column] = value
+        for column in range(int(max(0, left + 0.5)), int(min(width, right + 0.5))):
+            field[row, np.uint32(column)] = value

@@ -12,6 +12,8 @@ from vision.palettes import Palette, recover_intensity
 Field = NDArray[np.float32]
 Mask = NDArray[np.uint8]
 
+WARMEST = 9.0  # Kelvin. The standard gives wide patterns up to 7 K, and hot cells from 10 K.
+
 # A frame with no temperatures is taken to span this many kelvin, so that one set of floors serves every frame.
 _ASSUMED_SPAN = 30.0
 _MIN_COUNTS_PER_KELVIN = 10.0

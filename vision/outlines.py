@@ -1,48 +1,49 @@
-"""Modules' outlines, from the map of their cores or from a known grid."""
+"""The modules of a frame: their outlines, and their places in their tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.heat import Field
+from vision.faces import FACE
 from vision.jit import kernel
-from vision.labelling import LABEL, ROW, START, STOP, bounding_boxes, label_runs
-from vision.lattice import grow_rows
-from vision.medians import median_of_rows
-from vision.quads import Points, fit_quads, meet, sides_of
-from vision.segmentation import Maps, core_margin
+from vision.quads import Points, short_side_first, sizes_of
 
 CELLS_ACROSS = 6
-NEIGHBOURS = 8
+NEIGHBOURS = 8  # One ring of modules.
+USUAL_SHAPE = (1.3, 2.7)  # Length over width: 1.6 to 2.2, seen from up to 35° off the normal.
+SAME_SIZE = 0.3  # The share by which the sides of like modules differ, in perspective.
+ENOUGH_PEERS = 3  # The fewest whose median outvotes a faulty one.
 
-_CORE_ODDS = 0.4  # A little over even, since a seam that is missed costs two modules.
-_GROOVE_DEPTH = 0.5
-_MIN_AREA = 12
-_MIN_MEAN_ODDS = 1.6
-_MAX_ASPECT = 6.0
-_MAX_MISFIT = 0.045  # Of the short side, over a third of a pixel.
-_SIZE_AGAINST_NEIGHBOURS = (0.6, 1.6)
-_ENOUGH_TO_COMPARE = 5
-_CORNER_NOISE, _MAX_DEVIATION = 0.8, 0.03  # In the maps' pixels, and of the short side.
+_PEERS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Outlines:
-    """`corners` run clockwise in the frame's pixels, a short side first. A module that is not `whole` is cut off."""
+    """`corners` run clockwise in the frame's pixels, a short side first, and alike throughout a table.
+
+    `places` count modules along the first and the last side, from anywhere in the table. A module that is not `whole`
+    is cut off by the frame's border. Its corners lie outside the frame if its table's lattice tells where they are.
+    One that is not `seen` has no core of its own, and only the lattice places it.
+    """
 
     corners: Points
     whole: NDArray[np.bool_]
+    seen: NDArray[np.bool_]
+    tables: NDArray[np.int64]
+    places: NDArray[np.int64]
 
     def __len__(self) -> int:
         return len(self.corners)
 
-    @property
-    def are_few(self) -> bool:
-        """As in a close-up, or where outlining failed."""
-        return bool(self.whole.sum() < NEIGHBOURS)
+    def __getitem__(self, chosen: NDArray[np.bool_] | NDArray[np.int64]) -> "Outlines":
+        return Outlines(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def table_mean(self, values: Points) -> Points:
+        """For each module, the mean over those of its table that were seen."""
+        sums, counts = (np.bincount(self.tables, weights) for weights in (values * self.seen, self.seen))
+        return np.asarray(sums / counts.clip(1))[self.tables]
 
     @cached_property
     def centres(self) -> Points:
@@ -51,113 +52,100 @@ class Outlines:
     @cached_property
     def sizes(self) -> Points:
         """Width and length."""
-        return _sizes(self.corners)
+        return sizes_of(self.corners)
 
     @cached_property
     def neighbours(self) -> NDArray[np.int64]:
         """The nearest modules to each, the nearest first."""
-        return _nearest(self.centres, max(0, min(NEIGHBOURS, len(self) - 1)))
+        return nearest_points(self.centres, NEIGHBOURS)
+
+    @cached_property
+    def touching(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+        """Pairs that lie side by side, and the step in u and v from the first to the second."""
+        pairs = _touching(self.corners, self.centres, self.neighbours)
+        return pairs[:, 0], pairs[:, 1], pairs[:, 2:]
+
+    @cached_property
+    def anchored(self) -> NDArray[np.bool_]:
+        """Whether each was seen, or lies beside two that were. Farther from a core, the lattice can be off."""
+        own, other, _ = self.touching
+        return np.asarray(self.seen | (np.bincount(own[self.seen[other]], minlength=len(self)) > 1))
+
+    @cached_property
+    def peers(self) -> NDArray[np.int64]:
+        """The modules that each should look like, and -1 for those that it lacks.
+
+        Those of its own tier come first: they share its edge of the table, and are mounted the same way up. In a very
+        short table, they are the like modules nearby.
+        """
+        lengths = np.zeros((self.tables.max(initial=0) + 1, 2), np.int64)
+        starts = lengths.copy()
+        np.maximum.at(lengths, self.tables, self.places)
+        np.minimum.at(starts, self.tables, self.places)
+        along = (lengths - starts).argmax(axis=1)[self.tables]
+        every = np.arange(len(self))
+        column, tier = self.places[every, along], self.places[every, 1 - along]
+        nearest = nearest_points(np.column_stack([tier * (_PEERS + 0.5), column + 1e6 * self.tables]), _PEERS)
+        peers = np.where(self.tables[nearest] == self.tables[:, None], nearest, -1)
+        few = np.flatnonzero((peers >= 0).sum(axis=1) < ENOUGH_PEERS)
+        nearby = np.ascontiguousarray(self.neighbours[few, :_PEERS])
+        peers[few] = np.where(are_alike(self.corners[few], self.corners, nearby), nearby, -1)
+        return peers
+
+
+@kernel
+def are_alike(figures: Points, others: Points, chosen: NDArray[np.int64]) -> NDArray[np.bool_]:
+    """Whether each figure has about the same sides, in length and direction, as the others in its row of `chosen`."""
+    alike = np.ones(chosen.shape, np.bool_)
+    for row in range(len(chosen)):
+        for column in range(chosen.shape[1]):
+            for axis in range(2):
+                (x, y), (u, v) = _side(figures[row], axis), _side(others[chosen[row, column]], axis)
+                lengths = x * x + y * y + u * u + v * v
+                alike[row, column] &= 2 * (lengths - 2 * abs(x * u + y * v)) < SAME_SIZE**2 * lengths
+    return alike
+
+
+@kernel
+def _side(corners: Points, axis: int) -> tuple[float, float]:
+    """The mean of the two sides along which u (axis 0) or v grows."""
+    start, end = 3 - 2 * axis, 1 + 2 * axis
+    x = corners[end, 0] - corners[0, 0] + corners[2, 0] - corners[start, 0]
+    return x / 2, (corners[end, 1] - corners[0, 1] + corners[2, 1] - corners[start, 1]) / 2
+
+
+@kernel
+def _touching(corners: Points, centres: Points, neighbours: NDArray[np.int64]) -> NDArray[np.int64]:
+    pairs, count = np.empty((neighbours.size, 4), np.int64), 0
+    for own in range(len(corners)):
+        (ux, uy), (vx, vy) = _side(corners[own], 0), _side(corners[own], 1)
+        for other in neighbours[own]:
+            dx, dy = centres[other, 0] - centres[own, 0], centres[other, 1] - centres[own, 1]
+            u, v = (dx * vy - dy * vx) / (ux * vy - uy * vx), (dy * ux - dx * uy) / (ux * vy - uy * vx)
+            if max(abs(u), abs(v)) < 1 + SAME_SIZE and min(abs(u), abs(v)) < SAME_SIZE:
+                pairs[count] = own, other, round(u), round(v)
+                count += 1
+    return pairs[:count]
+
+
+def joined(parts: list[Outlines]) -> Outlines:
+    return Outlines(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Outlines)))
 
 
 def grid_outlines(shape: tuple[int, ...], grid: tuple[int, int]) -> Outlines:
     rows, columns = grid
     origins = np.array([(column, row) for row in range(rows) for column in range(columns)])
-    corners = (origins[:, None] + np.array([(0, 0), (1, 0), (1, 1), (0, 1)])) * (shape[1] / columns, shape[0] / rows)
-    return Outlines(_short_side_first(corners), np.ones(len(corners), bool))
-
-
-def find_outlines(maps: Maps) -> Outlines:
-    fitted = _fit_cores(maps.core)
-    seeds, spares = _sort_by_neighbours(Outlines(fitted.corners[fitted.whole], fitted.whole[fitted.whole]))
-    others = np.concatenate([spares, fitted.corners[~fitted.whole]])
-    rows, free = grow_rows(maps.core, seeds, others)
-    whole = np.concatenate([np.ones(len(rows), bool), free < len(spares)])
-    return Outlines(_short_side_first(np.concatenate([rows, others[free]]) * maps.stretch), whole)
-
-
-def _fit_cores(core: Field) -> Outlines:
-    # Between small modules a seam is a groove of one pixel, which may not reach zero all along.
-    grooves = cv2.morphologyEx(core, cv2.MORPH_BLACKHAT, np.ones((3, 3), np.uint8))
-    odds = np.asarray(cv2.addWeighted(core, 1, grooves, -_GROOVE_DEPTH, -_CORE_ODDS), np.float32)
-    runs, count = label_runs((odds > 0).view(np.uint8))
-    quads, misfits = fit_quads(odds, runs, count)
-    area, total_odds = _region_sums(core, runs, count)
-    x, y, across, down = bounding_boxes(runs, count).T
-    whole = (x > 0) & (y > 0) & (x + across < odds.shape[1]) & (y + down < odds.shape[0])
-    quads = _short_side_first(quads)
-    width, length = _sizes(quads).T
-    sound = (area >= _MIN_AREA) & (total_odds > _MIN_MEAN_ODDS * area) & (misfits < 0.33 + _MAX_MISFIT * width)
-    sound &= (length < _MAX_ASPECT * (width + 1)) & (area > 0.7 * width * length) & (area < 1.2 * width * length)
-    return Outlines(_short_side_first(_grown(quads[sound])), whole[sound])
-
-
-def _sort_by_neighbours(found: Outlines) -> tuple[Points, Points]:
-    """The modules that have the shape of those around, evened out; and those that have only their size."""
-    if len(found) < _ENOUGH_TO_COMPARE:
-        return found.corners, found.corners[:0]
-    shapes = found.corners - found.centres[:, None]
-    usual = median_of_rows(shapes.reshape(-1, 8), found.neighbours).reshape(-1, 4, 2)
-    usual_sizes = _sizes(usual)
-    deviation = np.abs(shapes - usual).max(axis=(1, 2))
-    typical = deviation < _CORNER_NOISE + _MAX_DEVIATION * usual_sizes[:, 0]
-    # What a pixel's noise can explain is evened out, and perspective is kept.
-    evened = found.corners + (usual - shapes) * (_CORNER_NOISE / np.maximum(deviation, _CORNER_NOISE))[:, None, None]
-    share = found.sizes.prod(axis=1) / usual_sizes.prod(axis=1).clip(1)
-    low, high = _SIZE_AGAINST_NEIGHBOURS
-    # In a steep view no two modules are alike, and size tells nothing.
-    odd = ((share < low) | (share > high)) & (typical[found.neighbours].mean(axis=1) >= 0.5)
-    return evened[typical], found.corners[~typical & ~odd]
+    corners = short_side_first((origins[:, None] + FACE) * (shape[1] / columns, shape[0] / rows))
+    sides = corners[0, [1, 3]] - corners[0, 0]
+    places = np.rint((corners[:, 0] - corners[0, 0]) @ np.linalg.inv(sides)).astype(np.int64)
+    every = np.ones(len(corners), bool)
+    return Outlines(corners, every, every, np.zeros(len(corners), np.int64), places)
 
 
 @kernel
-def _sizes(corners: Points) -> Points:
-    sizes = np.empty((len(corners), 2))
-    for module in range(len(corners)):
-        sizes[module, 0], sizes[module, 1] = sides_of(corners[module])
-    return sizes
-
-
-@kernel
-def _short_side_first(corners: Points) -> Points:
-    """Also from the end that is up and to the left, so that neighbours' corners correspond."""
-    turned = np.empty_like(corners)
-    for module, quad in enumerate(corners):
-        width, length = sides_of(quad)
-        first = int(width > length)
-        if 0.6 * (quad[first - 1, 0] - quad[first, 0]) + 0.8 * (quad[first - 1, 1] - quad[first, 1]) < 0:
-            first += 2
-        for corner in range(4):
-            turned[module, corner] = quad[(first + corner) % 4]
-    return turned
-
-
-@kernel
-def _grown(cores: Points) -> Points:
-    corners, lines = cores.copy(), np.empty((4, 4))
-    for quad in corners:
-        width = np.hypot(quad[1, 0] - quad[0, 0], quad[1, 1] - quad[0, 1])
-        margin = core_margin(width + 2 * core_margin(width))
-        for side in range(4):
-            dx, dy = quad[(side + 1) % 4, 0] - quad[side, 0], quad[(side + 1) % 4, 1] - quad[side, 1]
-            length = np.hypot(dx, dy) + 1e-9
-            lines[side, 0], lines[side, 1] = quad[side, 0] + margin * dy / length, quad[side, 1] - margin * dx / length
-            lines[side, 2], lines[side, 3] = dx / length, dy / length
-        meet(lines, quad)
-    return corners
-
-
-@kernel
-def _region_sums(odds: Field, runs: NDArray[np.int32], count: int) -> tuple[Points, Points]:
-    area, total = np.zeros(count), np.zeros(count)
-    for run in runs:
-        area[run[LABEL]] += run[STOP] - run[START]
-        total[run[LABEL]] += odds[run[ROW], run[START] : run[STOP]].sum()
-    return area, total
-
-
-@kernel
-def _nearest(points: Points, count: int) -> NDArray[np.int64]:
-    """A sweep up and down from each point, which stops once no nearer one can follow."""
+def nearest_points(points: Points, count: int) -> NDArray[np.int64]:
+    """The nearest others to each point. A sweep up and down from it stops once no nearer one can follow."""
+    count = max(0, min(count, len(points) - 1))
     nearest, distances = np.zeros((len(points), count), np.int64), np.empty(count)
     order = np.argsort(points[:, 1])
     for rank in range(len(order) if count else 0):

@@ -12,18 +12,27 @@ from vision.labelling import LABEL, ROW, START, STOP, bounding_boxes
 Points = NDArray[np.float64]
 
 _CORNER_SHARE = 0.12  # Of a side, at each end: corners come out rounded, and would bend the fit.
+_GRAIN = 0.3  # Pixels. Rounding to the pixel moves an edge by about this much.
 
 
 @kernel
 def fit_quads(odds: Field, runs: NDArray[np.int32], count: int) -> tuple[Points, Points]:
-    """Each region's corners, clockwise, and the mean distance from its edge to the figure's."""
+    """Each region's corners, clockwise, and how far its edge is from the figure's, beyond what pixels explain.
+
+    A small region is too round to show a slant, so a rectangle is taken wherever one fits.
+    """
     points, ends = _edge_points(odds, runs, count)
     quads, misfits = np.empty((count, 4, 2)), np.empty(count)
     for region in range(count):
         edge = points[ends[region] : ends[region + 1]]
-        quads[region] = _rough_corners(edge)
+        _rectangle(edge, quads[region])
         for _ in range(2):
-            misfits[region] = _refine(edge, quads[region])
+            misfits[region] = _refine(edge, quads[region], 0.0)
+        if misfits[region] > _GRAIN:
+            _rough_corners(edge, quads[region])
+            for _ in range(2):
+                misfits[region] = _refine(edge, quads[region], 1.0)
+        misfits[region] -= _GRAIN
     return quads, misfits
 
 
@@ -37,6 +46,23 @@ def sides_of(corners: Points) -> tuple[float, float]:
         )
         first, second = (first + length / 2, second) if side % 2 else (first, second + length / 2)
     return first, second
+
+
+@kernel
+def sizes_of(quads: Points) -> Points:
+    """`sides_of` each figure."""
+    sizes = np.empty((len(quads), 2))
+    for quad in range(len(quads)):
+        sizes[quad, 0], sizes[quad, 1] = sides_of(quads[quad])
+    return sizes
+
+
+def short_side_first(quads: Points) -> Points:
+    """From the end that is up and to the left."""
+    first = (np.diff(sizes_of(quads))[:, 0] < 0).astype(int)
+    along = np.where(first[:, None], quads[:, 0] - quads[:, 1], quads[:, 3] - quads[:, 0])
+    first += 2 * (along @ (0.6, 0.8) < 0)
+    return np.asarray(quads[np.arange(len(quads))[:, None], (first[:, None] + np.arange(4)) % 4])
 
 
 @kernel
@@ -74,26 +100,49 @@ def _crossing(inside: float, outside: float) -> float:
 
 
 @kernel
-def _rough_corners(edge: Points) -> Points:
-    """The longest diagonal, and the points farthest from it on either side."""
-    corners = np.empty((4, 2))
-    far = edge[0]
-    for corner in (0, 2, 0):
-        best, chosen = -1.0, 0
-        for index in range(len(edge)):
-            distance = (edge[index, 0] - far[0]) ** 2 + (edge[index, 1] - far[1]) ** 2
-            if distance > best:
-                best, chosen = distance, index
-        far = corners[corner] = edge[chosen]
-    across = (edge[:, 0] - corners[0, 0]) * (corners[2, 1] - corners[0, 1])
-    across -= (edge[:, 1] - corners[0, 1]) * (corners[2, 0] - corners[0, 0])
-    corners[1], corners[3] = edge[across.argmax()], edge[across.argmin()]
-    return corners
+def _rectangle(edge: Points, corners: Points) -> None:
+    """The rectangle around the points that lies along their longest axis."""
+    x, y = _mean(edge)
+    skew = stretch = 0.0
+    for point in range(len(edge)):
+        dx, dy = edge[point, 0] - x, edge[point, 1] - y
+        skew, stretch = skew + 2 * dx * dy, stretch + dx * dx - dy * dy
+    angle = math.atan2(skew, stretch) / 2
+    cos, sin = math.cos(angle), math.sin(angle)
+    left = top = right = bottom = 0.0
+    for point in range(len(edge)):
+        dx, dy = edge[point, 0] - x, edge[point, 1] - y
+        along, across = dx * cos + dy * sin, dy * cos - dx * sin
+        left, right, top, bottom = min(left, along), max(right, along), min(top, across), max(bottom, across)
+    for corner, (along, across) in enumerate(((left, top), (right, top), (right, bottom), (left, bottom))):
+        corners[corner, 0], corners[corner, 1] = x + along * cos - across * sin, y + along * sin + across * cos
 
 
 @kernel
-def _refine(edge: Points, corners: Points) -> float:
-    """Turn and shift each side onto the points nearest to it, and move the corners to where the sides meet."""
+def _rough_corners(edge: Points, corners: Points) -> None:
+    """The longest diagonal, and the points farthest from it on either side."""
+    x, y = _mean(edge)
+    for corner in (0, 2, 1, 3):
+        dx, dy, most = corners[2, 0] - corners[0, 0], corners[2, 1] - corners[0, 1], -np.inf
+        for point in range(len(edge)):
+            px, py = edge[point, 0] - x, edge[point, 1] - y
+            reach = (px * dy - py * dx) * (2 - corner) if corner % 2 else px * px + py * py
+            if reach > most:
+                most, corners[corner, 0], corners[corner, 1] = reach, edge[point, 0], edge[point, 1]
+        x, y = corners[0, 0], corners[0, 1]
+
+
+@kernel
+def _mean(points: Points) -> tuple[float, float]:
+    x = y = 0.0
+    for point in range(len(points)):
+        x, y = x + points[point, 0], y + points[point, 1]
+    return x / len(points), y / len(points)
+
+
+@kernel
+def _refine(edge: Points, corners: Points, turn: float) -> float:
+    """Shift each side onto its nearest points, and `turn` it (1) or not (0). Returns their mean distance before."""
     sides = np.empty((4, 3))  # Direction and length.
     for side in range(4):
         dx, dy = corners[(side + 1) % 4, 0] - corners[side, 0], corners[(side + 1) % 4, 1] - corners[side, 1]
@@ -114,7 +163,7 @@ def _refine(edge: Points, corners: Points) -> float:
     lines = np.empty((4, 4))  # A point and a direction.
     for side in range(4):
         n, s, ss, o, so = sums[side]
-        slope = (so - s * o / (n + 1e-9)) / (ss - s * s / (n + 1e-9) + 0.02)
+        slope = turn * (so - s * o / (n + 1e-9)) / (ss - s * s / (n + 1e-9) + 0.02)
         shift = (o - slope * s) / (n + 1e-9) - slope / 2
         ux, uy, length = sides[side]
         lines[side, 0], lines[side, 1] = corners[side, 0] + shift * uy, corners[side, 1] - shift * ux

@@ -33,6 +33,12 @@ class Box(NamedTuple):
     def centre(self) -> tuple[float, float]:
         return self.x + self.width / 2, self.y + self.height / 2
 
+    @property
+    def corners(self) -> tuple[tuple[int, int], ...]:
+        """Clockwise from the top left."""
+        right, bottom = self.x + self.width, self.y + self.height
+        return (self.x, self.y), (right, self.y), (right, bottom), (self.x, bottom)
+
     def contains(self, x: float, y: float) -> bool:
         return self.x <= x <= self.x + self.width and self.y <= y <= self.y + self.height
 
@@ -74,7 +80,11 @@ class Module:
 
 @dataclass(frozen=True)
 class Inspection:
-    """`surface` is the share of the frame that is PV. `thermal` is False for an ordinary colour photo."""
+    """`surface` is the share of the frame that is PV. `thermal` is False for an ordinary colour photo.
+
+    `explained` is the share of that surface that whole or cut modules account for, and None where there is none.
+    `unexplained` are boxes around the larger parts of the rest. Faults in them are easily missed.
+    """
 
     modules: tuple[Module, ...] = ()
     hotspots: tuple[Hotspot, ...] = ()
@@ -83,3 +93,5 @@ class Inspection:
     glinting_modules: int = 0
     palette: Palette | None = None
     thermal: bool = True
+    explained: float | None = None
+    unexplained: tuple[Box, ...] = ()

@@ -1,7 +1,8 @@
-"""Which pixels are PV surface, module, fault or glint, by a small network that was trained on simulated scenes."""
+"""Which pixels are PV surface, module, fault or glint, by a small network."""
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.resources import files
 
@@ -11,13 +12,21 @@ from numpy.typing import NDArray
 
 from vision.heat import Field, Heat
 from vision.jit import kernel
+from vision.medians import median
 
 BLOCK = 4  # The network takes and gives blocks of this many pixels a side, as channels.
 NOTHING = np.float32(-9)  # The log-odds of what is certainly not there.
+SURE_ODDS = 1.5  # A chance of 82 %.
+NOTABLE = 0.005  # The least share of a frame that counts as PV in view.
 
-_STRIDE = 32
-_USUAL_PIXELS, _MOST_PIXELS = 320 * 256, 640 * 512
-_MIN_ZOOM, _MAX_ZOOM = 0.5, 2.0
+_STRIDE, _SAMPLE_STEP = 32, 5
+_USUAL_PIXELS = 320 * 256  # What the time for a frame allows.
+_CLOSER = 2.0
+
+# The network's channels. A fine map comes with its gain. Width is the logarithm of a module's, in this unit.
+_DETAIL = slice(16, 32)
+_CORE, _FAULT, _SURFACE, _GLINT, _WIDTH = (slice(0, 16), 40), (slice(16, 32), 41), slice(32, 36), slice(36, 40), 42
+_WIDTH_UNIT = 16
 
 _per_thread = threading.local()
 
@@ -32,35 +41,56 @@ class Maps:
     surface: Field
     glint: Field
     stretch: tuple[float, float]
+    module_width: float  # The network's guess, in its own pixels. Infinite where it sees no PV.
 
 
-def segment(heat: Heat) -> Maps:
-    height, width = heat.values.shape
-    pixels = width * height
-    zoom = min(max(math.sqrt(_USUAL_PIXELS / pixels), _MIN_ZOOM), _MAX_ZOOM, math.sqrt(_MOST_PIXELS / pixels))
-    size = [max(1, round(side * zoom / _STRIDE)) * _STRIDE for side in (width, height)]
-    interpolation = cv2.INTER_AREA if zoom < 1 else cv2.INTER_LINEAR
-    small = np.asarray(cv2.resize(heat.values, size, interpolation=interpolation), np.float32)
-    network, inputs = _network(), _to_blocks(features(small))
-    network.setInput(inputs[None])
-    blocks = np.asarray(network.forward()[0], np.float32)
-    # The last two channels say how much of the frame's detail to add to each fine map.
-    core, fault = (_from_blocks(blocks[16 * n : 16 * n + 16] + blocks[40 + n] * inputs[16:]) for n in (0, 1))
-    surface, glint = _from_blocks(blocks[32:36]), _from_blocks(blocks[36:40])
+def segment(heat: Heat, *, closer: bool = False) -> Maps:
+    """The network sees a copy of the frame that has about the usual number of pixels, or a `closer` one."""
+    usual = math.sqrt(_USUAL_PIXELS / heat.values.size)
+    zoom = min(max(usual, 1 / _CLOSER), _CLOSER * min(usual, 1))
+    small, inputs, blocks = _look(heat.values, min(1, _CLOSER * zoom) if closer else zoom)
+    widths = blocks[_WIDTH][blocks[_SURFACE].min(axis=0) > SURE_ODDS]
+    module_width = _WIDTH_UNIT * math.exp(median(widths)) if widths.size > NOTABLE * blocks[0].size else math.inf
+    # Each gain says how much of the frame's detail to add to a fine map.
+    core, fault = (_from_blocks(blocks[fine] + blocks[gain] * inputs[_DETAIL]) for fine, gain in (_CORE, _FAULT))
+    size = small.shape[::-1]
     if heat.hidden is not None:
         fault[cv2.resize(cv2.dilate(heat.hidden, np.ones((3, 3))), size, interpolation=cv2.INTER_AREA) > 0] = NOTHING
-    surface, glint = (np.asarray(cv2.resize(coarse, size), np.float32) for coarse in (surface, glint))
-    return Maps(small, core, fault, surface, glint, (width / size[0], height / size[1]))
+    surface, glint = (
+        np.asarray(cv2.resize(_from_blocks(blocks[each]), size), np.float32) for each in (_SURFACE, _GLINT)
+    )
+    height, width = heat.values.shape
+    return Maps(small, core, fault, surface, glint, (width / size[0], height / size[1]), module_width)
 
 
-def features(heat: Field) -> Field:
-    """Level and fine detail, each against the frame's own spread, so that neither unit nor gain matters."""
+def _look(values: Field, zoom: float) -> tuple[Field, Field, Field]:
+    """The frame as the network sees it, and the network's input and output."""
+    size = [max(1, round(side * zoom / _STRIDE)) * _STRIDE for side in values.shape[::-1]]
+    interpolation = cv2.INTER_AREA if zoom < 1 else cv2.INTER_LINEAR
+    small = np.asarray(cv2.resize(values, size, interpolation=interpolation), np.float32)
+    network, inputs = _network(), _to_blocks(features(small, mirrored_sample))
+    network.setInput(inputs[None])
+    return small, inputs, np.asarray(network.forward()[0], np.float32)
+
+
+def mirrored_sample(field: Field) -> Field:
+    """Some of its pixels. They are the same ones in its mirror images, if its sides are even."""
+    upper, lower = field[: len(field) // 2 : _SAMPLE_STEP], field[: len(field) // 2 - 1 : -_SAMPLE_STEP]
+    rows, middle = np.concatenate([upper, lower]), field.shape[1] // 2
+    return np.concatenate([rows[:, :middle:_SAMPLE_STEP], rows[:, : middle - 1 : -_SAMPLE_STEP]])
+
+
+def features(heat: Field, sample: Callable[[Field], Field]) -> Field:
+    """Level and fine detail, each against its spread in a `sample`, so that neither unit nor gain matters."""
     detail = np.asarray(heat - cv2.blur(heat, (5, 5)), np.float32)
-    levels, details = (np.sort(sample, axis=None) for sample in (heat[::5, ::5], np.abs(detail[::5, ::5])))
+    levels, details = np.sort(sample(heat), axis=None), np.sort(np.abs(sample(detail)), axis=None)
     low, middle, high = (float(levels[int(share * levels.size)]) for share in (0.1, 0.5, 0.9))
     floor = 0.004 * float(np.ptp(heat)) + 1e-4
     grain = float(details[details.size // 2])
-    return np.stack([_squash(heat, middle, (high - low) / 2 + 8 * floor), _squash(detail, 0.0, 3 * grain + floor)])
+    layers = np.empty((2, *heat.shape), np.float32)
+    _squash(heat.ravel(), middle, (high - low) / 2 + 8 * floor, layers[0].ravel())
+    _squash(detail.ravel(), 0.0, 3 * grain + floor, layers[1].ravel())
+    return layers
 
 
 @kernel
@@ -79,10 +109,11 @@ def _network() -> cv2.dnn.Net:
 
 
 @kernel
-def _squash(values: Field, centre: float, spread: float) -> Field:
-    scores = (values - np.float32(centre)) * np.float32(1 / spread)
-    squashed: Field = scores / (np.float32(1) + np.abs(scores) * np.float32(1 / 6))
-    return squashed
+def _squash(values: Field, centre: float, spread: float, squashed: Field) -> None:
+    offset, scale = np.float32(centre), np.float32(1 / spread)
+    for pixel in range(len(values)):
+        score = (values[pixel] - offset) * scale
+        squashed[pixel] = score / (np.float32(1) + abs(score) * np.float32(1 / 6))
 
 
 def _to_blocks(layers: Field) -> Field:

@@ -1,5 +1,6 @@
 """Local hot regions: the network says where to look, and Otsu and labelling measure them against healthy surface."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from vision.otsu import histogram, otsu_threshold
 from vision.results import Box
 from vision.segmentation import Maps
 
-_REFERENCE_SAMPLES = 24  # A side.
+_REFERENCE_SAMPLES = 32  # A side.
 _FEWEST_REFERENCES, _LEAST_SHARE = 6, 0.2
 _NOISE = 0.1  # Kelvin.
 _PROMINENCE, _SMALLEST_TOP = 18, 0.02  # In levels, of which the peak has 255; and of the hot area.
@@ -114,10 +115,10 @@ def _window(
     """Left, top, right and bottom in the frame."""
     x, y, width, height = region
     return (
-        max(0, int((x - margin) * stretch[0])),
-        max(0, int((y - margin) * stretch[1])),
-        min(values.shape[1], int((x + width + margin) * stretch[0]) + 1),
-        min(values.shape[0], int((y + height + margin) * stretch[1]) + 1),
+        max(0, math.floor((x - margin) * stretch[0])),
+        max(0, math.floor((y - margin) * stretch[1])),
+        min(values.shape[1], math.ceil((x + width + margin) * stretch[0])),
+        min(values.shape[0], math.ceil((y + height + margin) * stretch[1])),
     )
 
 

@@ -13,14 +13,15 @@ from tests.support import SHARED_DATA, matching
 
 cv2.setNumThreads(1)
 SETS = {"radiometric XT2": "aerial/xt2-*/*", "iron pictures": "rendered/iron/*", "grey pictures": "flight/*10_T.JPG"}
-for name, pattern in SETS.items():
+SMALL_MODULES = {"pictures of trackers": "trackers/frames/*"}
+for name, pattern in (SETS | SMALL_MODULES).items():
     frames = [ImageReader(UTC).read(path).pixels for path in matching(SHARED_DATA, pattern)]
     greys = [f[..., 0] if f.ndim == 3 and np.ptp(f, axis=2).max() < 8 else f for f in frames]
     pairs = list(zip(frames, map(vision.to_picture, greys), strict=True))  # The HSV method needs iron.
     contenders = {"inspect": lambda pair: vision.inspect(pair[0]), "hsv": lambda pair: by_contours(pair[1])}
     times = cpu_milliseconds(contenders, pairs, rounds=15)
     print(f"{len(frames)} {name}, 640×512: {times['inspect']:.1f} ms against {times['hsv']:.2f} ms")
-    report("  in HSV passes", times["inspect"] / times["hsv"], at_most=10)
+    report("  in HSV passes", times["inspect"] / times["hsv"], at_most=30 if name in SMALL_MODULES else 10)
 
 aerial = ImageReader(UTC).read(SHARED_DATA / "aerial/xt2-india/DJI_0002_R.JPG").pixels
 noise = np.random.default_rng(0).normal(40, 5, aerial.shape).astype(np.float32)

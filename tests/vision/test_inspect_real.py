@@ -9,6 +9,7 @@ import pytest
 import vision
 from acquisition import ImageReader
 from tests.support import matching
+from tests.vision import real_sets
 from vision import Pattern
 
 
@@ -62,6 +63,28 @@ def test_the_rigs_hot_cell_in_every_frame(data, day):
         hottest = max(found.hotspots, key=lambda spot: spot.delta_t)
         assert (hottest.pattern, hottest.delta_t) == (Pattern.CELL, pytest.approx(11.5, abs=2.5))
         assert len(found.modules) == 2
+
+
+def test_the_labelled_hot_spots(data):
+    score = real_sets.score_hotspots(data, real_sets.inspect_folder(data, "hotspots/frames"))
+    assert score["f1"] >= 0.836
+    assert score["false_per_healthy_frame"] <= 0.17
+
+
+def test_the_hard_frames(data):
+    mistakes = real_sets.hard_mistakes(data, real_sets.inspect_folder(data, "hard", "*.[jt][pi]*"))
+    assert {name for name, wrong in mistakes.items() if wrong} <= {"half-cut-roof.jpg", "hand-held.jpg"}
+
+
+def test_a_substation_and_a_car_park_have_next_to_no_spots(data):
+    found = [*real_sets.inspect_folder(data, "no-pv/substation").values(), inspect(data / "hard/car-park.jpg")]
+    assert sum(len(each.hotspots) for each in found) <= 2
+
+
+@pytest.mark.parametrize(("number", "is_warm"), [(243, False), (336, True)])
+def test_the_flights_one_warm_string(data, number, is_warm):
+    found = inspect(data / f"flight-more/DJI_{number}_T.JPG")
+    assert any(spot.pattern is Pattern.STRING for spot in found.hotspots) is is_warm
 
 
 def test_single_module_crops_show_their_hot_cells_and_healthy_ones_seldom_anything(data):

@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from vision.faces import sample_at
 from vision.hsv import hsv_hotspots
 from vision.inspection import inspect
-from vision.medians import median_of_last
+from vision.medians import median
 from vision.sharpness import blur_width
 
 seeded = settings(derandomize=True, deadline=None, max_examples=40)
@@ -49,4 +49,4 @@ def test_a_sample_from_anywhere_is_within_the_fields_range(field, x, y):
 @seeded
 @given(FIELDS)
 def test_medians_equal_numpys(field):
-    np.testing.assert_allclose(median_of_last(field), np.median(field, axis=-1))
+    assert median(field) == np.median(field)

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-CANVAS = 640
+CANVAS = 512
 
 
 class Dice(np.random.Generator):
@@ -22,6 +22,12 @@ class Dice(np.random.Generator):
 
     def sign(self, positive=0.5):
         return 1 if self.chance(positive) else -1
+
+    def one_of(self, options):
+        return options[self.integers(len(options))]
+
+    def place(self):
+        return self.uniform(0, CANVAS, 2)
 
     def near_centre(self):
         return int(np.clip(self.normal(CANVAS / 2, CANVAS / 5.5), 0, CANVAS - 1))

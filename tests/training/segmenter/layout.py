@@ -5,6 +5,9 @@ import numpy as np
 from tests.training.segmenter.dice import CANVAS
 
 _SAMPLES = 4
+# Modules' widths on the canvas, which the network sees at about half size. The smallest only teach it to ask for more.
+_WIDTHS = ((7, 13), (13, 30), (24, 80), (80, 380), (330, 1000))
+_SHARES = (0.04, 0.27, 0.33, 0.3, 0.06)
 
 
 class Axis:
@@ -56,48 +59,54 @@ class Axis:
 
 
 def _cover(samples):
-    return samples.reshape(CANVAS, _SAMPLES).mean(axis=1, dtype=np.float32)
+    return samples.astype(np.float32).reshape(CANVAS, _SAMPLES) @ np.full(_SAMPLES, 1 / _SAMPLES, np.float32)
 
 
-class Layout:
-    """Modules stand upright: `x` runs along their short side."""
+class CanvasLayout:
+    """Modules stand upright: `x` runs along their short side. Rows of tables run along `row_axis`."""
 
     def __init__(self, dice):
-        kind = dice.random()
-        self.width = dice.scale(9, 22) if kind < 0.17 else dice.scale(18, 80) if kind < 0.58 else dice.scale(90, 380)
-        if kind > 0.93:
-            self.width = dice.scale(330, 1100)
-        length = self.width * (dice.uniform(1.4, 2.3) if dice.chance(0.85) else dice.uniform(1.1, 3.2))
-        columns = dice.choice([6, 6, 6, 6, 4])
-        cells = columns, round(columns * length / self.width) * dice.choice([1, 1, 2])
-        gaps = self.width * dice.scale(0.008, 0.07) * np.array([dice.scale(0.5, 2), dice.scale(0.5, 2)])
-        self.row_axis = dice.integers(2)
+        self.width = dice.scale(*_WIDTHS[dice.choice(len(_WIDTHS), p=_SHARES)])
+        self.tracker = self.width < 90 and dice.chance(0.3 if self.width < 32 else 0.1)
+        self.half_cut = dice.chance(0.35)
+        length = self.width * (dice.uniform(1.6, 2.15) if dice.chance(0.9) else dice.uniform(1.2, 2.8))
+        columns = dice.one_of([6, 6, 6, 6, 6, 4])
+        cells = columns, round(columns * length / self.width) * (1 + self.half_cut)
+        gap = self.width * dice.scale(0.008, 0.06)
+        gaps = [min(gap * dice.scale(0.5, 2 if dice.chance(0.85) else 8), 0.2 * self.width) for _ in "xy"]
+        self.row_axis = 0 if self.tracker else dice.integers(2)
         self.axes = []
         for axis, size in enumerate((self.width, length)):
-            if axis == self.row_axis:
-                count, aisle = (
-                    int(dice.scale(1, 4) if dice.chance(0.2) else dice.scale(3, 40)),
-                    self.width * dice.scale(0.08, 4),
-                )
-            else:
-                count, aisle = dice.choice([1, 1, 2, 2, 2, 3, 4, 4, 6]), self.width * dice.scale(0.5, 7)
+            count, aisle = self._along_row(dice) if axis == self.row_axis else self._across_row(dice)
             aimed = dice.uniform(0.25, 0.75) * count * size
-            start = CANVAS / 2 - (aimed if dice.chance(0.5) else dice.uniform(0, count * size + min(aisle, CANVAS / 5)))
+            anywhere = dice.uniform(0, count * size + min(aisle, CANVAS / 5))
+            start = CANVAS / 2 - (aimed if dice.chance(0.5) else anywhere)
             self.axes.append(Axis(size, cells[axis], gaps[axis], count, max(aisle, gaps[axis]), start))
         self.x, self.y = self.axes
-        tables = dice.random((self.y.table[-1] + 1, self.x.table[-1] + 1)) < dice.choice([1, 1, 1, 0.8, 0.4])
-        tables[self.y.table[CANVAS // 2], self.x.table[CANVAS // 2]] = True
-        self.present = tables[self.y.table][:, self.x.table].astype(np.float32)
-        if dice.chance(0.15):
-            self.present[self.y.module > dice.integers(self.y.count // 3, self.y.count + 1)] = 0
-        if dice.chance(0.08):
-            self.present[:] = 0
+        self.present = self._present(dice)
+        self.surface = np.outer(self.y.tables(), self.x.tables()) * self.present
+
+    def _along_row(self, dice):
+        if self.tracker:
+            return dice.integers(4, 16), self.width * dice.scale(0.25, 1.3)
+        return int(dice.scale(1, 4) if dice.chance(0.2) else dice.scale(3, 40)), self.width * dice.scale(0.1, 4)
+
+    def _across_row(self, dice):
+        if self.tracker:
+            return dice.one_of([1, 1, 1, 2]), self.width * dice.scale(1, 6)
+        return dice.one_of([1, 1, 2, 2, 2, 2, 3, 3, 4, 6, 8]), self.width * dice.scale(0.3, 7)
+
+    def _present(self, dice):
+        x, y = self.axes
+        tables = dice.random((y.table[-1] + 1, x.table[-1] + 1)) < dice.one_of([1, 1, 1, 0.8, 0.4, 0.1])
+        tables[y.table[CANVAS // 2], x.table[CANVAS // 2]] = True
+        modules = dice.random((y.count, x.count)) > dice.maybe(0.1, 0.01, 0.06)
+        if dice.chance(0.25):  # A corner or a side is left out, as on a roof.
+            modules[dice.integers(y.count // 3, y.count + 1) :, dice.integers(x.count) * dice.chance(0.6) :] = False
+        return tables.astype(np.float32)[y.table][:, x.table] * self.each_module(modules) * dice.chance(0.82)
 
     def each_module(self, values):
-        return values.astype(np.float32)[self.y.module][:, self.x.module]
+        return values.astype(np.float32)[:, self.x.module][self.y.module]
 
     def inset(self, margin):
         return np.outer(self.y.inset(margin), self.x.inset(margin)) * self.present
-
-    def surface(self):
-        return np.outer(self.y.tables(), self.x.tables()) * self.present

@@ -4,60 +4,73 @@ import cv2
 import numpy as np
 
 from tests.training.segmenter.dice import CANVAS, Dice, blur
+from tests.training.segmenter.faults import local_faults
 from tests.training.segmenter.ground import ground
-from tests.training.segmenter.layout import Layout
-from tests.training.segmenter.modules import faces, glint, local_faults
+from tests.training.segmenter.layout import CanvasLayout
+from tests.training.segmenter.modules import faces, glint
 from vision.segmentation import core_margin
 
-SIZE = 224  # As the network sees a scene: at half of the camera's resolution.
+SIZE = 192  # As the network sees a scene. It is drawn twice as large.
 _FRAME = 2 * SIZE
+_SQUARE = np.float32([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+_PIXELS = np.dstack(np.meshgrid(*[np.linspace(-1, 1, _FRAME, dtype=np.float32)] * 2))
+_OFF_AXIS = (_PIXELS**2).sum(axis=2, keepdims=True)
 
 
 def scene(seed):
-    """The frame; its maps of core, fault, surface and glint; and a cell's width in pixels."""
+    """The frame; its maps of core, fault, surface and glint; and a module's width in pixels."""
     dice = Dice(seed)
-    layout, plain = Layout(dice), dice.chance(0.1)
-    around, surface = ground(dice, layout, plain).astype(np.float32), layout.surface()
+    layout, plain = CanvasLayout(dice), dice.chance(0.07)
+    around, surface = ground(dice, layout, plain), layout.surface
+    modules, real_spots = faces(dice, layout, around, plain)
     faults, fault_mask = local_faults(dice, layout)
-    shine, glint_mask = glint(dice, layout) if layout.width < 70 and dice.chance(0.22) else (0, 0 * surface)
-    heat = around + surface * (faces(dice, layout, around, plain) + faults + shine - around)
+    shine, glint_mask = glint(dice, layout) if layout.width < 90 and dice.chance(0.25) else (0, 0 * surface)
+    heat = around + surface * (modules + faults + shine - around)
 
-    source, zoom = _view(dice)
-    core = layout.inset(2 * core_margin(layout.width * zoom / 2) / zoom)
-    layers = (heat, core, fault_mask * (1 - glint_mask), surface, glint_mask * surface)
-    heat, *maps = (
-        cv2.remap(layer.astype(np.float32), source, None, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT)
-        for layer in layers
+    source, zoom = _view(dice, steep=dice.chance(0.45 if layout.width > 80 else 0.15))
+    width = layout.width * zoom / 2
+    core = layout.inset(2 * core_margin(width) / zoom)
+    maps = cv2.merge(
+        [core, np.maximum(fault_mask, real_spots) * (1 - glint_mask) * surface, surface, glint_mask * surface]
     )
-    frame, *maps = (
-        cv2.resize(layer, (SIZE, SIZE), interpolation=cv2.INTER_AREA)
-        for layer in (_camera(dice, heat, layout, plain), *maps)
+    heat, maps = (
+        cv2.remap(layer, source, None, cv2.INTER_LINEAR, None, cv2.BORDER_REFLECT)
+        for layer in (heat.astype(np.float32), cv2.convertScaleAbs(maps, alpha=255))
     )
-    return frame, np.stack(maps), layout.x.cell * zoom / 2
+    return _camera(dice, heat, width, plain), _halved(maps).transpose(2, 0, 1), width
 
 
-def _view(dice):
+def _halved(layer):
+    return cv2.resize(layer, (SIZE, SIZE), interpolation=cv2.INTER_AREA)
+
+
+def _view(dice, steep):
     """The canvas point that each pixel sees, through perspective and a barrel lens; and the magnification."""
-    near, stretch = 1 - dice.maybe(0.6, 0.03, 0.55), dice.scale(0.62, 1.6) ** dice.chance(0.6)
+    near = 1 - (dice.uniform(0.2, 0.65) if steep else dice.maybe(0.6, 0.03, 0.3))
+    stretch = dice.scale(0.7, 2.5) if steep else dice.scale(0.82, 1.3)
     quad = np.array([(-1, -1), (1, -1), (near, 1), (-near, 1)]) * (1, stretch) + dice.normal(0, 0.025, (4, 2))
+    quad[:, 0] += dice.normal(0, 0.08) * quad[:, 1]
     turn = dice.integers(4) * np.pi / 2 + (dice.normal(0, 0.04) if dice.chance(0.55) else dice.uniform(0, np.pi))
     quad = quad @ np.array([[np.cos(turn), np.sin(turn)], [-np.sin(turn), np.cos(turn)]])
     quad *= min(CANVAS / 2 / np.abs(quad).max(), 1.1 * SIZE)
-    square = np.float32([(-1, -1), (1, -1), (1, 1), (-1, 1)])
-    points = np.dstack(np.meshgrid(*[np.linspace(-1, 1, _FRAME, dtype=np.float32)] * 2))
-    points *= 1 + dice.maybe(0.5, 0.01, 0.08) * (points[..., :1] ** 2 + points[..., 1:] ** 2 - 2)
-    source = cv2.perspectiveTransform(points, cv2.getPerspectiveTransform(square, np.float32(quad + CANVAS / 2)))
+    points = _PIXELS * (1 + dice.maybe(0.5, 0.01, 0.08) * (_OFF_AXIS - 2))
+    source = cv2.perspectiveTransform(points, cv2.getPerspectiveTransform(_SQUARE, np.float32(quad + CANVAS / 2)))
     return source, _FRAME / np.sqrt(cv2.contourArea(np.float32(quad)))
 
 
-def _camera(dice, heat, layout, plain):
-    heat = blur(heat, dice.scale(0.4, 1 + min(layout.width / 45, 5))) if not plain or dice.chance(0.5) else heat
-    ramp = np.linspace(-1, 1, _FRAME, dtype=np.float32)
+def _camera(dice, heat, module_width, plain):
+    """The network sees a frame at half size, or whole where the modules or the frame are small."""
+    whole = dice.chance(0.5 if module_width < 16 else 0.15)
+    if not plain or dice.chance(0.5):
+        heat = blur(heat, dice.scale(0.9, 1.9) if whole else dice.scale(0.4, 1.2 + min(module_width / 22, 5)))
+    heat = _halved(heat) if whole else heat
+    size = len(heat)
+    ramp = np.linspace(-1, 1, size, dtype=np.float32)
     heat = heat + dice.sign(0.25) * dice.maybe(0.7, 0.2, 3) * np.add.outer(ramp**2, ramp**2) / 2
     heat += dice.maybe(0.6, 0.2, 3) * np.add.outer(ramp * dice.uniform(-1, 1), ramp * dice.uniform(-1, 1))
-    heat += dice.scale(0.015, 0.4 if plain else 0.2) * dice.clouds(dice.scale(1, 2), size=_FRAME)
-    heat += dice.maybe(0.3, 0.01, 0.08) * dice.standard_normal(_FRAME, np.float32)
-    return _picture(dice, heat) if dice.chance(0.55) else heat
+    heat += dice.scale(0.015, 0.4 if plain else 0.2) * dice.clouds(dice.scale(1, 2), size=size)
+    heat += dice.maybe(0.3, 0.01, 0.08) * dice.standard_normal(size, np.float32)
+    return _halved(_picture(dice, heat) if dice.chance(0.55) else heat)
 
 
 def _picture(dice, heat):
@@ -77,5 +90,5 @@ def _picture(dice, heat):
     quality = [cv2.IMWRITE_JPEG_QUALITY, int(dice.uniform(50, 100))]
     levels = cv2.imdecode(cv2.imencode(".jpg", levels, quality)[1], cv2.IMREAD_GRAYSCALE).astype(np.float32)
     # Levels that are recovered from compressed colours err in blocks.
-    blocks = dice.standard_normal((dice.integers(16, 56),) * 2, np.float32) * dice.maybe(0.3, 0.2, 0.9)
+    blocks = dice.standard_normal((dice.integers(16, 56),) * 2, np.float32) * dice.maybe(0.4, 0.25, 1.2)
     return levels + cv2.resize(blocks, levels.shape, interpolation=cv2.INTER_NEAREST)

@@ -1,0 +1,41 @@
+"""Which module each pixel shows, and the PV surface that no module accounts for."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+
+from vision.faces import number_faces
+from vision.labelling import bounding_boxes, label_runs
+from vision.outlines import Outlines
+from vision.results import Box
+from vision.segmentation import NOTABLE, SURE_ODDS, Maps
+
+_WITH_GAPS = 1.2  # The gaps between a table's modules are PV surface too.
+
+
+class Explained(NamedTuple):
+    """`share` is None in a frame with no PV to speak of. `gaps` are boxes around the larger parts of the rest."""
+
+    share: float | None
+    gaps: tuple[Box, ...]
+
+
+def module_numbers(maps: Maps, modules: Outlines) -> NDArray[np.int32]:
+    """At the maps' resolution, and -1 off the modules. A gap belongs to a module beside it."""
+    corners, centres = modules.corners / maps.stretch, modules.centres[:, None] / maps.stretch
+    numbers = number_faces(maps.core.shape, np.concatenate([centres + _WITH_GAPS * (corners - centres), corners]), 0)
+    return np.asarray(np.where(numbers < len(modules), numbers, numbers - len(modules)))
+
+
+def explain(maps: Maps, numbers: NDArray[np.int32]) -> Explained:
+    surface, least = maps.surface > SURE_ODDS, NOTABLE * numbers.size
+    rest = surface & (numbers < 0)
+    total, missed = np.count_nonzero(surface), np.count_nonzero(rest)
+    if missed < least:
+        return Explained(float(1 - missed / total) if total > missed else None, ())
+    solid = np.asarray(cv2.morphologyEx(rest.view(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3), np.uint8)), np.uint8)
+    boxes = bounding_boxes(*label_runs(solid))
+    boxes = np.rint(boxes[boxes[:, 2] * boxes[:, 3] > least] * (maps.stretch * 2)).astype(int)
+    return Explained(float(1 - missed / total), tuple(Box(*box) for box in boxes.tolist()))
