@@ -15,7 +15,7 @@ HEADINGS = ("File", "Status", "W/m²", "Angle", "Result")
 _UNKNOWN_FRAME: dict[str, Any] = {
     **dict.fromkeys(("irradiance", "view_angle", "scale", "min", "max", "time", "latitude", "longitude")),
     **dict.fromkeys(("frame", "elapsed", "field_of_view", "gimbal_pitch", "gimbal_yaw", "panel_counts")),
-    **dict.fromkeys(("palette", "pixels_per_cell")),
+    **dict.fromkeys(("palette", "pixels_per_cell", "explained")),
     **dict.fromkeys(("unverified", "warnings", "modules", "hotspots"), ()),
 }
 
@@ -47,6 +47,7 @@ def frame_line(result: FrameResult | InputError) -> dict[str, Any]:
         "gimbal_yaw": rounded(frame.orientation.yaw, 2) if frame.orientation else None,
         "palette": result.found.palette,
         "pixels_per_cell": rounded(result.found.pixels_per_cell, 1),
+        "explained": rounded(result.found.explained, 2),
         "modules": [_module_fields(module) for module in result.found.modules],
         "hotspots": [_spot_fields(graded) for graded in result.hotspots],
         "panel_counts": result.spots_by_module,
@@ -105,6 +106,8 @@ def _summary(result: FrameResult) -> str:
     if result.found.surface is not None:
         count = len(result.found.modules)
         parts.insert(0, f"{count} module{'s' * (count != 1)}")
+    if result.unseen:
+        parts.append(f"only {result.found.explained:.0%} of the PV surface has outlines")
     if rises := [graded.spot.delta_t for graded in result.hotspots if graded.spot.delta_t is not None]:
         parts.append(f"up to +{max(rises):.1f} K")
     if classes := [graded.severity.iec_class for graded in result.hotspots if graded.severity.iec_class]:

@@ -32,6 +32,10 @@ def annotate(result: FrameResult, *, wordless: bool = False) -> Picture:
     picture = np.asarray(cv2.resize(frame, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC), np.uint8)
     outlines = [np.rint(np.multiply(module.polygon, zoom)).astype(np.int32) for module in result.found.modules]
     cv2.polylines(picture, outlines, True, _CYAN, 1, cv2.LINE_AA)
+    gaps = [np.multiply(box.corners, zoom, dtype=np.int32) for box in result.unseen]
+    cv2.polylines(picture, gaps, True, _GREY, 2)
+    for box in () if wordless else result.unseen:
+        _write(picture, "not inspected", box.x * zoom + 6, box.y * zoom + 16, _GREY)
     for graded in result.hotspots:
         _mark(picture, graded, zoom, _label(graded, wordless))
     if wordless:

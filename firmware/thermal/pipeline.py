@@ -22,6 +22,7 @@ from acquisition import (
 from firmware.config import Config, Method, Profile
 
 _CART_GRID = (2, 2)
+_ENOUGH_EXPLAINED = 0.85  # Slivers of tables at the frame's border seldom take more than the rest.
 _READER_KEYS = {"kelvin_per_count", "emissivity", "reflected_temp", "field_of_view", "frame_step"}
 _NOT_THERMAL = Refusal("not_thermal", "this is an ordinary colour photo, not a thermal picture")
 
@@ -50,6 +51,12 @@ class FrameResult:
     @property
     def status(self) -> FrameStatus:
         return FrameStatus.INSPECTED if self.verdict.passed else FrameStatus.REFUSED
+
+    @property
+    def unseen(self) -> tuple[vision.Box, ...]:
+        """Where much PV surface has no outline. These parts do not count as inspected."""
+        explained = self.found.explained
+        return self.found.unexplained if explained is not None and explained < _ENOUGH_EXPLAINED else ()
 
 
 class Inspector:
@@ -119,16 +126,19 @@ class Inspector:
         graded = tuple(GradedSpot(spot, self._limits.grade(spot, verdict.irradiance)) for spot in found.hotspots)
         grid = detection.grid or (_CART_GRID if detection.method is Method.HSV else None)
         counts = vision.count_by_panel((s.box for s in found.hotspots), frame.pixels.shape, grid) if grid else None
-        return FrameResult(frame, verdict, found, graded, counts, warnings + self._what_may_be_missed(found))
+        result = FrameResult(frame, verdict, found, graded, counts)
+        return replace(result, warnings=warnings + self._what_may_be_missed(result))
 
-    def _what_may_be_missed(self, found: vision.Inspection) -> tuple[str, ...]:
-        reasons, needed = [], self._config.detection.min_pixels_per_cell
+    def _what_may_be_missed(self, result: FrameResult) -> tuple[str, ...]:
+        found, needed, reasons = result.found, self._config.detection.min_pixels_per_cell, []
         if found.pixels_per_cell and found.pixels_per_cell < needed:
             reasons.append(
                 f"a cell is under {needed:g} pixels wide, so small faults read too cool or are missed; go closer"
             )
         if found.glinting_modules:
             reasons.append("the sun's reflection hides some modules; see them again from another angle")
+        if result.unseen:
+            reasons.append("much of the PV surface has no module outline, so faults there may be missed; see it again")
         return tuple(reasons)
 
     def _view_angle(self, frame: Frame) -> float | None:

@@ -93,7 +93,7 @@ class Surveyor:
         for part in parts:
             sightings = [sighting for sighting in view.sightings if part is parts[self._place_in_grid(view, sighting)]]
             trace = next(iter(merger.memory.on_module(part.name)), None)
-            if trace and not sightings:
+            if trace and not sightings and not view.result.unseen:
                 merger.clean(trace)
             for sighting in sightings:
                 if not sighting.is_mild:

@@ -37,6 +37,8 @@ def is_clean(expected: Expected, view: View) -> bool:
     found = view.result.found
     if view.step > _COARSER * look.step:
         return False
+    if any(gap.contains(*pixel) for gap in found.unexplained for pixel in view.projection.to_pixels(expected.places)):
+        return False
     doubt = expected.slack + max(math.dist(place, other) for other in expected.places)
     if min(depth_inside(footprint, corner) for corner in place + np.array(look.outline)) < doubt:
         return False

@@ -93,8 +93,9 @@ class View:
         spot, (width, height) = graded.spot, self.projection.size
         x, y, across, down = spot.box
         corners = [corner for module in spot.modules for corner in self.result.found.modules[module].polygon]
-        corners = corners or [(x, y), (x + across, y), (x + across, y + down), (x, y + down)]
-        outline = cv2.convexHull(self.projection.to_plane(corners).astype(np.float32)).reshape(-1, 2)
+        outline = cv2.convexHull(self.projection.to_plane(corners or spot.box.corners).astype(np.float32)).reshape(
+            -1, 2
+        )
         iec_class = graded.severity.iec_class or 1.5  # Ungraded: worse than mild, and less sure than graded.
         whole = min(x, y, width - x - across, height - y - down) > 0
         strength = graded.severity.delta_t_1000 or spot.delta_t or across * down / (width * height)

@@ -13,6 +13,7 @@ def test_a_frame_is_reported_pictured_and_stored_once(tmp_path, write_hot_frame)
     done = pvscout(*arguments, "--out", tmp_path / "out", "--json")
     [line] = done.lines
     assert (done.code, line["status"], line["scale"], line["unverified"]) == (0, "inspected", "celsius", ["view_angle"])
+    assert line["explained"] > 0.95
     [spot] = line["hotspots"]
     assert (spot["pattern"], spot["iec_class"], spot["delta_t_1000"]) == ("cell", 2, pytest.approx(25, abs=3))
     assert cv2.imread(tmp_path / "out/[red].tiff.annotated.png").shape[1] == 640

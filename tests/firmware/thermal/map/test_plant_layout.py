@@ -15,7 +15,7 @@ from firmware.thermal.map.projection import project
 from sync import Store
 from tests.cli import pvscout
 from tests.flights import inspected, plant_config, survey
-from vision import Pattern
+from vision import Box, Pattern
 
 PLANT = Plant(faults=(ThermalFault(Pattern.CELL, row=1, tier=0, column=20, delta_t=20),))
 SQUARE = [[[1, 2], [1.0001, 2], [1.0001, 2.0001], [1, 2.0001], [1, 2]]]
@@ -114,3 +114,25 @@ def test_a_cart_follows_the_layout_and_starts_again_each_day(tmp_path):
     assert list(seen.values()) == [Seen.COVERED, Seen.REFUSED, Seen.COVERED, Seen.NOT_SEEN]
     later = survey(tmp_path, push([Plant(), Plant(), PLANT], day=7), config)
     assert {f.module: f.trend for f in later} == {"R1-C1": "cleared", "R2-C1": "unchanged"}
+
+
+def with_gap(result, gap):
+    return replace(result, found=replace(result.found, explained=0.5, unexplained=(gap,)))
+
+
+def test_surface_with_no_outlines_is_not_covered(tmp_path):
+    config, shot = plant_config(PLANT), Shot(5, 1.6, height=10)
+    survey(tmp_path, [with_gap(inspected(PLANT, shot), Box(200, 100, 200, 400))], config)
+    seen = module_coverage(load_layout(config), coverage(tmp_path))
+    assert [seen[f"R1-C{column}-T1"] for column in (2, 5, 8)] == [Seen.COVERED, Seen.REFUSED, Seen.COVERED]
+    survey(tmp_path, [inspected(PLANT, shot, 1)], config)
+    assert module_coverage(load_layout(config), coverage(tmp_path))["R1-C5-T1"] is Seen.COVERED
+
+
+def test_a_fault_is_not_cleared_where_there_was_no_outline(tmp_path):
+    shot = Shot(20, 7, height=16)
+    survey(tmp_path, [inspected(PLANT, shot)])
+    [finding] = survey(tmp_path, [with_gap(inspected(Plant(), shot, day=7), Box(200, 200, 300, 200))])
+    assert finding.trend == "new"
+    [finding] = survey(tmp_path, [inspected(Plant(), shot, 1, day=7)])
+    assert finding.trend == "cleared"
