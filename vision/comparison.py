@@ -20,7 +20,7 @@ OVER_SCATTER = 6.0  # Times the median difference between healthy modules, which
 _LEVEL_PLACES = (np.array([[2], [5], [8], [11], [14], [17]]) * ACROSS + [1, 3, 5, 6, 8, 10]).ravel()
 
 
-class Comparison:
+class ComparedFaces:
     """`faces` are each module's heat over its own level, by `ALONG` and `ACROSS`. `usual` is the median of its peers'.
 
     What is out of view is taken to be as usual. `in_view` is the share of the face that is not.
@@ -61,9 +61,10 @@ class Comparison:
 
     @cached_property
     def healthy(self) -> Field:
-        """The peers' level over each module's own, or -inf. No fault cools a module, so what is cooler is a shadow."""
-        around = _among_peers(self.levels[:, None].copy(), self.peers)[0][:, 0]
-        return np.where(self.has_peers, around - self.levels, np.float32(-np.inf))
+        """The lowest that its peers say a module's healthy level is, over its own. What is cooler is a shadow."""
+        below = _among_peers(self.levels[:, None].copy(), self.peers)[0][:, 0] - self.levels
+        margin = median(np.abs(below[self.has_peers])) if self.has_peers.any() else 0
+        return np.where(self.has_peers, below - margin, np.float32(-np.inf))
 
 
 @kernel

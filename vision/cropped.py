@@ -10,6 +10,7 @@ from vision.heat import Field, Heat
 from vision.outlines import CELLS_ACROSS, Outlines, grid_outlines
 from vision.segmentation import NOTHING, Maps, segment
 
+# These were chosen on Raptor Maps' crops of single modules.
 _GLASS, _FACE = 0.86, 0.93  # Of a module's sides: clear of its cool frame, and of hot ground in its gaps.
 _WIDEST_SPOT = 2.6  # Cells.
 _EVEN_ODDS_AT, _ODDS_A_KELVIN = 2.5, 2.0  # Kelvin over what lies around.

@@ -12,7 +12,7 @@ from vision.outlines import Outlines
 from vision.results import Box
 from vision.segmentation import NOTABLE, SURE_ODDS, Maps
 
-_WITH_GAPS = 1.2  # The gaps between a table's modules are PV surface too.
+_WITH_GAPS = 1.2  # The gaps between a table's modules are PV surface too. They take up to a fifth of one.
 
 
 class Explained(NamedTuple):

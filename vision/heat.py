@@ -16,7 +16,7 @@ WARMEST = 9.0  # Kelvin. The standard gives wide patterns up to 7 K, and hot cel
 
 # A frame with no temperatures is taken to span this many kelvin, so that one set of floors serves every frame.
 _ASSUMED_SPAN = 30.0
-_MIN_COUNTS_PER_KELVIN = 10.0
+_MIN_COUNTS_PER_KELVIN = 10.0  # So that a frame of one even surface does not have its noise stretched.
 _FILL_SHRINK = 8
 
 

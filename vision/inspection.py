@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vision.causes import Causes
-from vision.comparison import Comparison
+from vision.comparison import ComparedFaces
 from vision.cropped import take_grid
 from vision.explained import explain, module_numbers
 from vision.heat import WARMEST, Heat, to_heat
-from vision.local_patterns import local_faults
+from vision.local.credibility import credible
+from vision.local.patterns import local_faults
+from vision.local.suspects import suspects
 from vision.medians import median
 from vision.outlines import CELLS_ACROSS, Outlines
 from vision.palettes import Palette
@@ -19,9 +21,8 @@ from vision.quads import short_side_first
 from vision.reflections import find_glare
 from vision.results import Hotspot, Inspection, Module, Pattern
 from vision.segmentation import Maps
-from vision.suspects import suspects
-from vision.tables import find_tables
-from vision.wide import wide_hotspots
+from vision.tables.search import find_tables
+from vision.wide.search import wide_hotspots
 
 _BY_GRAVITY = ["string", "module", "patchwork", "substring", "multi_cell", "cell", "point", "junction_box"]
 
@@ -65,18 +66,20 @@ def _hotspots(
     heat: Heat, maps: Maps, outlines: Outlines, numbers: NDArray[np.int32], causes: Causes
 ) -> tuple[list[Hotspot], int]:
     """The wide and the local faults, and how many modules a reflection hides."""
-    compared = Comparison(heat, outlines)
+    compared = ComparedFaces(heat, outlines)
     glare = find_glare(maps, compared, numbers)
     wide = wide_hotspots(heat, compared, causes, clear=~glare.beside)
-    local = local_faults(outlines, suspects(heat, maps, compared, numbers, glare), radiometric=heat.radiometric)
+    believed = credible(heat, suspects(heat, maps, compared, numbers, glare), int(compared.has_peers.sum()))
+    local = local_faults(outlines, believed, radiometric=heat.radiometric)
     hotspots = wide + [spot for spot in local if not any(_is_part_of(spot, fault) for fault in wide)]
     return sorted(hotspots, key=lambda spot: spot.box[1::-1]), int(glare.modules.sum())
 
 
 def _is_part_of(spot: Hotspot, wide: Hotspot) -> bool:
-    """A wide fault's own warmth can look like a spot. What is twice as hot is a fault of its own."""
-    inside = wide.box.contains(*spot.box.centre) and set(spot.modules) <= set(wide.modules)
-    return inside and (spot.delta_t or 0) < 2 * ((wide.delta_t or 0) + 1)
+    """The warm parts of a face can look like spots. What is clearly hotter than they are is a fault of its own."""
+    on_face = wide.pattern in (Pattern.SUBSTRING, Pattern.PATCHWORK) and spot.modules == wide.modules
+    rise, peak = wide.delta_t or 0, spot.delta_t or 0
+    return on_face and wide.box.contains(*spot.box.centre) and peak < max(min(2 * rise + 2, WARMEST), rise + 2)
 
 
 def _is_a_cool_edge(spot: Hotspot, causes: Causes) -> bool:

@@ -13,10 +13,10 @@ from vision.quads import Points, short_side_first, sizes_of
 CELLS_ACROSS = 6
 NEIGHBOURS = 8  # One ring of modules.
 USUAL_SHAPE = (1.3, 2.7)  # Length over width: 1.6 to 2.2, seen from up to 35° off the normal.
-SAME_SIZE = 0.3  # The share by which the sides of like modules differ, in perspective.
+SAME_SIZE = 0.3  # The share by which like modules' sides differ. Chosen by eye, on the oblique frames.
 ENOUGH_PEERS = 3  # The fewest whose median outvotes a faulty one.
 
-_PEERS = 6
+_PEERS = 6  # Three on each side.
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from vision.labelling import LABEL, ROW, START, STOP, bounding_boxes
 
 Points = NDArray[np.float64]
 
-_CORNER_SHARE = 0.12  # Of a side, at each end: corners come out rounded, and would bend the fit.
+_CORNER_SHARE = 0.12  # Of a side, at each end. By eye, that is how far the network rounds a corner.
 _GRAIN = 0.3  # Pixels. Rounding to the pixel moves an edge by about this much.
 
 

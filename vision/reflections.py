@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.comparison import ACROSS, ALONG, INNER, Comparison
+from vision.comparison import ACROSS, ALONG, INNER, ComparedFaces
 from vision.faces import PLACES_3X3, sample_faces
 from vision.heat import WARMEST
 from vision.labelling import bounding_boxes, label_linked, label_runs
@@ -37,7 +37,7 @@ class Glare(NamedTuple):
     beside: NDArray[np.bool_]
 
 
-def find_glare(maps: Maps, compared: Comparison, numbers: NDArray[np.int32]) -> Glare:
+def find_glare(maps: Maps, compared: ComparedFaces, numbers: NDArray[np.int32]) -> Glare:
     pixels, modules = _shining_pixels(maps, compared), _in_a_swell(compared)
     if pixels.any():
         corners = compared.modules.corners / maps.stretch
@@ -47,7 +47,7 @@ def find_glare(maps: Maps, compared: Comparison, numbers: NDArray[np.int32]) -> 
     return Glare(pixels, modules, modules | modules[compared.modules.neighbours].any(axis=1))
 
 
-def _shining_pixels(maps: Maps, compared: Comparison) -> NDArray[np.bool_]:
+def _shining_pixels(maps: Maps, compared: ComparedFaces) -> NDArray[np.bool_]:
     """A bright reflection breaks the outlines, so this does without them.
 
     It is a region that is hotter than any wide fault, and that the network takes for a reflection. Or it is far hotter
@@ -68,13 +68,13 @@ def _shining_pixels(maps: Maps, compared: Comparison) -> NDArray[np.bool_]:
     return shining
 
 
-def _module_width(maps: Maps, compared: Comparison) -> float:
+def _module_width(maps: Maps, compared: ComparedFaces) -> float:
     """In the maps' pixels. It is known only where tables make up most of the surface."""
     sizes = compared.modules.sizes[compared.has_peers] / maps.stretch[0]
     return median(sizes[:, 0]) if 2 * sizes.prod(axis=1).sum() > np.count_nonzero(maps.surface > 0) else math.inf
 
 
-def _in_a_swell(compared: Comparison) -> NDArray[np.bool_]:
+def _in_a_swell(compared: ComparedFaces) -> NDArray[np.bool_]:
     count = len(compared.levels)
     known = np.flatnonzero(compared.in_view > 0)
     if not compared.has_peers.any() or compared.levels[known].max() < median(compared.levels[known]) + _GLOW:

@@ -16,12 +16,15 @@ from vision.medians import median
 
 BLOCK = 4  # The network takes and gives blocks of this many pixels a side, as channels.
 NOTHING = np.float32(-9)  # The log-odds of what is certainly not there.
+# These were chosen so that frames with no PV give no spot, and seldom a warning.
 SURE_ODDS = 1.5  # A chance of 82 %.
 NOTABLE = 0.005  # The least share of a frame that counts as PV in view.
 
 _STRIDE, _SAMPLE_STEP = 32, 5
 _USUAL_PIXELS = 320 * 256  # What the time for a frame allows.
 _CLOSER = 2.0
+
+# The numbers in `features` and `core_margin` are those that the network was trained with.
 
 # The network's channels. A fine map comes with its gain. Width is the logarithm of a module's, in this unit.
 _DETAIL = slice(16, 32)

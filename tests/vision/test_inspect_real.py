@@ -73,7 +73,7 @@ def test_the_labelled_hot_spots(data):
 
 def test_the_hard_frames(data):
     mistakes = real_sets.hard_mistakes(data, real_sets.inspect_folder(data, "hard", "*.[jt][pi]*"))
-    assert {name for name, wrong in mistakes.items() if wrong} <= {"half-cut-roof.jpg", "hand-held.jpg"}
+    assert {name for name, wrong in mistakes.items() if wrong} <= {"hand-held.jpg"}
 
 
 def test_a_substation_and_a_car_park_have_next_to_no_spots(data):

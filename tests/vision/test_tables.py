@@ -1,5 +1,6 @@
 """Layouts and look-alikes that once went wrong on real plants, drawn so that they need no real file."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -67,6 +68,25 @@ def test_a_hot_cell_on_the_tables_edge_and_a_substring(size, ground_level):
     modules[3, 1][-cell:, cell : 2 * cell] += 20
     modules[9, 0][:, : 2 * cell] += 4
     assert patterns(frame) == [Pattern.SUBSTRING, Pattern.CELL]
+
+
+def test_a_measured_hot_cell_counts_although_the_network_misses_it(monkeypatch):
+    def blind_to_faults(heat):
+        maps, outlines = find_tables(heat)
+        return replace(maps, fault=np.full_like(maps.fault, -9)), outlines
+
+    find_tables, frame = inspection.find_tables, ground()
+    monkeypatch.setattr(inspection, "find_tables", blind_to_faults)
+    table(frame, (60, 60), (2, 1), (200, 330))[0, 0][100:133, 66:100] += 12
+    assert patterns(frame) == [Pattern.CELL]
+
+
+def test_a_row_that_is_out_of_step_is_a_table_of_its_own():
+    frame = ground()
+    table(frame, (100, 60), (6, 1), (60, 110))
+    table(frame, (70, 178), (6, 1), (60, 110))
+    lefts = sorted(Box.around(module.polygon).x for module in vision.inspect(photograph(frame)).modules)
+    assert lefts == pytest.approx(sorted(first + 63 * column for first in (70, 100) for column in range(6)), abs=4)
 
 
 def test_one_spot_is_not_a_substring():

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,7 +18,7 @@ from vision.segmentation import NOTHING, core_margin
 _NARROWEST = 2.0  # Pixels of core: the fewest that have a shape.
 _LEAST_UPRIGHT = 0.7  # The sine of a corner's angle: 45°.
 # These were chosen by eye, on the outlines of the real frames.
-_SEAM_ODDS, _OTHER_ODDS = 0.7, (-0.3, 1.5, 2.5)
+_SEAM_ODDS, _OTHER_ODDS = 0.7, (-0.3, 0.7, 2.0)
 _MAX_MISFIT = 0.05  # Of the short side.
 _LEAST_SEAM = 0.4  # The mean chance of a seam around a module.
 _SETTLED = 0.9  # Of all the cores' area.
@@ -39,12 +40,14 @@ def first_cores(core: Field) -> Cores:
     return _find(core, core - np.float32(_SEAM_ODDS))
 
 
-def layers_of_cores(core: Field, first: Cores) -> list[Points]:
+def layers_of_cores(core: Field, first: Cores, *, narrow: bool) -> list[Points]:
     """Faint seams join modules, and half-cut lines part them. Where cores are unusual, other odds are tried."""
     settled = first.whole[(like_neighbours(first.whole) > 1) & has_usual_shape(first.whole)]
     if sizes_of(settled).prod(axis=1).sum() > _SETTLED * first.area:
         return [first.whole]
     rest = np.where(number_faces(core.shape, settled, 0) < 0, core, NOTHING)
+    if narrow:  # Blur leaves thin bridges between such cores.
+        rest = np.asarray(cv2.morphologyEx(rest, cv2.MORPH_OPEN, np.ones((3, 3), np.uint8)), np.float32)
     return [first.whole, *(_find(core, rest - np.float32(odds)).whole for odds in _OTHER_ODDS)]
 
 

@@ -80,6 +80,8 @@ def _grow(
             seen, places = _with_cores(corners[:count], modules[:count])
             if count > _MOST_A_CORE * (len(seen) + 1):
                 break
+            if not _is_in_line(places, column, tier):
+                continue
             outline[:] = outline_at(seen, places, np.minimum(sizes / steps, 1), column, tier)
         found = _adopt_core(cores, core_at, taken, outline)
         if found >= 0 and modules[module, CORE] >= 0:
@@ -109,6 +111,15 @@ def _with_cores(corners: Points, modules: NDArray[np.int64]) -> tuple[Points, ND
             places[count] = modules[module, COLUMN], modules[module, TIER]
             count += 1
     return seen[:count], places[:count]
+
+
+@kernel
+def _is_in_line(places: NDArray[np.int64], column: int, tier: int) -> bool:
+    """Whether a core was seen in this column or tier. The next row of a roof can be out of step with this one."""
+    in_line = False
+    for place in range(len(places)):
+        in_line |= places[place, 0] == column or places[place, 1] == tier
+    return in_line
 
 
 @kernel
@@ -177,12 +188,11 @@ def _measure_gap(first: Points, second: Points, axis: int, sizes: Points, steps:
 
 @kernel
 def _doubt(heat: Field, taken: NDArray[np.int32], neighbour: Perspective, outline: Points) -> float:
-    """How plain a place's edges must be. More is asked where it would extend its table, and is unlike it in heat."""
+    """How plain a place's edges must be: not at all in a hole, and most where it would extend a table unlike it."""
     view, total, count = perspective_of(outline), 0.0, 0
-    for across, along in _STEPS[::2]:
-        before, after = project(view, 0.5 - across, 0.5 - along), project(view, 0.5 + across, 0.5 + along)
-        if _is_taken(taken, *before) and _is_taken(taken, *after):
-            return _LEAST_EDGE
+    beside = [_is_taken(taken, *project(view, 0.5 + across, 0.5 + along)) for across, along in _STEPS]
+    if (beside[0] and beside[1]) or (beside[2] and beside[3]):
+        return 0.0 if sum(beside) > 2 else _LEAST_EDGE
     for u, v in PLACES_3X3:
         x, y = project(view, u, v)
         if is_inside(heat, x, y):
@@ -210,6 +220,8 @@ def _holds_a_module(core: Field, surface: Field, taken: NDArray[np.int32], outli
                 on_pv += surface[int(y), int(x)] > 0 and taken[int(y), int(x)] < 0
     if in_view < _LEAST_IN_VIEW * (_SAMPLES - 1) ** 2 or on_pv < _ON_PV * in_view:
         return False
+    if not doubt:
+        return True
     around = length = through = 0.0
     for axis in range(2):
         for edge, beside in ((0, 1), (_SAMPLES, _SAMPLES - 1)):

@@ -11,7 +11,7 @@ from vision.faces import FACE, Perspective, project
 from vision.jit import kernel
 from vision.quads import Points, sides_of
 
-_REACH = 3  # Modules. Those farther than this beyond the nearest have no weight worth the time.
+_REACH = 3  # Modules. Those farther than this beyond the nearest have under a twentieth of its weight.
 # A corner is known to about half a pixel, and a module seldom shrinks by over 5 % from one end to the other. So the
 # taper of a module that is narrower than their ratio is mostly noise.
 _TAPER_SHOWS_FROM = 0.5 / 0.05
@@ -36,7 +36,8 @@ def outline_at(seen: Points, places: NDArray[np.int64], fill: Points, column: in
                 u = places[module, 0] - places[nearest, 0] + fill[0] * (FACE[corner, 0] - 0.5)
                 v = places[module, 1] - places[nearest, 1] + fill[1] * (FACE[corner, 1] - 0.5)
                 _add(sums, weight, u, v, (seen[module, corner, 0] - x0) / width, (seen[module, corner, 1] - y0) / width)
-    view, outline = _solve(sums, (_TAPER_SHOWS_FROM / width) ** 2), np.empty((4, 2))
+    # An error in the taper grows with the distance, so a place far from any module is given less of it.
+    view, outline = _solve(sums, (_TAPER_SHOWS_FROM / width) ** 2 + least), np.empty((4, 2))
     for corner in range(4):
         u = column - places[nearest, 0] + fill[0] * (FACE[corner, 0] - 0.5)
         v = tier - places[nearest, 1] + fill[1] * (FACE[corner, 1] - 0.5)

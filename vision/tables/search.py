@@ -48,7 +48,7 @@ def _needs_closer_look(maps: Maps, cores: Cores) -> bool:
 
 
 def _lattices(maps: Maps, first: Cores) -> Outlines:
-    layers = layers_of_cores(maps.core, first)
+    layers = layers_of_cores(maps.core, first, narrow=maps.module_width < 2 * _NARROWEST)
     starts, cores = np.cumsum([0, *map(len, layers)]), np.concatenate(layers)
     core_at = np.stack([number_faces(maps.core.shape, each, at) for each, at in zip(layers, starts, strict=False)])
     corners, modules = grow_tables(maps.heat, maps.core, maps.surface, cores, core_at, _most_typical_first(cores))

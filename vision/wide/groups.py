@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.comparison import INNER, OVER_SCATTER, Comparison
+from vision.comparison import INNER, OVER_SCATTER, ComparedFaces
 from vision.heat import Field
 from vision.labelling import label_linked
 from vision.medians import median, quantile
@@ -15,12 +15,12 @@ from vision.wide.fault import FLOOR, WideFault
 
 # These were chosen on the flight's one warm table, against the reflections in the rendered frames.
 _LEAST_IN_VIEW = 0.25
-_STRING_MARGIN = 1.5  # Whole tables differ in tilt and in wind, so a string needs this much more than a module.
-_ABRUPT = 0.65  # The share of a fault's rise that comes in one step.
+_STRING_MARGIN = 1.7  # Whole tables differ in tilt and in wind, so a string needs this much more than a module.
+_ABRUPT = 0.55  # The share of a fault's rise that comes in one step.
 _EVENNESS = 2.5  # An open module is warm all over: its rise is this many times its own spread.
 
 
-def warm_groups(compared: Comparison, levels: Field) -> Iterator[WideFault]:
+def warm_groups(compared: ComparedFaces, levels: Field) -> Iterator[WideFault]:
     """Modules that touch and agree form a group, which absorbs vignetting. A fault is a group with a step all round."""
     modules, count, usable = compared.modules, len(levels), compared.in_view > _LEAST_IN_VIEW
     own, other, steps = _steps(compared, usable, levels)
@@ -47,15 +47,15 @@ def warm_groups(compared: Comparison, levels: Field) -> Iterator[WideFault]:
         others, level = levels[_nearest_to(modules, members, usable & (groups != group))], median(levels[members])
         rise = level - median(others)
         if sides[group]:
-            abrupt = quantile(steps[crossing & (groups[own] == group)], 0.25) > _ABRUPT * rise
+            abrupt = median(steps[crossing & (groups[own] == group)]) > _ABRUPT * rise
         else:
             abrupt = len(others) > ENOUGH_PEERS and level - others.max() > _STRING_MARGIN * floor
-        if abrupt and rise > floor:
+        if abrupt and rise > floor and level > quantile(others, 0.875):
             yield from _named(compared, members, rise, floor, noise)
 
 
 def _named(
-    compared: Comparison, members: NDArray[np.int64], rise: float, floor: float, noise: float
+    compared: ComparedFaces, members: NDArray[np.int64], rise: float, floor: float, noise: float
 ) -> Iterator[WideFault]:
     faces, corners = compared.excess[members][INNER], compared.modules.corners
     even = rise > _EVENNESS * np.mean([_spread(face) for face in faces])
@@ -75,7 +75,7 @@ def _spread(excess: Field) -> float:
 
 
 def _steps(
-    compared: Comparison, usable: NDArray[np.bool_], levels: Field
+    compared: ComparedFaces, usable: NDArray[np.bool_], levels: Field
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], Field]:
     """Each pair of modules that touch, and how much warmer the first is than a gradient explains."""
     own, other, offsets = compared.modules.touching

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from vision.comparison import INNER, Comparison
+from vision.comparison import INNER, ComparedFaces
 from vision.heat import WARMEST, Field
 from vision.medians import median, quantile
 from vision.results import Pattern
@@ -18,7 +18,7 @@ _STEP = 0.4  # Of the rise, since blur takes some.
 _COOL, _WARM, _WARMEST_CELL = 0.25, 0.875, 0.98  # Quantiles of a face.
 
 
-def patchworks(compared: Comparison, floor: float) -> Iterator[WideFault]:
+def patchworks(compared: ComparedFaces, floor: float) -> Iterator[WideFault]:
     """A whole string can look so, and then peers are no measure of a healthy face. The frame's usual one is."""
     faces = compared.faces[INNER]
     ordered = np.sort(faces.reshape(len(faces), -1))

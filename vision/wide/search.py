@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vision.causes import Causes
-from vision.comparison import INNER, Comparison
+from vision.comparison import INNER, ComparedFaces
 from vision.heat import Heat
 from vision.medians import quantile
 from vision.results import Box, Hotspot
@@ -16,7 +16,7 @@ from vision.wide.substrings import substrings
 _PICTURE_FLOOR = 0.6  # Five grey levels: the faintest diodes in the tuning part of the tracker frames.
 
 
-def wide_hotspots(heat: Heat, compared: Comparison, causes: Causes, clear: NDArray[np.bool_]) -> list[Hotspot]:
+def wide_hotspots(heat: Heat, compared: ComparedFaces, causes: Causes, clear: NDArray[np.bool_]) -> list[Hotspot]:
     """Only among the modules that are `clear` of reflections."""
     if not len(compared.modules):
         return []

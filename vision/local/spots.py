@@ -13,10 +13,13 @@ from vision.otsu import histogram, otsu_threshold
 from vision.results import Box
 from vision.segmentation import Maps
 
-_REFERENCE_SAMPLES = 32  # A side.
+_REFERENCE_SAMPLES = 32  # A side. It only bounds the time.
+# These were chosen on the tuning part of the hot-spot frames.
 _FEWEST_REFERENCES, _LEAST_SHARE = 6, 0.2
 _NOISE = 0.1  # Kelvin.
+_HIGHEST_SPLIT = 160
 _PROMINENCE, _SMALLEST_TOP = 18, 0.02  # In levels, of which the peak has 255; and of the hot area.
+
 _PEAK, _MEAN, _AREA, _ROUGHNESS, _ODDS = range(4, 9)  # Columns of a table of spots, after the box's.
 
 
@@ -67,7 +70,7 @@ def _measure(
     reference, roughness = _reference(
         values, suspect, core, surface, _window(region, 3 + size // 2, stretch, values), stretch
     )
-    left, top, right, bottom = _window(region, 1 + size // 4, stretch, values)
+    left, top, right, bottom = _window(region, 1 + size // 3, stretch, values)
     rise, odds = np.zeros((bottom - top, right - left), np.float32), np.empty((bottom - top, right - left), np.float32)
     inside, peak = np.zeros(rise.shape, np.bool_), np.float32(0)
     for y in range(top, bottom):
@@ -95,7 +98,7 @@ def _measure(
 def _hot_regions(rise: Field, peak: float, inside: NDArray[np.bool_], odds: Field) -> NDArray[np.float64]:
     levels = (np.minimum(rise, peak) * (255 / peak)).astype(np.uint8)
     # A spot that fills its window leaves Otsu nothing but noise to split.
-    lowest = min(otsu_threshold(histogram(levels.ravel())), 160)
+    lowest = min(otsu_threshold(histogram(levels.ravel())), _HIGHEST_SPLIT)
     regions = _describe(rise, levels > lowest, inside, odds)
     smallest = max(_SMALLEST_TOP * (levels > lowest).sum(), 2)
     # Hot cells that touch come apart at some higher level.

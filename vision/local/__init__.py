@@ -1,0 +1,1 @@
+"""Local faults: hot cells, points and junction boxes."""
