@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import cv2
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,14 +15,19 @@ Perspective = tuple[float, float, float, float, float, float, float, float]
 FACE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float64)
 
 
+@kernel
 def place_on_face(corners: Points, x: float, y: float) -> tuple[float, float]:
-    u, v, weight = cv2.getPerspectiveTransform(corners.astype(np.float32), FACE.astype(np.float32)) @ (x, y, 1)
-    return u / weight, v / weight
+    a, b, c, d, e, f, g, h = perspective_of(corners)
+    a, b, d, e = a - g * x, b - h * x, d - g * y, e - h * y
+    return ((x - c) * e - b * (y - f)) / (a * e - b * d), (a * (y - f) - (x - c) * d) / (a * e - b * d)
 
 
+@kernel
 def points_on_face(corners: Points, places: Points) -> Points:
-    view = perspective_of(corners)
-    return np.array([project(view, u, v) for u, v in places.tolist()])
+    view, points = perspective_of(corners), np.empty((len(places), 2))
+    for place in range(len(places)):
+        points[place, 0], points[place, 1] = project(view, places[place, 0], places[place, 1])
+    return points
 
 
 def even_places(across: int, along: int) -> Points:

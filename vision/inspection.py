@@ -101,15 +101,15 @@ def _report_modules(
     shown = [module for module in range(len(outlines)) if whole[module] or alone or module in patterns]
     labelled = shown if label_all else list(patterns)
     labels = dict(zip(labelled, causes.of(labelled), strict=True))
-    polygons = short_side_first(outlines.corners).clip(0, heat.values.shape[::-1]).round(1).tolist()
+    polygons = short_side_first(outlines.corners[shown]).clip(0, heat.values.shape[::-1]).round(1).tolist()
     modules = tuple(
         Module(
-            tuple(map(tuple, polygons[module])),
+            tuple(map(tuple, polygon)),
             patterns.get(module, Pattern.HEALTHY),
             labels.get(module),
             whole[module],
         )
-        for module in shown
+        for module, polygon in zip(shown, polygons, strict=True)
     )
     place = {module: index for index, module in enumerate(shown)}
     return modules, [replace(spot, modules=tuple(place[module] for module in spot.modules)) for spot in hotspots]

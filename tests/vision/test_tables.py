@@ -13,6 +13,8 @@ from tests.vision.real_sets import mirrored_views, views_of_places
 from vision import Box, Pattern, inspection
 from vision.faces import number_faces
 from vision.outlines import grid_outlines
+from vision.segmentation import Maps
+from vision.tables import search
 from vision.tables.halves import with_whole_modules
 
 
@@ -81,12 +83,16 @@ def test_a_measured_hot_cell_counts_although_the_network_misses_it(monkeypatch):
     assert patterns(frame) == [Pattern.CELL]
 
 
-def test_a_row_that_is_out_of_step_is_a_table_of_its_own():
-    frame = ground()
-    table(frame, (100, 60), (6, 1), (60, 110))
-    table(frame, (70, 178), (6, 1), (60, 110))
-    lefts = sorted(Box.around(module.polygon).x for module in vision.inspect(photograph(frame)).modules)
-    assert lefts == pytest.approx(sorted(first + 63 * column for first in (70, 100) for column in range(6)), abs=4)
+def test_a_lattice_fills_its_row_but_does_not_spread_over_the_roof_below(monkeypatch):
+    core, surface = np.full((2, 128, 160), -5, np.float32)
+    surface[10:46, 10:130] = surface[46:118, 90:130] = 5
+    core[surface > 0] = -0.5
+    for column in range(4):
+        core[11:45, 11 + 20 * column : 29 + 20 * column] = 4
+    nothing = np.full_like(core, -9)
+    monkeypatch.setattr(search, "segment", lambda _: Maps(0 * core, core, nothing, surface, nothing, (1.0, 1.0), 20))
+    _, outlines = search.find_tables(None)
+    assert sorted(outlines.centres.tolist()) == [pytest.approx((x, 28), abs=1) for x in range(20, 130, 20)]
 
 
 def test_one_spot_is_not_a_substring():

@@ -14,14 +14,16 @@ _ENOUGH_WITH_PEERS = 3.0  # The network's log-odds, plus the logarithm of the co
 _CLEAR_CONTRAST = 2.0
 _CLIPPED_ODDS, _CLIPPED_PIXELS = -4.0, 12
 _CLOSE_UP = 40  # With fewer modules than this, a picture's gain follows its hottest spot.
-_MILD, _LARGE = 0.65, 0.003  # Of that spot's rise, and of the frame.
+_MILD, _MILD_IF_LARGE = 0.65, 0.25  # Of that spot's rise.
+_LARGE = 0.003  # Of the frame.
 
 
 def credible(heat: Heat, suspects: list[Suspect], modules_with_peers: int) -> list[Suspect]:
     on_pv = [each for each in suspects if each.is_on_face or _is_on_pv(each, heat.values)]
-    unknown_gain = not heat.radiometric and modules_with_peers < _CLOSE_UP
-    hottest = max((each.spot.peak for each in on_pv if unknown_gain and each.spot.odds > 0), default=0)
-    return [each for each in on_pv if _network_is_sure(each, heat, hottest) or _is_plain_to_see(each, heat)]
+    close_up = modules_with_peers < _CLOSE_UP
+    sure = [each.spot.peak for each in on_pv if each.spot.odds > 0]
+    hottest = max(sure, default=0) if close_up and not heat.radiometric else 0
+    return [each for each in on_pv if _network_is_sure(each, heat, hottest, close_up) or _is_plain_to_see(each, heat)]
 
 
 def _is_on_pv(suspect: Suspect, values: Field) -> bool:
@@ -30,12 +32,13 @@ def _is_on_pv(suspect: Suspect, values: Field) -> bool:
     return sure and (suspect.spot.odds > SURE_ODDS or _is_a_peak(values, suspect.spot))
 
 
-def _network_is_sure(suspect: Suspect, heat: Heat, hottest: float) -> bool:
+def _network_is_sure(suspect: Suspect, heat: Heat, hottest: float, close_up: bool) -> bool:
     spot = suspect.spot
     if suspect.usual is not None:
         return spot.odds + math.log(spot.contrast) > _ENOUGH_WITH_PEERS
-    # Beside a far hotter spot, a small mild one is most often a junction box or dirt.
-    return spot.odds > LOOK_ODDS and (spot.peak > _MILD * hottest or spot.area > _LARGE * heat.values.size)
+    # Beside a far hotter spot, a mild one is most often a junction box or dirt.
+    mild = _MILD_IF_LARGE if spot.area > _LARGE * heat.values.size else _MILD
+    return spot.odds > (LOOK_ODDS if close_up else 0) and spot.peak > mild * hottest
 
 
 def _is_plain_to_see(suspect: Suspect, heat: Heat) -> bool:

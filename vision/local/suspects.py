@@ -76,7 +76,7 @@ def _where_to_look(
 ) -> NDArray[np.bool_]:
     """What is far above its module, or white, is looked at whatever the witnesses say."""
     limits = np.minimum(compared.levels + WARMEST, np.maximum(white, compared.levels + _FLOOR - _WHITE_NOISE))
-    look = (maps.fault > LOOK_ODDS) | _above(maps.heat, numbers, np.where(compared.in_view, limits, np.inf))
+    look = (maps.fault > LOOK_ODDS) | _above(maps.heat, maps.core, numbers, np.where(compared.in_view, limits, np.inf))
     for module in np.flatnonzero(unusual.any(axis=(1, 2))).tolist():
         points = points_on_face(compared.modules.corners[module], PLACES[unusual[module].ravel()]) / maps.stretch
         x, y = points.astype(int).clip(0, np.subtract(look.shape[::-1], 1)).T
@@ -112,11 +112,11 @@ def _on_module(suspect: Suspect, module: int, compared: ComparedFaces, unusual: 
 
 
 @kernel
-def _above(heat: Field, numbers: NDArray[np.int32], limits: Field) -> NDArray[np.bool_]:
-    """The pixels that are over their module's limit."""
+def _above(heat: Field, core: Field, numbers: NDArray[np.int32], limits: Field) -> NDArray[np.bool_]:
+    """The pixels of glass that are over their module's limit."""
     above = np.zeros(heat.shape, np.bool_)
     for y in range(heat.shape[0]):
         for x in range(heat.shape[1]):
             if numbers[y, x] >= 0:
-                above[y, x] = heat[y, x] > limits[numbers[y, x]]
+                above[y, x] = core[y, x] > 0 and heat[y, x] > limits[numbers[y, x]]
     return above
