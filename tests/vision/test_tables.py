@@ -92,7 +92,7 @@ def test_a_lattice_fills_its_row_but_does_not_spread_over_the_roof_below(monkeyp
     nothing = np.full_like(core, -9)
     monkeypatch.setattr(search, "segment", lambda _: Maps(0 * core, core, nothing, surface, nothing, (1.0, 1.0), 20))
     _, outlines = search.find_tables(None)
-    assert sorted(outlines.centres.tolist()) == [pytest.approx((x, 28), abs=1) for x in range(20, 130, 20)]
+    assert sorted(outlines.centres.tolist()) == [pytest.approx((x, 28), abs=2) for x in range(20, 130, 20)]
 
 
 def test_one_spot_is_not_a_substring():

@@ -20,7 +20,7 @@ _ABRUPT = 0.55  # The share of a fault's rise that comes in one step.
 _EVENNESS = 2.5  # An open module is warm all over: its rise is this many times its own spread.
 
 
-def warm_groups(compared: ComparedFaces, levels: Field) -> Iterator[WideFault]:
+def warm_groups(compared: ComparedFaces, levels: Field, *, radiometric: bool) -> Iterator[WideFault]:
     """Modules that touch and agree form a group, which absorbs vignetting. A fault is a group with a step all round."""
     modules, count, usable = compared.modules, len(levels), compared.in_view > _LEAST_IN_VIEW
     own, other, steps = _steps(compared, usable, levels)
@@ -51,12 +51,13 @@ def warm_groups(compared: ComparedFaces, levels: Field) -> Iterator[WideFault]:
         else:
             abrupt = len(others) > ENOUGH_PEERS and level - others.max() > _STRING_MARGIN * floor
         if abrupt and rise > floor and level > quantile(others, 0.875):
-            yield from _named(compared, members, rise, floor, noise)
+            yield from _named(compared, members, rise, floor, 0 if radiometric else _STRING_MARGIN * noise)
 
 
 def _named(
-    compared: ComparedFaces, members: NDArray[np.int64], rise: float, floor: float, noise: float
+    compared: ComparedFaces, members: NDArray[np.int64], rise: float, floor: float, string_floor: float
 ) -> Iterator[WideFault]:
+    """A camera raises a picture's contrast place by place, so a string there must pass `string_floor` too."""
     faces, corners = compared.excess[members][INNER], compared.modules.corners
     even = rise > _EVENNESS * np.mean([_spread(face) for face in faces])
     if len(members) <= 2 and (even or compared.complete[members].all()):
@@ -64,7 +65,7 @@ def _named(
         yield from (
             WideFault(pattern, (each,), corners[each], rise, floor) for each in members.tolist() if rise > least
         )
-    elif len(members) > 2 and even and rise > _STRING_MARGIN * noise:
+    elif len(members) > 2 and even and rise > string_floor:
         yield WideFault(Pattern.STRING, tuple(members.tolist()), corners[members].reshape(-1, 2), rise, floor)
 
 

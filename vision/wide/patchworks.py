@@ -9,7 +9,7 @@ from vision.comparison import INNER, ComparedFaces
 from vision.heat import WARMEST, Field
 from vision.medians import median, quantile
 from vision.results import Pattern
-from vision.wide.fault import WITHOUT_PEERS, WideFault
+from vision.wide.fault import FLOOR, WITHOUT_PEERS, WideFault
 
 # These were chosen on the four patchworks in the flight and the aerial frames, against the modules under weeds.
 _MOTTLED = 2.0  # Times the spread of a usual face.
@@ -26,7 +26,7 @@ def patchworks(compared: ComparedFaces, floor: float) -> Iterator[WideFault]:
     healthy = np.minimum(compared.healthy, median(compared.levels) - compared.levels)
     bases = np.maximum(cool, healthy)
     rises = warm - bases
-    least = np.where(compared.has_peers, max(2 * floor, _MOTTLED * median(rises)), WITHOUT_PEERS)
+    least = np.where(compared.has_peers, max(FLOOR, _MOTTLED * median(rises)), WITHOUT_PEERS)
     # From afar, blur spreads a few hot cells over much of the face, but their middles stand out.
     even = (top - cool < _MOTTLED * (warm - cool) + floor) & (rises < WARMEST)
     for module in np.flatnonzero(compared.trusted & even & (rises > least)).tolist():

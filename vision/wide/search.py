@@ -27,7 +27,8 @@ def wide_hotspots(heat: Heat, compared: ComparedFaces, causes: Causes, clear: ND
     levels = compared.levels.copy()
     for module in on_faces:  # It is compared by its healthy part.
         levels[module] += quantile(compared.excess[module][INNER], 0.25)
-    groups = (fault for fault in warm_groups(compared, levels) if clear[list(fault.modules)].mean() > 0.5)
+    warm = warm_groups(compared, levels, radiometric=heat.radiometric)
+    groups = (fault for fault in warm if clear[list(fault.modules)].mean() > 0.5)
     return [_as_hotspot(heat, fault) for fault in ({fault.modules: fault for fault in groups} | on_faces).values()]
 
 
