@@ -34,6 +34,7 @@ class ComparedFaces:
         counts, every = (some == some).sum(axis=1), np.arange(len(some))
         self.levels: Field = np.nan_to_num(some[every, (counts - 1) // 2] + some[every, counts // 2]) / 2
         self.in_view = counts / len(_LEVEL_PLACES)
+        self.area_in_view = (samples == samples).mean(axis=1) * modules.sizes.prod(axis=1)
         self.complete = modules.whole & modules.anchored & (self.in_view == 1)
         self.peers = np.where((modules.whole & (self.in_view == 1))[modules.peers], modules.peers, -1)
         self.has_peers = (self.peers >= 0).sum(axis=1) >= ENOUGH_PEERS

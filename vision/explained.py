@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.faces import number_faces
+from vision.faces import paint_faces
 from vision.labelling import bounding_boxes, label_runs
 from vision.outlines import Outlines
 from vision.results import Box
@@ -23,10 +23,12 @@ class Explained(NamedTuple):
 
 
 def module_numbers(maps: Maps, modules: Outlines) -> NDArray[np.int32]:
-    """At the maps' resolution, and -1 off the modules. A gap belongs to a module beside it."""
+    """At the maps' resolution, and -1 off the modules. A gap belongs to the nearer module."""
     corners, centres = modules.corners / maps.stretch, modules.centres[:, None] / maps.stretch
-    numbers = number_faces(maps.core.shape, np.concatenate([centres + _WITH_GAPS * (corners - centres), corners]), 0)
-    return np.asarray(np.where(numbers < len(modules), numbers, numbers - len(modules)))
+    numbers = np.full(maps.core.shape, -1, np.int32)
+    for scale in np.linspace(_WITH_GAPS, 1, 3):
+        paint_faces(numbers, centres + scale * (corners - centres), 0)
+    return numbers
 
 
 def explain(maps: Maps, numbers: NDArray[np.int32]) -> Explained:

@@ -91,9 +91,14 @@ def sample_at(values: Field, x: float, y: float) -> float:
 def number_faces(shape: tuple[int, int], modules: Points, first: int) -> NDArray[np.int32]:
     """A map of the module that each pixel shows, counting from `first`, and -1 where it shows none."""
     numbers = np.full(shape, -1, np.int32)
+    paint_faces(numbers, modules, first)
+    return numbers
+
+
+@kernel
+def paint_faces(numbers: NDArray[np.int32], modules: Points, first: int) -> None:
     for module in range(len(modules)):
         paint_face(numbers, modules[module], first + module)
-    return numbers
 
 
 @kernel

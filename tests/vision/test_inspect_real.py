@@ -63,6 +63,7 @@ def test_the_rigs_hot_cell_in_every_frame(data, day):
         hottest = max(found.hotspots, key=lambda spot: spot.delta_t)
         assert (hottest.pattern, hottest.delta_t) == (Pattern.CELL, pytest.approx(11.5, abs=2.5))
         assert len(found.modules) == 2
+        assert {spot.pattern for spot in found.hotspots} == {Pattern.CELL}
 
 
 def test_the_labelled_hot_spots(data):

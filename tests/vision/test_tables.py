@@ -12,6 +12,7 @@ from tests.vision.drawn import ground, photograph, table
 from tests.vision.real_sets import mirrored_views, views_of_places
 from vision import Box, Pattern, inspection
 from vision.faces import number_faces
+from vision.heat import to_heat
 from vision.outlines import grid_outlines
 from vision.segmentation import Maps
 from vision.tables import search
@@ -108,6 +109,19 @@ def test_a_warm_module_that_the_border_cuts_is_a_warm_module():
     [spot] = found.hotspots
     assert (spot.pattern, spot.delta_t) == (Pattern.MODULE, pytest.approx(4, abs=0.5))
     assert not found.modules[spot.modules[0]].whole
+
+
+def test_a_substring_that_is_all_that_shows_of_its_module_is_no_warm_module():
+    frame = ground()
+    table(frame, (-20, 200), (16, 2), (30, 50))[0, 1][:] += 4
+    assert patterns(frame) == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_place_has_two_outlines(seed):
+    heat = to_heat(render(Plant(rows=5), Shot(20, 14, height=28 + 3 * seed, yaw=90 * seed + 3), seed), None)
+    _, outlines = search.find_tables(heat)
+    assert len(np.unique(np.column_stack([outlines.tables, outlines.places]), axis=0)) == len(outlines) > 100
 
 
 @pytest.mark.parametrize("rise", [15, 70])

@@ -74,6 +74,8 @@ def _grow(
         x, y = project(view, 0.5 + across, 0.5 + along)
         if is_inside(taken, x, y) and (taken[int(y), int(x)] >= 0 or _is_bare(surface, view, across, along)):
             continue
+        if _has_place(modules[:count], column, tier):
+            continue
         for corner in range(4):
             outline[corner] = project(view, FACE[corner, 0] + across, FACE[corner, 1] + along)
         if filling:
@@ -111,6 +113,14 @@ def _with_cores(corners: Points, modules: NDArray[np.int64]) -> tuple[Points, ND
             places[count] = modules[module, COLUMN], modules[module, TIER]
             count += 1
     return seen[:count], places[:count]
+
+
+@kernel
+def _has_place(modules: NDArray[np.int64], column: int, tier: int) -> bool:
+    found = False
+    for module in range(len(modules)):
+        found |= modules[module, COLUMN] == column and modules[module, TIER] == tier
+    return found
 
 
 @kernel

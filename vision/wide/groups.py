@@ -11,10 +11,10 @@ from vision.labelling import label_linked
 from vision.medians import median, quantile
 from vision.outlines import ENOUGH_PEERS, NEIGHBOURS, Outlines
 from vision.results import Pattern
-from vision.wide.fault import FLOOR, WideFault
+from vision.wide.fault import FLOOR, WITHOUT_PEERS, WideFault
 
 # These were chosen on the flight's one warm table, against the reflections in the rendered frames.
-_LEAST_IN_VIEW = 0.25
+_LEAST_IN_VIEW = 0.4  # Of a usual module. It is more than a substring.
 _STRING_MARGIN = 1.7  # Whole tables differ in tilt and in wind, so a string needs this much more than a module.
 _ABRUPT = 0.55  # The share of a fault's rise that comes in one step.
 _EVENNESS = 2.5  # An open module is warm all over: its rise is this many times its own spread.
@@ -22,7 +22,8 @@ _EVENNESS = 2.5  # An open module is warm all over: its rise is this many times 
 
 def warm_groups(compared: ComparedFaces, levels: Field, *, radiometric: bool) -> Iterator[WideFault]:
     """Modules that touch and agree form a group, which absorbs vignetting. A fault is a group with a step all round."""
-    modules, count, usable = compared.modules, len(levels), compared.in_view > _LEAST_IN_VIEW
+    modules, count, areas = compared.modules, len(levels), compared.area_in_view
+    usable = (compared.in_view > 0) & (modules.whole | (areas > _LEAST_IN_VIEW * median(areas)))
     own, other, steps = _steps(compared, usable, levels)
     noise = OVER_SCATTER * median(np.abs(steps)) if len(steps) > 4 * ENOUGH_PEERS else 0
     floor = max(FLOOR, noise)
@@ -59,9 +60,13 @@ def _named(
 ) -> Iterator[WideFault]:
     """A camera raises a picture's contrast place by place, so a string there must pass `string_floor` too."""
     faces, corners = compared.excess[members][INNER], compared.modules.corners
-    even = rise > _EVENNESS * np.mean([_spread(face) for face in faces])
-    if len(members) <= 2 and (even or compared.complete[members].all()):
-        pattern, least = (Pattern.MODULE, floor) if even else (Pattern.PATCHWORK, 2 * floor)
+    # With no peers, the spread has all that is usual in a face in it, and tells half as much.
+    judged = compared.has_peers[members].any()
+    even = rise > _EVENNESS * np.mean([_spread(face) for face in faces]) / (1 if judged else 2)
+    if len(members) <= 2 and (even or (judged and compared.complete[members].all())):
+        pattern, least = (
+            (Pattern.MODULE, floor if judged else WITHOUT_PEERS) if even else (Pattern.PATCHWORK, 2 * floor)
+        )
         yield from (
             WideFault(pattern, (each,), corners[each], rise, floor) for each in members.tolist() if rise > least
         )

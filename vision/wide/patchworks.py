@@ -26,7 +26,7 @@ def patchworks(compared: ComparedFaces, floor: float) -> Iterator[WideFault]:
     healthy = np.minimum(compared.healthy, median(compared.levels) - compared.levels)
     bases = np.maximum(cool, healthy)
     rises = warm - bases
-    least = np.where(compared.has_peers, max(FLOOR, _MOTTLED * median(rises)), WITHOUT_PEERS)
+    least = np.where(compared.has_peers, max(FLOOR, _MOTTLED * median(rises)), FLOOR + WITHOUT_PEERS)
     # From afar, blur spreads a few hot cells over much of the face, but their middles stand out.
     even = (top - cool < _MOTTLED * (warm - cool) + floor) & (rises < WARMEST)
     for module in np.flatnonzero(compared.trusted & even & (rises > least)).tolist():
