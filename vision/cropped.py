@@ -28,6 +28,5 @@ def take_grid(heat: Heat, grid: tuple[int, int]) -> tuple[Maps, Outlines]:
 
 
 def _inner(maps: Maps, outlines: Outlines, share: float) -> Field:
-    centres = outlines.centres[:, None]
-    numbers = number_faces(maps.core.shape, (centres + share * (outlines.corners - centres)) / maps.stretch, 0)
+    numbers = number_faces(maps.core.shape, outlines.resized(share) / maps.stretch, 0)
     return np.where(numbers < 0, NOTHING, -NOTHING)

@@ -24,10 +24,9 @@ class Explained(NamedTuple):
 
 def module_numbers(maps: Maps, modules: Outlines) -> NDArray[np.int32]:
     """At the maps' resolution, and -1 off the modules. A gap belongs to the nearer module."""
-    corners, centres = modules.corners / maps.stretch, modules.centres[:, None] / maps.stretch
     numbers = np.full(maps.core.shape, -1, np.int32)
     for scale in np.linspace(_WITH_GAPS, 1, 3):
-        paint_faces(numbers, centres + scale * (corners - centres), 0)
+        paint_faces(numbers, modules.resized(scale) / maps.stretch, 0)
     return numbers
 
 

@@ -42,8 +42,17 @@ class Outlines:
 
     def table_mean(self, values: Points) -> Points:
         """For each module, the mean over those of its table that were seen."""
-        sums, counts = (np.bincount(self.tables, weights) for weights in (values * self.seen, self.seen))
-        return np.asarray(sums / counts.clip(1))[self.tables]
+        return np.asarray(np.bincount(self.tables, values * self.seen)[self.tables] / self.seen_in_table.clip(1))
+
+    def resized(self, share: float) -> Points:
+        """The corners of each, grown or shrunk around its centre."""
+        centres = self.centres[:, None]
+        return np.asarray(centres + share * (self.corners - centres))
+
+    @cached_property
+    def seen_in_table(self) -> Points:
+        """For each module, how many of its table were seen."""
+        return np.asarray(np.bincount(self.tables, self.seen)[self.tables], np.float64)
 
     @cached_property
     def centres(self) -> Points:

@@ -1,20 +1,18 @@
 """What is known of the real frames. The places in the aerial and flight frames are model-labelled."""
 
 import math
-from datetime import UTC
 
 import numpy as np
 import pytest
 
 import vision
-from acquisition import ImageReader
 from tests.support import matching
 from tests.vision import real_sets
 from vision import Pattern
 
 
 def inspect(path):
-    return vision.inspect(ImageReader(UTC).read(path).pixels)
+    return vision.inspect(real_sets.pixels(path))
 
 
 def spots_near(found, place, reach=10):

@@ -25,13 +25,15 @@ _ACROSS_SEAM = np.linspace(0.9, 1.1, 7)
 def with_whole_modules(maps: Maps, found: Outlines) -> Outlines:
     shapes = found.table_mean(found.sizes[:, 1] / found.sizes[:, 0])
     odd = found.whole & ((shapes < USUAL_SHAPE[0]) | (shapes > USUAL_SHAPE[1]))
-    odd &= np.bincount(found.tables, found.seen)[found.tables] > 1
+    odd &= found.seen_in_table > 1
+    if not odd.any():
+        return found
     mended = [found[~odd]]
     for number in np.unique(found.tables[odd]):
         own = found.tables == number
         too_long = shapes[own][0] > USUAL_SHAPE[1]
         mended.append(_parted(maps.core, found[own]) if too_long else _paired(maps.heat, found[own]))
-    return joined(mended) if odd.any() else found
+    return joined(mended)
 
 
 def _on_lines(values: Field, table: Outlines, axis: int, lines: ArrayLike) -> Points:

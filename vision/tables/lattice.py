@@ -62,7 +62,6 @@ def _grow(
     paint_face(taken, corners[0], 0)
     sizes, steps = np.full(2, 1e-9), np.full(2, 1e-9)  # Sums over neighbours with cores: how wide the gaps are.
     count, linked, filled = 1, 0, 0
-    seen, places = _with_cores(corners[:1], modules[:1])
     # Each of the two counters walks over the modules' sides. One that fills waits until no core is left to link.
     while filled < 4 * count and count < len(modules):
         filling = linked == 4 * count

@@ -75,7 +75,7 @@ def _are_modules(maps: Maps, found: Outlines) -> NDArray[np.bool_]:
     sure = found.table_mean(mean_of_known(sample_faces(maps.surface, found.corners, PLACES_3X3))) > SURE_ODDS
     shaped = found.table_mean(found.sizes[:, 1] / found.sizes[:, 0]) < 2 * USUAL_SHAPE[1]
     shaped &= found.table_mean(found.sizes[:, 0]) > _SLIVER * min(maps.module_width, maps.core.shape[0])
-    many = np.bincount(found.tables, found.seen)[found.tables] >= _ENOUGH_CORES
+    many = found.seen_in_table >= _ENOUGH_CORES
     areas = found.sizes.prod(axis=1)
     large = found.table_mean(areas) > _CLOSE_UP * maps.core.size
     accepted = sure & shaped & many
