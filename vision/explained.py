@@ -12,6 +12,7 @@ from vision.outlines import Outlines
 from vision.results import Box
 from vision.segmentation import NOTABLE, SURE_ODDS, Maps
 
+ENOUGH_EXPLAINED = 0.85  # Slivers of tables at the frame's border seldom take more than the rest.
 _WITH_GAPS = 1.2  # The gaps between a table's modules are PV surface too. They take up to a fifth of one.
 
 
@@ -38,5 +39,7 @@ def explain(maps: Maps, numbers: NDArray[np.int32]) -> Explained:
         return Explained(float(1 - missed / total) if total > missed else None, ())
     solid = np.asarray(cv2.morphologyEx(rest.view(np.uint8), cv2.MORPH_OPEN, np.ones((3, 3), np.uint8)), np.uint8)
     boxes = bounding_boxes(*label_runs(solid))
-    boxes = np.rint(boxes[boxes[:, 2] * boxes[:, 3] > least] * (maps.stretch * 2)).astype(int)
-    return Explained(float(1 - missed / total), tuple(Box(*box) for box in boxes.tolist()))
+    boxes, share = boxes[boxes[:, 2] * boxes[:, 3] > least], float(1 - missed / total)
+    if share < ENOUGH_EXPLAINED and not len(boxes):  # Much is missed, in many small parts.
+        boxes = np.array([cv2.boundingRect(rest.view(np.uint8))])
+    return Explained(share, tuple(Box(*box) for box in np.rint(boxes * (maps.stretch * 2)).astype(int).tolist()))

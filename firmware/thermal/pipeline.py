@@ -20,9 +20,9 @@ from acquisition import (
     view_angle,
 )
 from firmware.config import Config, Method, Profile
+from vision.explained import ENOUGH_EXPLAINED
 
 _CART_GRID = (2, 2)
-_ENOUGH_EXPLAINED = 0.85  # Slivers of tables at the frame's border seldom take more than the rest.
 _READER_KEYS = {"kelvin_per_count", "emissivity", "reflected_temp", "field_of_view", "frame_step"}
 _NOT_THERMAL = Refusal("not_thermal", "this is an ordinary colour photo, not a thermal picture")
 
@@ -56,7 +56,7 @@ class FrameResult:
     def unseen(self) -> tuple[vision.Box, ...]:
         """Where much PV surface has no outline. These parts do not count as inspected."""
         explained = self.found.explained
-        return self.found.unexplained if explained is not None and explained < _ENOUGH_EXPLAINED else ()
+        return self.found.unexplained if explained is not None and explained < ENOUGH_EXPLAINED else ()
 
 
 class Inspector:

@@ -11,6 +11,7 @@ from firmware.demo.simulator import Plant, Shot, ThermalFault, render
 from tests.vision.drawn import ground, photograph, table
 from tests.vision.real_sets import mirrored_views, views_of_places
 from vision import Box, Pattern, inspection
+from vision.explained import explain
 from vision.faces import number_faces
 from vision.heat import to_heat
 from vision.outlines import grid_outlines
@@ -155,6 +156,15 @@ def test_a_table_with_no_outlines_is_named_as_unexplained(monkeypatch):
     assert found.explained == pytest.approx(0.5, abs=0.05)
     assert found.unexplained == (pytest.approx((60, 300, 496, 102), abs=6),)
     assert [spot.modules for spot in found.hotspots] == [()]
+
+
+def test_many_small_parts_with_no_outline_are_named_too():
+    surface, numbers = np.full((200, 200), -5, np.float32), np.full((200, 200), -1, np.int32)
+    surface[:20], numbers[:20] = 5, 0
+    for left in range(20, 180, 12):
+        surface[100:110, left : left + 10] = 5
+    share, gaps = explain(SimpleNamespace(surface=surface, stretch=(2, 2)), numbers)
+    assert (round(share, 2), gaps) == (0.74, ((40, 200, 332, 20),))
 
 
 def test_bare_ground_has_nothing_to_explain():
