@@ -11,6 +11,8 @@ from acquisition.documents import read_document
 from acquisition.errors import InputError
 from acquisition.text import spelling_warnings
 
+_MOST_DIGITS = 7
+_NAMES = ("module", "block", "row", "string", "unit", "table")
 _SYNONYMS = {"module": ("module", "name", "id"), "unit": ("unit", "inverter")}
 
 
@@ -24,6 +26,9 @@ class Part:
     row: str | None = None
     string: str | None = None
     unit: str | None = None
+    table: str | None = None
+    column: int | None = None
+    tier: int | None = None
 
 
 def read_layout(path: Path) -> list[Part]:
@@ -45,7 +50,9 @@ def read_layout(path: Path) -> list[Part]:
             raise InputError(path, f"feature {number} is not a polygon in degrees of longitude and latitude") from None
     if not parts:
         raise InputError(path, "the layout holds no polygons")
-    names = (name for part in parts for name in (part.name, part.block, part.row, part.string, part.unit) if name)
+    names = (
+        name for part in parts for name in (part.name, part.block, part.row, part.string, part.unit, part.table) if name
+    )
     if doubts := spelling_warnings(path, names):
         raise InputError(path, doubts[0])  # Findings are stored under these names for good.
     return parts
@@ -56,12 +63,24 @@ def _parts(feature: Mapping[str, Any], number: int) -> Iterator[Part]:
     if geometry.get("type") not in ("Polygon", "MultiPolygon"):
         return
     given = {"id": feature.get("id")} | {key.lower(): value for key, value in (feature.get("properties") or {}).items()}
-    name, *others = (_text(given, key) for key in ("module", "block", "row", "string", "unit"))
+    name, block, row, string, unit, table = (_text(given, key) for key in _NAMES)
+    column, tier = (_count(_text(given, key)) for key in ("column", "tier"))
     for polygon in [geometry["coordinates"]] if geometry["type"] == "Polygon" else geometry["coordinates"]:
         ring = tuple(dict.fromkeys((float(point[0]), float(point[1])) for point in polygon[0]))
         if len(ring) < 3 or not all(abs(longitude) <= 180 and abs(latitude) <= 90 for longitude, latitude in ring):
             raise ValueError
-        yield Part(name or str(number), ring, *others)
+        yield Part(
+            name or _name_in(table, column, tier) or str(number), ring, block, row, string, unit, table, column, tier
+        )
+
+
+def _name_in(table: str | None, column: int | None, tier: int | None) -> str | None:
+    return table and table + (f"-C{column}" if column else "") + (f"-T{tier}" if tier else "")
+
+
+def _count(text: str | None) -> int | None:
+    """Other programs' files may have a property of the same name that is no count."""
+    return int(text) if text and text.isdecimal() and len(text) < _MOST_DIGITS else None
 
 
 def _text(properties: Mapping[str, Any], key: str) -> str | None:

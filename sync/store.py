@@ -138,8 +138,11 @@ class Transaction:
         row = self._sql.execute("SELECT value FROM state WHERE key = ?", (key,)).fetchone()
         return row[0] if row else None
 
-    def set_state(self, key: str, value: str) -> None:
-        """Keep a value that never leaves this device."""
+    def set_state(self, key: str, value: str | None) -> None:
+        """Keep a value that never leaves this device. None removes it."""
+        if value is None:
+            self._sql.execute("DELETE FROM state WHERE key = ?", (key,))
+            return
         # Unlike REPLACE, this keeps row numbers low, which is where salvage looks for them.
         self._sql.execute(
             "INSERT INTO state VALUES (?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value", (key, value)

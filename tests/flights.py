@@ -1,16 +1,17 @@
 """Simulated surveys, and holding their findings against what was planted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from itertools import groupby
 
 import numpy as np
 
 from acquisition import Conditions, Frame, Orientation, Position
 from firmware.config import Config
-from firmware.demo.simulator import ThermalFault, render
+from firmware.demo.simulator import ThermalFault, as_logged, render
 from firmware.records import FINDINGS, Clock
 from firmware.thermal import Inspector, Recorder
-from firmware.thermal.map import Ground
+from firmware.thermal.map import Ground, mapped_tables
 from sync import Store
 from vision import Pattern
 
@@ -41,11 +42,12 @@ def scattered_faults(plant, count, seed=0):
     """Half are hot cells, and every tenth has a second one on the next module."""
     random, faults = np.random.default_rng(seed), {}
     while len(faults) < count:
-        row, tier, column = random.integers([plant.rows, plant.tiers, plant.columns - 1]).tolist()
+        row, tier, first = random.integers([plant.rows, plant.tiers, plant.columns - 1]).tolist()
         pattern = Pattern.CELL if len(faults) % 2 == 0 else list(_RISES)[random.integers(1, len(_RISES))]
-        for step in range(2 if len(faults) % 10 == 0 else 1):
+        for column in range(first, first + (2 if len(faults) % 10 == 0 else 1)):
             rise, cell = random.uniform(*_RISES[pattern]), tuple(random.integers([3, 9]).tolist())
-            faults[row, tier, column + step] = ThermalFault(pattern, row, tier, column + step, rise, cell)
+            if column not in plant.gaps:
+                faults[row, tier, column] = ThermalFault(pattern, row, tier, column, rise, cell)
     return tuple(faults.values())
 
 
@@ -82,6 +84,7 @@ def survey(folder, results, config=None):
         recorder = Recorder(store, config, Clock(UTC))
         for result in results:
             recorder.record(result)
+        recorder.finish()
         return [stored.record for stored in store.records(FINDINGS)]
 
 
@@ -105,3 +108,44 @@ def score(plant, shots, findings):
         wrong_module=sum(finding.module not in (None, owner) for finding, owner in true),
         among_candidates=sum(owner in finding.candidates for finding, owner in true),
     )
+
+
+def flown(plant, shots, drift=2, seed=0, day=0):
+    return [inspected(plant, shots[n], n, logged, day) for n, logged in enumerate(as_logged(shots, drift, seed))]
+
+
+def with_frames(results, **fields):
+    return [replace(result, frame=replace(result.frame, **fields)) for result in results]
+
+
+def as_trackers(results):
+    """The whole scene turned a quarter to the left, so that its rows run north, and the first is the east one."""
+    for result in results:
+        position, orientation = result.frame.position, result.frame.orientation
+        east, north = CORNER.to_metres((position.longitude, position.latitude))
+        longitude, latitude = CORNER.to_degrees((-north, east)).tolist()
+        position = replace(position, longitude=longitude, latitude=latitude)
+        yield from with_frames([result], position=position, orientation=replace(orientation, yaw=orientation.yaw - 90))
+
+
+def stored(folder, kind):
+    with Store(folder) as store:
+        return [each.record for each in store.records(kind)]
+
+
+def tables(folder):
+    with Store(folder) as store:
+        return [each.record for each in mapped_tables(store)]
+
+
+def standing(findings):
+    return [finding for finding in findings if finding.trend not in ("withdrawn", "cleared")]
+
+
+def mapped_places(folder):
+    """For each standing finding, what `Plant.place` gives for a fault."""
+    numbers = {}
+    for _, row in groupby(tables(folder), lambda table: table.row):
+        numbers |= {table.id: number for number, table in enumerate(row, 1)}
+    findings = standing(stored(folder, FINDINGS))
+    return [(int(each.row or 0), numbers.get(each.table_id), each.column, each.tier) for each in findings]

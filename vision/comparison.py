@@ -53,6 +53,11 @@ class ComparedFaces:
         return median(np.abs(compared)) if len(compared) else np.inf
 
     @cached_property
+    def peaks(self) -> Field:
+        """How far the warmest place of each face stands over its peers."""
+        return np.asarray(self.excess[:, 1:-1, 1:-1].max(axis=(1, 2)) - np.where(self.has_peers, self.healthy, 0))
+
+    @cached_property
     def ordinary(self) -> Field:
         """How warm a healthy face may be at each place: as warm as two of its peers are there, or just beside it."""
         stack = np.zeros((len(self.faces), ALONG + 1, ACROSS), np.float32)  # A blank row keeps the faces apart.

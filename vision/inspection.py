@@ -18,8 +18,8 @@ from vision.medians import median
 from vision.outlines import CELLS_ACROSS, Outlines
 from vision.palettes import Palette
 from vision.quads import short_side_first
-from vision.reflections import find_glare
-from vision.results import Hotspot, Inspection, Module, Pattern
+from vision.reflections import Glare, find_glare
+from vision.results import Hotspot, Inspection, Module, Overview, Pattern
 from vision.segmentation import Maps
 from vision.tables.search import find_tables
 from vision.wide.search import wide_hotspots
@@ -40,7 +40,9 @@ def inspect(
         return Inspection(thermal=False)
     maps, outlines = take_grid(heat, grid) if grid else find_tables(heat)
     numbers, causes = module_numbers(maps, outlines), Causes(heat, outlines)
-    hotspots, glinting = _hotspots(heat, maps, outlines, numbers, causes)
+    compared = ComparedFaces(heat, outlines)
+    glare = find_glare(maps, compared, numbers)
+    hotspots = _hotspots(heat, maps, compared, numbers, glare, causes)
     if not heat.radiometric:
         hotspots = [
             replace(spot, delta_t=None, mean_delta_t=None)
@@ -48,31 +50,31 @@ def inspect(
             if not (grid and _is_a_cool_edge(spot, causes))
         ]
 
-    modules, hotspots = _report_modules(heat, outlines, hotspots, causes, label_all=grid is not None)
+    shown, on_pv = _worth_showing(outlines, hotspots), maps.surface > 0
+    modules, hotspots = _report_modules(heat, outlines, shown, hotspots, causes, label_all=grid is not None)
     widths, explained = outlines.sizes[outlines.whole, 0], explain(maps, numbers)
     return Inspection(
         modules,
         tuple(hotspots),
         pixels_per_cell=median(widths) / CELLS_ACROSS if len(widths) else None,
-        surface=np.count_nonzero(maps.surface > 0) / maps.surface.size,
-        glinting_modules=glinting,
+        surface=np.count_nonzero(on_pv) / on_pv.size,
+        glinting_modules=int(glare.modules.sum()),
         palette=heat.palette,
         explained=explained.share,
         unexplained=explained.gaps,
+        overview=Overview(maps.heat, on_pv, compared.levels[shown], compared.peaks[shown], glare.modules[shown]),
     )
 
 
 def _hotspots(
-    heat: Heat, maps: Maps, outlines: Outlines, numbers: NDArray[np.int32], causes: Causes
-) -> tuple[list[Hotspot], int]:
-    """The wide and the local faults, and how many modules a reflection hides."""
-    compared = ComparedFaces(heat, outlines)
-    glare = find_glare(maps, compared, numbers)
+    heat: Heat, maps: Maps, compared: ComparedFaces, numbers: NDArray[np.int32], glare: Glare, causes: Causes
+) -> list[Hotspot]:
+    """The wide and the local faults."""
     wide = wide_hotspots(heat, compared, causes, clear=~glare.beside)
     believed = credible(heat, suspects(heat, maps, compared, numbers, glare), int(compared.has_peers.sum()))
-    local = local_faults(outlines, believed, radiometric=heat.radiometric)
+    local = local_faults(compared.modules, believed, radiometric=heat.radiometric)
     hotspots = wide + [spot for spot in local if not any(_is_part_of(spot, fault) for fault in wide)]
-    return sorted(hotspots, key=lambda spot: spot.box[1::-1]), int(glare.modules.sum())
+    return sorted(hotspots, key=lambda spot: spot.box[1::-1])
 
 
 def _is_part_of(spot: Hotspot, wide: Hotspot) -> bool:
@@ -91,14 +93,19 @@ def _is_a_cool_edge(spot: Hotspot, causes: Causes) -> bool:
     )
 
 
+def _worth_showing(outlines: Outlines, hotspots: list[Hotspot]) -> list[int]:
+    """A module that is cut off is left out, unless it is suspect or no other is whole."""
+    suspect = {module for spot in hotspots for module in spot.modules}
+    return sorted(suspect.union(np.flatnonzero(outlines.whole).tolist() or range(len(outlines))))
+
+
 def _report_modules(
-    heat: Heat, outlines: Outlines, hotspots: list[Hotspot], causes: Causes, *, label_all: bool
+    heat: Heat, outlines: Outlines, shown: list[int], hotspots: list[Hotspot], causes: Causes, *, label_all: bool
 ) -> tuple[tuple[Module, ...], list[Hotspot]]:
-    """The modules, and the spots renumbered to them. One that is cut off is left out unless it is suspect or alone."""
+    """The modules that are `shown`, and the spots renumbered to them."""
     by_gravity = sorted(hotspots, key=lambda spot: -_BY_GRAVITY.index(spot.pattern))
     patterns = {module: spot.pattern for spot in by_gravity for module in spot.modules}
-    whole, alone = outlines.whole.tolist(), not outlines.whole.any()
-    shown = [module for module in range(len(outlines)) if whole[module] or alone or module in patterns]
+    whole = outlines.whole.tolist()
     labelled = shown if label_all else list(patterns)
     labels = dict(zip(labelled, causes.of(labelled), strict=True))
     polygons = short_side_first(outlines.corners[shown]).clip(0, heat.values.shape[::-1]).round(1).tolist()

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from vision.classifier import Cause
+from vision.heat import Field
 from vision.palettes import Palette
 
 
@@ -78,6 +82,21 @@ class Module:
         return self.cause.label if self.cause else None
 
 
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """What it takes to compare a frame with others. Heat is in kelvin, or a guess at that in a picture.
+
+    `heat` and `on_pv` are small copies of the frame. The rest has a value for each of `Inspection.modules`: its level
+    of heat, how far its warmest place stands over its peers, and whether a reflection hides it.
+    """
+
+    heat: Field
+    on_pv: NDArray[np.bool_]
+    levels: Field
+    peaks: Field
+    glinting: NDArray[np.bool_]
+
+
 @dataclass(frozen=True)
 class Inspection:
     """`surface` is the share of the frame that is PV. `thermal` is False for an ordinary colour photo.
@@ -95,3 +114,4 @@ class Inspection:
     thermal: bool = True
     explained: float | None = None
     unexplained: tuple[Box, ...] = ()
+    overview: Overview | None = field(default=None, compare=False, repr=False)

@@ -7,7 +7,22 @@ from typing import Annotated
 
 import typer
 
-from firmware.cli import analyze, collect, demo, doctor, init, inspect, iv, listings, plan, report, run, soiling, sync
+from firmware.cli import (
+    analyze,
+    collect,
+    demo,
+    doctor,
+    init,
+    inspect,
+    iv,
+    listings,
+    plan,
+    plant_map,
+    report,
+    run,
+    soiling,
+    sync,
+)
 from firmware.cli.output import INCOMPLETE, INTERRUPTED, WRONG_USAGE, say, summary_of, warn
 
 _COMMANDS = (
@@ -45,6 +60,7 @@ app = typer.Typer(
 )
 for _command in _COMMANDS:
     app.command(short_help=summary_of(_command))(_command)
+app.command("map", short_help=summary_of(plant_map.plant_map))(plant_map.plant_map)
 app.add_typer(plan.app, name="plan")
 
 

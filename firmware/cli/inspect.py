@@ -122,3 +122,5 @@ def _inspect_and_store(paths: Sequence[Path], config: Config, out: Path | None) 
             if recorder and isinstance(result, FrameResult):
                 recorder.record(result)
             yield result
+        if recorder:
+            recorder.finish()

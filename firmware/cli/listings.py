@@ -97,6 +97,8 @@ def record_line(stored: Stored[Any]) -> dict[str, Any]:
 
 
 def _where(finding: Finding) -> str | None:
+    if finding.place_facts:
+        return finding.module or finding.candidates[0]
     if finding.module or finding.candidates:
         return finding.module or f"{finding.candidates[0]} or nearby"
     if finding.latitude is None or finding.longitude is None:
@@ -119,5 +121,7 @@ def _print_tasks(stored: list[Stored[Task]], unconfirmed: set[tuple[str, str]], 
     if len(stored) == 1:
         for step in stored[0].record.safety_steps:
             say(f"Safety: {step}")
+        for number, stop in enumerate(stored[0].record.stops, 1):
+            say(f"Stop {number}: {stop}")
     if any(on_its_way):
         warn(f"changes that have yet to reach their devices: {sum(on_its_way)}")

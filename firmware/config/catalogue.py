@@ -51,6 +51,7 @@ class Work(Settings):
 class Procedure(Work):
     urgency: Urgency
     kinds: tuple[str, ...] = ()
+    causes: tuple[str, ...] = ()
 
 
 class Effort(Settings):
@@ -102,12 +103,17 @@ class Catalogue(Settings):
     def enabled_routines(self) -> dict[str, Routine]:
         return {key: routine for key, routine in self.routines.items() if routine.enabled}
 
-    def procedure_for(self, kind: str, iec_class: int | None) -> str | None:
+    def procedure_for(
+        self, kind: str, iec_class: int | None, cause: str | None = None, mild: bool = False
+    ) -> str | None:
         """None for a finding that is worth knowing and not worth a trip, such as a gap in a log."""
         if iec_class == 3:
             return "safety"
-        # From the last, so that a procedure which a plant adds takes over the kinds it lists.
-        return next((key for key, each in reversed(self.procedures.items()) if kind in each.kinds), None)
+        # From the last, so that a procedure which a plant adds takes over the causes and kinds it lists.
+        latest = list(reversed(self.procedures.items()))
+        by_cause = (key for key, each in latest if cause in each.causes)
+        by_kind = (key for key, each in latest if kind in each.kinds)
+        return next(by_cause, None) or ("watch" if mild else next(by_kind, None))
 
     def consequences(self, work: str) -> set[Consequence]:
         return {each for mode in self.failure_modes.values() if work in mode.work for each in mode.consequences}

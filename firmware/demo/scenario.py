@@ -12,6 +12,7 @@ from firmware.demo.simulator import (
     Plant,
     Shot,
     ThermalFault,
+    as_logged,
     inverter_readings,
     render,
     write_frame,
@@ -25,16 +26,18 @@ _DAYS = 10
 _FIRST_DAY = datetime.now(_ZONE).replace(hour=0, minute=0, second=0, microsecond=0) - timedelta(days=_DAYS)
 _TAKE_OFF = _FIRST_DAY + timedelta(days=_DAYS - 1, hours=11)
 _BETWEEN_SHOTS = timedelta(seconds=30)
+_GPS_DRIFT = 2.0  # Metres.
 PEAK_KW = {"inv1": 36.0, "inv2": 36.0, "inv3": 36.0}
 
 PLANT = Plant(
     rows=2,
-    columns=108,
+    columns=82,
+    gaps=(40, 41),
     faults=(
         ThermalFault(Pattern.CELL, row=0, tier=1, column=21, delta_t=18),
-        ThermalFault(Pattern.CELL, row=1, tier=0, column=48, delta_t=60, cell=(4, 6)),
-        ThermalFault(Pattern.SUBSTRING, row=0, tier=0, column=62, delta_t=5),
-        ThermalFault(Pattern.CELL, row=1, tier=1, column=88, delta_t=25, cell=(2, 1)),
+        ThermalFault(Pattern.CELL, row=1, tier=0, column=33, delta_t=60, cell=(4, 6)),
+        ThermalFault(Pattern.SUBSTRING, row=0, tier=0, column=56, delta_t=5),
+        ThermalFault(Pattern.CELL, row=1, tier=1, column=73, delta_t=25, cell=(2, 1)),
     ),
 )
 INVERTER_FAULTS = (
@@ -42,7 +45,7 @@ INVERTER_FAULTS = (
     InverterFault("inv3", _FIRST_DAY + timedelta(days=8), _FIRST_DAY + timedelta(days=_DAYS), loss=1 / 9),
 )
 
-_PASS = [Shot(east=7 + 13.5 * step, north=4.5, height=16.5) for step in range(8)]
+_PASS = [Shot(east=1 + 5 * step, north=4.5, height=16.5) for step in range(17)]
 # The pilot takes two frames again: one under a cloud, and one with the gimbal still raised.
 _FLIGHT = [*_PASS[:2], replace(_PASS[2], irradiance=240), *_PASS[2:5], replace(_PASS[5], pitch=-35), *_PASS[5:]]
 SHOTS = {f"frame_{number:02}.tiff": shot for number, shot in enumerate(_FLIGHT, 1)}
@@ -62,17 +65,6 @@ source = "flight"
 [irradiance]
 log = "irradiance.csv"
 
-[layout]
-rows = {PLANT.rows}
-tiers = {PLANT.tiers}
-columns = {PLANT.columns}
-modules_per_string = 18
-latitude = {_ORIGIN.latitude}
-longitude = {_ORIGIN.longitude}
-module_depth = {PLANT.module_depth:.2f}
-row_pitch = {PLANT.row_pitch:.2f}
-gps_error = 0.1
-
 [tariff]
 price = 0.12
 currency = "USD"
@@ -82,10 +74,10 @@ currency = "USD"
 def write_recordings(folder: Path) -> Path:
     """Write the frames, their irradiance log and their config. Returns the config's path."""
     irradiance = {}
-    for number, (name, shot) in enumerate(SHOTS.items()):
+    for number, ((name, shot), logged) in enumerate(zip(SHOTS.items(), as_logged(_FLIGHT, _GPS_DRIFT), strict=True)):
         time = _TAKE_OFF + number * _BETWEEN_SHOTS
         irradiance[time] = shot.irradiance
-        write_frame(folder / "flight" / name, render(PLANT, shot, seed=number), shot, time, _ORIGIN)
+        write_frame(folder / "flight" / name, render(PLANT, shot, seed=number), logged, time, _ORIGIN)
     write_irradiance_log(folder / "irradiance.csv", irradiance)
     config = folder / "plant.toml"
     config.write_text(_CONFIG, encoding="utf-8")

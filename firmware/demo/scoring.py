@@ -9,7 +9,7 @@ import numpy as np
 
 from firmware.demo.scenario import INVERTER_FAULTS, PLANT, SHOTS
 from firmware.demo.simulator import InverterFault, ThermalFault
-from firmware.records import Finding
+from firmware.records import Finding, Trend
 from vision import Box
 
 
@@ -27,13 +27,15 @@ def score(findings: Sequence[Finding]) -> tuple[list[PlantedFault], list[str]]:
     }
     explained = {finding.id for found in matches.values() for finding in found}
     return (
-        [PlantedFault(planted, " ".join(f.summary for f in found) or None) for planted, found in matches.items()],
-        [f"{f.unit or f.file}: {f.summary}" for f in findings if f.id not in explained],
+        [PlantedFault(planted, " ".join(map(_describe, found)) or None) for planted, found in matches.items()],
+        [f"{f.unit or f.file}: {f.summary}" for f in findings if f.id not in explained and f.trend != Trend.WITHDRAWN],
     )
 
 
 def _shows(finding: Finding, fault: ThermalFault) -> bool:
     if finding.file is None or finding.box is None or finding.kind != fault.pattern:
+        return False
+    if (finding.table, finding.column, finding.tier) != _true_place(fault):
         return False
     outline = SHOTS[Path(finding.file).name].project(PLANT.outline(fault.row, fault.tier, fault.column))
     return cv2.pointPolygonTest(outline.astype(np.float32), Box(*finding.box).centre, measureDist=False) >= 0
@@ -45,8 +47,17 @@ def _overlaps(finding: Finding, fault: InverterFault) -> bool:
     return finding.unit == fault.unit and finding.start < fault.end and fault.start < finding.end
 
 
+def _true_place(fault: ThermalFault) -> tuple[str, int, int]:
+    row, table, column, tier = PLANT.place(fault)
+    return f"row {row}, {('west', 'east')[table - 1]} table", column, tier
+
+
+def _describe(finding: Finding) -> str:
+    return f"{finding.module}: {finding.summary}" if finding.module else finding.summary
+
+
 def _describe_thermal(fault: ThermalFault) -> str:
-    return f"{fault.pattern}, {fault.delta_t:g} K at 1000 W/m², in row {fault.row + 1}, column {fault.column + 1}"
+    return "{}, {:g} K at 1000 W/m², in {}, column {}, tier {}".format(fault.pattern, fault.delta_t, *_true_place(fault))
 
 
 def _describe_inverter(fault: InverterFault) -> str:

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from firmware.config import Config
 from firmware.config.catalogue import Catalogue
+from firmware.maintenance.walking import metres_between
 from firmware.records import Finding
 
 # These say that power is missing, and not why.
@@ -25,7 +26,6 @@ _CAUSES = {
 _STOPPERS = {"outage", "over_temperature", "self_test_failed", "reversed_polarity"}
 _STILL_EVIDENCE = timedelta(days=30)
 _ONE_MODULE = 1.0  # Metres.
-_METRES_PER_DEGREE = 111_320
 
 
 def confirm(one: Finding, other: Finding, config: Config) -> bool:
@@ -45,13 +45,18 @@ def confirm(one: Finding, other: Finding, config: Config) -> bool:
     return same_unit and (one_string or thermal.kind in _CAUSES[electrical.kind])
 
 
+def work_for(finding: Finding, catalogue: Catalogue) -> str | None:
+    return catalogue.procedure_for(finding.kind, finding.iec_class, finding.cause, finding.mild)
+
+
 def one_trip(one: Finding, other: Finding, catalogue: Catalogue) -> bool:
     """For two thermal findings, or two electrical ones."""
     if one.is_thermal != other.is_thermal:
         return False
-    same_work = catalogue.procedure_for(one.kind, one.iec_class) == catalogue.procedure_for(other.kind, other.iec_class)
+    same_work = work_for(one, catalogue) == work_for(other, catalogue)
     if one.is_thermal:
-        return _on_one_module(one, other, same_work)
+        # The map makes one finding of each module itself.
+        return not (one.table_id or other.table_id) and _on_one_module(one, other, same_work)
     if (_folded(one.unit), _folded(one.string)) != (_folded(other.unit), _folded(other.string)):
         return False
     kinds = {one.kind, other.kind}
@@ -64,17 +69,10 @@ def _on_one_module(one: Finding, other: Finding, same_work: bool) -> bool:
         return all(getattr(one, part) == getattr(other, part) for part in ("block", "row", "string", "module"))
     if not one.file or (one.file, one.frame) != (other.file, other.frame):
         return False
-    here, there = _on_ground(one), _on_ground(other)
-    if here and there:
-        north, east = here[0] - there[0], (here[1] - there[1]) * math.cos(math.radians(here[0]))
-        return math.hypot(north, east) * _METRES_PER_DEGREE < _ONE_MODULE
+    here, there = one.position, other.position
+    if here and there and one.uncertainty is not None and other.uncertainty is not None:
+        return math.hypot(*metres_between(here, there)) < _ONE_MODULE
     return same_work  # The picture is all that a crew has to go by.
-
-
-def _on_ground(finding: Finding) -> tuple[float, float] | None:
-    if finding.latitude is None or finding.longitude is None or finding.uncertainty is None:
-        return None
-    return finding.latitude, finding.longitude
 
 
 def _overlap(one: Finding, other: Finding) -> bool:

@@ -4,19 +4,21 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from firmware.config.catalogue import Catalogue, Urgency
-from firmware.maintenance.confirmation import VAGUE
+from firmware.maintenance.confirmation import VAGUE, work_for
 from firmware.maintenance.priority import DAYS_TO_ACT, joint_loss, priority_of, urgency_of
-from firmware.maintenance.wording import describe, directions
+from firmware.maintenance.walking import in_walking_order
+from firmware.maintenance.wording import describe, directions, place_of
 from firmware.records import Finding, Outcome, Task, TaskStatus, Trend
 
 
 def redraft(task: Task, findings: Sequence[Finding], now: datetime, catalogue: Catalogue, *, afresh: bool) -> Task:
     """The due date only ever comes nearer, unless the task starts `afresh`."""
+    findings = in_walking_order(findings) if task.area else findings
     task = task.model_copy(update={"finding_ids": tuple(each.id for each in findings)})
     standing = [each for each in findings if each.trend is not Trend.CLEARED]
     if not standing:
         return closed(task, Outcome.CLEARED if findings else Outcome.WITHDRAWN, now)
-    jobs = [(each, key) for each in standing if (key := catalogue.procedure_for(each.kind, each.iec_class))]
+    jobs = [(each, key) for each in standing if (key := work_for(each, catalogue))]
     if task.is_closed or not jobs:
         return task
 
@@ -41,7 +43,8 @@ def redraft(task: Task, findings: Sequence[Finding], now: datetime, catalogue: C
             "priority": priority_of(urgency, catalogue.consequences(key), standing),
             "procedure": key,
             "further_procedures": tuple(keys[1:]),
-            "place": directions([each for each, _ in jobs]),
+            "place": directions(standing if task.area else [each for each, _ in jobs]),
+            "stops": tuple(map(place_of, standing)) if task.area else (),
             "yearly_money_lost": joint_loss(standing, "yearly_money_lost"),
             "outcome": None,
         }

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from firmware.config import Config
 from firmware.config.catalogue import Catalogue
-from firmware.records import ENGLISH, Finding, Trend, fact
+from firmware.records import ENGLISH, OUTSIDE_CAUSES, Finding, Trend, fact
 from telemetry import FaultKind
 from telemetry.facts import Fact
 
@@ -66,7 +66,9 @@ def _rated_loss(finding: Finding, config: Config, catalogue: Catalogue) -> tuple
     watts, of_module = _given(datasheet or config.maintenance.module_watts, _MODULE_WATTS, "module_watts")
     lengths = {each.modules_in_series for each in ([unit] if unit else config.unit)}
     length, of_string = _given(lengths.pop() if len(lengths) == 1 else None, _MODULES_IN_SERIES, "string_length")
-    share = catalogue.losses.get(finding.kind, 0)
+    share = catalogue.losses.get(str(finding.cause).lower() if finding.cause in OUTSIDE_CAUSES else finding.kind, 0)
+    if finding.kind == "string" and (count := finding.module_count):
+        return share * count * watts, [fact("share_of_modules", percent=100 * share, count=count), *of_module]
     if finding.kind == "string":
         return share * length * watts, [fact("share_of_string", percent=100 * share), *of_string, *of_module]
     if finding.is_thermal:

@@ -1,4 +1,4 @@
-"""Findings raise tasks, and tasks follow their findings: one fault, one task."""
+"""Findings raise tasks, and tasks follow their findings: one trip, one task."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -6,7 +6,8 @@ from itertools import count
 
 from firmware.config import Config
 from firmware.config.catalogue import Urgency, load_catalogue
-from firmware.maintenance.confirmation import confirm, one_trip
+from firmware.maintenance.areas import Areas, can_share
+from firmware.maintenance.confirmation import confirm, one_trip, work_for
 from firmware.maintenance.drafting import closed, redraft
 from firmware.maintenance.ledger import Ledger
 from firmware.maintenance.lifecycle import Move, move
@@ -20,14 +21,15 @@ _GONE = (Trend.CLEARED, Trend.WITHDRAWN)
 def record_findings(transaction: Transaction, findings: Iterable[Finding], now: Moment, config: Config) -> None:
     """Store new or changed findings with their losses and confirmations, and bring their tasks up to date."""
     if findings := list(findings):
-        dispatcher = _Dispatcher(Ledger(transaction, now), now, config)
+        dispatcher = _Dispatcher(transaction, now, config)
         for finding in findings:
             dispatcher.record(finding)
 
 
 class _Dispatcher:
-    def __init__(self, ledger: Ledger, now: Moment, config: Config) -> None:
-        self._ledger, self._now, self._config = ledger, now.time, config
+    def __init__(self, transaction: Transaction, now: Moment, config: Config) -> None:
+        self._ledger, self._now, self._config = Ledger(transaction, now), now.time, config
+        self._areas = Areas(transaction, self._ledger)
         self._catalogue = load_catalogue(config.maintenance.catalogue)
 
     def record(self, finding: Finding) -> None:
@@ -39,11 +41,11 @@ class _Dispatcher:
         finding = self._store_confirmed(finding, held, near)
         mates = [each for each in near if each.id in finding.confirmed_by or one_trip(finding, each, self._catalogue)]
         if task and held and (finding.trend is Trend.WITHDRAWN or self._moved_away(finding, held, task, mates)):
-            self._redraft(task, [id for id in task.finding_ids if id != finding.id], afresh=finding.is_safety)
+            self._take_out(finding, task)
         elif task and finding.trend is Trend.CLEARED:
             self._redraft(task, task.finding_ids, afresh=False)
-        if finding.trend not in _GONE and self._catalogue.procedure_for(finding.kind, finding.iec_class):
-            self._dispatch(finding, held, mates)
+        if finding.trend not in _GONE and (work := work_for(finding, self._catalogue)):
+            self._dispatch(finding, held, mates, work)
 
     def _still_counts(self, other: Finding, finding: Finding, task: Task | None) -> bool:
         """A fault that was mended before this one was seen has nothing to do with it."""
@@ -67,12 +69,28 @@ class _Dispatcher:
         return finding
 
     def _moved_away(self, finding: Finding, held: Finding, task: Task, mates: list[Finding]) -> bool:
-        """A better fix on its place shows that it does not belong with the rest of its task."""
+        """A better fix on its place, or on its cause, shows that it does not belong with the rest of its task."""
+        if task.area and len(task.finding_ids) > 1:
+            is_alike = can_share(finding) and work_for(finding, self._catalogue) == task.procedure
+            return not is_alike and (finding.is_safety or not task.is_closed)
         moved = any(getattr(finding, part) != getattr(held, part) for part in ("block", "row", "string", "module"))
         alone = not any(each.id in task.finding_ids for each in mates)
         return moved and alone and len(task.finding_ids) > 1 and not task.is_closed
 
-    def _dispatch(self, finding: Finding, held: Finding | None, mates: list[Finding]) -> None:
+    def _take_out(self, finding: Finding, task: Task) -> None:
+        self._redraft(task, [id for id in task.finding_ids if id != finding.id], afresh=finding.is_safety)
+
+    def _set_apart(self, finding: Finding, mate: Finding, work: str) -> None:
+        """A finding that now goes with other work leaves its area's task."""
+        task = self._ledger.task_of(mate)
+        is_alike = can_share(finding) and task and task.procedure == work
+        if task and task.area and not (task.is_closed or is_alike) and len(task.finding_ids) > 1:
+            self._take_out(mate, task)
+            self._redraft(self._blank_task(mate), [mate.id], afresh=True)
+
+    def _dispatch(self, finding: Finding, held: Finding | None, mates: list[Finding], work: str) -> None:
+        for mate in mates:
+            self._set_apart(finding, mate, work)
         own = self._ledger.task_of(finding)
         theirs = {task.id: task for each in mates if (task := self._ledger.task_of(each))}
         if own and own.is_closed:
@@ -85,8 +103,11 @@ class _Dispatcher:
         if not tasks:
             # Old evidence of what was mended since needs no new trip, unless it shows a danger.
             done = None if finding.is_safety else next(iter(theirs.values()), None)
-            task = done or self._blank_task(finding)
-            self._redraft(task, [*task.finding_ids, finding.id], afresh=not done)
+            shared = None if done or not can_share(finding) else self._areas.task_for(finding, work)
+            task = done or (shared and shared.model_copy(update={"area": True})) or self._blank_task(finding)
+            self._redraft(task, [*task.finding_ids, finding.id], afresh=not (done or shared))
+            if can_share(finding) and not (done or shared):
+                self._areas.open(task, finding, work)
             return
         # The task that someone has in hand, or else the oldest, takes the others in.
         kept, *merged = sorted(tasks, key=lambda task: (-task.status.rank, task.recorded and task.recorded.sequence))
@@ -94,7 +115,8 @@ class _Dispatcher:
         for task in merged:
             emptied = task.model_copy(update={"finding_ids": (), "merged_into": kept.id, "yearly_money_lost": None})
             self._ledger.put_task(closed(emptied, Outcome.MERGED, self._now))
-        kept = kept.model_copy(update={"due": min(task.due for task in tasks)})
+        is_area = kept.area and can_share(finding) and work == kept.procedure
+        kept = kept.model_copy(update={"due": min(task.due for task in tasks), "area": is_area})
         self._redraft(kept, [*ids, finding.id], afresh=False)
 
     def _is_back(self, finding: Finding, held: Finding, task: Task) -> bool:

@@ -37,16 +37,21 @@ def describe(work: Sequence[Work], catalogue: Catalogue, language: str = "en") -
 
 def directions(findings: Sequence[Finding]) -> str:
     """A camera's places go before an inverter's, which they narrow down."""
-    places = list(dict.fromkeys(map(_place, [each for each in findings if each.is_thermal] or findings)))
+    places = list(dict.fromkeys(map(place_of, [each for each in findings if each.is_thermal] or findings)))
     more = len(places) - _MOST_PLACES
     return "; ".join(places[:_MOST_PLACES]) + (f"; +{more}" if more > 0 else "")
 
 
-def _place(finding: Finding) -> str:
+def place_of(finding: Finding) -> str:
+    """Where the map has not counted all the way to the module, its position or its picture helps to find it."""
     module = " or ".join(finding.candidates) or finding.module
     parts = {"block": finding.block, "row": finding.row, "string": finding.string, "module": module}
     words = ", ".join(f"{part} {name}" for part, name in parts.items() if name)
-    if not words and finding.latitude is not None and finding.longitude is not None:
-        margin = f" ±{max(finding.uncertainty, 1):.0f} m" if finding.uncertainty else ""
-        words = f"{finding.latitude:.6f}, {finding.longitude:.6f}{margin}"
-    return ", ".join(filter(None, (finding.unit, words))) or finding.file or finding.site or PLANT
+    if finding.place_facts:
+        words = ", ".join(filter(None, (module, None if finding.module else _position(finding) or finding.file)))
+    return ", ".join(filter(None, (finding.unit, words or _position(finding)))) or finding.file or finding.site or PLANT
+
+
+def _position(finding: Finding) -> str | None:
+    margin = f" ±{max(finding.uncertainty, 1):.0f} m" if finding.uncertainty else ""
+    return finding.position and f"{finding.latitude:.6f}, {finding.longitude:.6f}{margin}"

@@ -1,12 +1,12 @@
 """The kinds of record that are stored and sent, their ids and merge rules, and the clock that dates them."""
 
 from firmware.records.clock import Clock, ClockQuality, Moment
-from firmware.records.english import ENGLISH, fact
-from firmware.records.finding import FACT_FIELDS, FINDINGS, Finding, Trend
+from firmware.records.english import ENGLISH, fact, place_name
+from firmware.records.finding import DIRT, FACT_FIELDS, FINDINGS, OUTSIDE_CAUSES, SHADE, WEEDS, Finding, Trend
 from firmware.records.ids import stable_id
+from firmware.records.plant_map import MOSAICS, TABLES, MappedTable, Mark, TableMosaic
 from firmware.records.summaries import (
     COVERAGE,
-    KINDS,
     PERFORMANCE,
     SOILING,
     TALLIES,
@@ -25,28 +25,39 @@ from firmware.records.summaries import (
 from firmware.records.task import TASKS, Outcome, Task, TaskStatus
 from firmware.records.time_correction import correct_times
 
+KINDS = (FINDINGS, TASKS, THUMBNAILS, COVERAGE, TALLIES, PERFORMANCE, SOILING, TELEMETRY, TABLES, MOSAICS)
+
 __all__ = [
     "COVERAGE",
+    "DIRT",
     "ENGLISH",
     "FACT_FIELDS",
     "FINDINGS",
     "KINDS",
+    "MOSAICS",
+    "OUTSIDE_CAUSES",
     "PERFORMANCE",
+    "SHADE",
     "SOILING",
+    "TABLES",
     "TALLIES",
     "TASKS",
     "TELEMETRY",
     "THUMBNAILS",
+    "WEEDS",
     "Clock",
     "ClockQuality",
     "Coverage",
     "DayYield",
     "Finding",
+    "MappedTable",
+    "Mark",
     "Moment",
     "Outcome",
     "Performance",
     "Ring",
     "Soiling",
+    "TableMosaic",
     "Tally",
     "Task",
     "TaskStatus",
@@ -56,5 +67,6 @@ __all__ = [
     "Trend",
     "correct_times",
     "fact",
+    "place_name",
     "stable_id",
 ]

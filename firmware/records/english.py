@@ -1,7 +1,11 @@
 """The English for the facts of every finding. The report has the other languages."""
 
+from collections.abc import Iterable
+
 from telemetry import english
-from telemetry.facts import Phrasebook
+from telemetry.facts import Fact, Phrasebook
+
+_SIDES = ("west", "east", "south", "north", "left", "right", "bottom", "top")
 
 _CLAUSES = {
     # Hot spots
@@ -16,6 +20,23 @@ _CLAUSES = {
     "warm": ", {delta_t:.1f} K warm",
     "warm_in_full_sun": "({delta_t:.1f} K at 1000 W/m²)",
     "warm_unmeasured": ", warmer than its surroundings; the frame has no temperatures",
+    "one_view": "Only one frame showed this place, so it may be a reflection",
+    "modules_in_a_run": "It covers {count:.0f} modules",
+    # Places on the map
+    "row_number": "row {number:.0f}",
+    "table_number": "table {number:.0f}",
+    "table_in_row": ", table {number:.0f}",
+    "named_table": "{name}",
+    "module_number": ", {count:.0f}{ending}",
+    "to_module": "to {count:.0f}{ending}",
+    "or_further": "or further",
+    "tier_number": ", tier {count:.0f}",
+    "to_tier": "to {count:.0f}",
+    "all_tiers": ", all tiers",
+    **{f"{side}_table": f", {side} table" for side in (*_SIDES[:4], "middle")},
+    **{f"{side}_tier": f", {side} tier" for side in (*_SIDES, "middle")},
+    **{f"from_{side}_end": f"from the {side} end" for side in _SIDES},
+    **{f"from_{side}_edge": f"from the {side} edge" for side in _SIDES},
     # A device's own alarms, and I-V curves
     "alarm_arc": "The device reports: arc",
     "alarm_ground_fault": "The device reports: ground fault",
@@ -36,6 +57,7 @@ _CLAUSES = {
     "loss_kept_up": "The log's loss a day, over {days:.0f} d, kept up for a year",
     "share_of_string": "{percent:g} % of a string",
     "share_of_module": "{percent:g} % of a module",
+    "share_of_modules": "{percent:g} % of {count:.0f} modules",
     "whole_strings": "{count:.0f} × a string",
     "whole_modules": "{count:.0f} × a module",
     "unit_power": "The unit's {kilowatts:g} kW",
@@ -50,3 +72,7 @@ _CLAUSES = {
 
 ENGLISH = Phrasebook({**english.ENGLISH.clauses, **_CLAUSES})
 fact = ENGLISH.fact
+
+
+def place_name(facts: Iterable[Fact], book: Phrasebook = ENGLISH) -> str:
+    return book.say(facts).removesuffix(".")

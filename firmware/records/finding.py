@@ -20,7 +20,8 @@ class Trend(StrEnum):
     WITHDRAWN = "withdrawn"
 
 
-FACT_FIELDS = {"facts", "loss_facts"}  # Listings and tables show them as sentences.
+FACT_FIELDS = {"facts", "loss_facts", "place_facts"}  # Listings and tables show them as sentences.
+WEEDS, DIRT, SHADE = OUTSIDE_CAUSES = ("Vegetation", "Soiling", "Shadowing")  # As the classifier names them.
 _PATTERNS = {"cell", "multi_cell", "point", "substring", "patchwork", "module", "string", "junction_box"}
 
 
@@ -72,6 +73,25 @@ class Finding(Record):
     # What `summary` and `loss_assumptions` say, for other languages. Older releases wrote none.
     facts: tuple[Fact, ...] = ()
     loss_facts: tuple[Fact, ...] = ()
+
+    # From the map. A run of modules has its lowest column and tier. A count that is not sure is None.
+    table: str | None = None
+    column: int | None = None
+    tier: int | None = None
+    module_count: int | None = None
+    table_id: str | None = None
+    table_places: tuple[tuple[int, int], ...] = ()  # Its modules among that table's `marks`, counted from 1.
+    place_facts: tuple[Fact, ...] = ()  # The map's own words for the place. Empty where a layout names it.
+    views: int | None = None  # How many frames of its latest survey showed the place.
+    mild: bool = False  # Only to be watched.
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        """Longitude and latitude, if they are on Earth."""
+        longitude, latitude = self.longitude, self.latitude
+        if longitude is None or latitude is None or abs(longitude) > 180 or abs(latitude) > 90:
+            return None
+        return longitude, latitude
 
     @property
     def is_thermal(self) -> bool:

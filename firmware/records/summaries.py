@@ -4,8 +4,6 @@ from datetime import date
 
 from pydantic import AwareDatetime, BaseModel
 
-from firmware.records.finding import FINDINGS
-from firmware.records.task import TASKS
 from sync import Kind, Record
 
 Ring = tuple[tuple[float, float], ...]  # Longitude and latitude, as in GeoJSON.
@@ -103,4 +101,3 @@ COVERAGE = Kind("coverage", Coverage, priority=lambda _: 4)
 PERFORMANCE = Kind("performance", Performance, priority=lambda _: 5)
 TALLIES = Kind("tally", Tally, priority=lambda _: 4)
 SOILING = Kind("soiling", Soiling, priority=lambda _: 4)
-KINDS = (FINDINGS, TASKS, THUMBNAILS, COVERAGE, TALLIES, PERFORMANCE, SOILING, TELEMETRY)

@@ -58,6 +58,8 @@ class Task(Record):
     outcome: Outcome | None = None
     merged_into: str | None = None
     recorded: Moment | None = None
+    area: bool = False  # It gathers like work in one area. `finding_ids` are then in walking order,
+    stops: tuple[str, ...] = ()  # and these are the places that are still to be visited.
 
     @property
     def is_closed(self) -> bool:

@@ -46,6 +46,12 @@ class Job:
     def is_pending(self) -> bool:
         return self.task.status.rank < TaskStatus.DONE.rank
 
+    @property
+    def stops(self) -> list[Entry]:
+        """In walking order. Only a task for an area has any."""
+        standing = {entry.finding.id: entry for entry in self.entries if self.task.area and entry.grade != "cleared"}
+        return [standing[id] for id in self.task.finding_ids if id in standing]
+
 
 @dataclass
 class Contents:
@@ -100,14 +106,6 @@ def read_contents(archive: Archive) -> Contents:
         for entry in job.entries:
             entry.jobs.append(job)
     return Contents(list(entries.values()), jobs)
-
-
-def position(finding: Finding) -> tuple[float, float] | None:
-    """Longitude and latitude, if they are on Earth."""
-    longitude, latitude = finding.longitude, finding.latitude
-    if longitude is None or latitude is None or abs(longitude) > 180 or abs(latitude) > 90:
-        return None
-    return longitude, latitude
 
 
 def _gravity(stored: Stored[Finding]) -> tuple[float, ...]:

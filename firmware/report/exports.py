@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from firmware.records import FACT_FIELDS, Finding, Task
-from firmware.report.contents import Entry, Job, position
+from firmware.report.contents import Entry, Job
 from firmware.report.spreadsheets import write_csv
 from firmware.report.wording import Wording
 
-_INTERNAL = {"recorded", "live", *FACT_FIELDS}
+_INTERNAL = {"recorded", "live", "table_places", *FACT_FIELDS}
 
 
 def write_findings(entries: Sequence[Entry], folder: Path, words: Wording) -> None:
@@ -42,5 +42,5 @@ def _row(number: int, device: str, record: Finding | Task) -> dict[str, Any]:
 
 
 def _point(finding: Finding) -> dict[str, Any] | None:
-    point = position(finding)
+    point = finding.position
     return point and {"type": "Point", "coordinates": point}

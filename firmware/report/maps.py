@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from firmware.records import Ring
-from firmware.report.contents import Entry, position
+from firmware.records import MappedTable, Ring
+from firmware.report.contents import Entry
+from firmware.report.mosaic import PicturedTable, Points, Projection, draw_mosaic
+from firmware.thermal.map import degrees_at
 
 WIDTH = 600
 _MARGIN = 44
@@ -21,8 +22,10 @@ _CELL = 0.02  # Degrees, about 2 km. What lies further from everything else gets
 _MOST_LABELS = 30
 _HIGHEST_LABEL = 999  # More digits do not fit.
 _LABEL_ROOM = 30
+_SHARPNESS = 3  # Pixels of the mosaic to a unit.
+_SMALLEST_MODULE = 1.2  # Units, for its seams to be drawn.
 
-Points = NDArray[np.float64]
+_Thing = Entry | PicturedTable | str  # A string names a layer.
 
 
 class Marker(NamedTuple):
@@ -41,14 +44,22 @@ class Map:
     bar_metres: int
     bar_length: float
     centre: tuple[float, float]  # Longitude and latitude.
+    mosaic: str | None  # A JPEG in Base64.
+    seams: str  # Path data for the lines between modules.
 
 
-def draw_maps(site: str | None, entries: Iterable[Entry], layers: Mapping[str, Iterable[Ring]]) -> Iterator[Map]:
+def draw_maps(
+    site: str | None,
+    entries: Iterable[Entry],
+    layers: Mapping[str, Iterable[Ring]],
+    tables: Iterable[PicturedTable] = (),
+) -> Iterator[Map]:
     """One for each stretch of ground, beginning with the gravest finding's."""
-    things: list[tuple[Entry | str, Points]] = [
-        (entry, np.array([point])) for entry in entries if (point := position(entry.finding))
+    things: list[tuple[_Thing, Points]] = [
+        (entry, np.array([point])) for entry in entries if (point := entry.finding.position)
     ]
     things += [(name, np.array(ring)) for name, rings in layers.items() for ring in rings if _is_ground(ring)]
+    things += [(each, np.array(each.table.outline)) for each in tables if _is_ground(each.table.outline)]
     cells = [(int(points[0, 0] // _CELL), int(points[0, 1] // _CELL)) for _, points in things]
     areas, grouped = _areas(set(cells)), defaultdict(list)
     for cell, thing in zip(cells, things, strict=True):
@@ -74,7 +85,7 @@ def _areas(cells: set[tuple[int, int]]) -> dict[tuple[int, int], tuple[int, int]
     return areas
 
 
-def _in_view(things: Sequence[tuple[Entry | str, Points]], metres: Points) -> Points:
+def _in_view(things: Sequence[tuple[_Thing, Points]], metres: Points) -> Points:
     """What the map must hold. A frame refused for looking at the horizon reaches far past the plant, and is cut off."""
     refused = [points for thing, points in things if thing == "refused"]
     rest = [points for thing, points in things if thing != "refused"]
@@ -87,7 +98,7 @@ def _in_view(things: Sequence[tuple[Entry | str, Points]], metres: Points) -> Po
     return np.vstack(rest + refused)
 
 
-def _draw(site: str | None, things: Sequence[tuple[Entry | str, Points]]) -> Map:
+def _draw(site: str | None, things: Sequence[tuple[_Thing, Points]]) -> Map:
     metres = _METRES_A_DEGREE * np.array([math.cos(math.radians(things[0][1][0, 1])), -1])
     everything = _in_view(things, metres)
     centre = (everything.min(axis=0) + everything.max(axis=0)) / 2
@@ -97,10 +108,14 @@ def _draw(site: str | None, things: Sequence[tuple[Entry | str, Points]]) -> Map
     layers: dict[str, list[str]] = defaultdict(list)
     markers: list[Marker] = []
     labels: list[tuple[float, float]] = []
+
+    def to_units(degrees: Points) -> Points:
+        return np.asarray((degrees - centre) * metres * scale + (WIDTH / 2, height / 2))
+
     for thing, points in things:
-        drawn = ((points - centre) * metres * scale + (WIDTH / 2, height / 2)).round(1)
-        if isinstance(thing, str):
-            layers[thing].append(_path(drawn))
+        drawn = to_units(points).round(1)
+        if not isinstance(thing, Entry):
+            layers[thing if isinstance(thing, str) else "tables"].append(_path(drawn))
             continue
         x, y = drawn[0].tolist()
         labelled = (
@@ -112,7 +127,25 @@ def _draw(site: str | None, things: Sequence[tuple[Entry | str, Points]]) -> Map
         markers.append(Marker(x, y, thing, labelled))
     bar = _round_down(WIDTH / 4 / scale)
     paths = {name: "".join(parts) for name, parts in layers.items()}
-    return Map(site, height, paths, markers[::-1], bar, round(bar * scale, 1), (centre[0], centre[1]))
+    tables = [thing for thing, _ in things if isinstance(thing, PicturedTable)]
+    drawn_tables = _mosaic(tables, to_units, height), "".join(_seams(each.table, to_units) for each in tables)
+    return Map(site, height, paths, markers[::-1], bar, round(bar * scale, 1), (centre[0], centre[1]), *drawn_tables)
+
+
+def _mosaic(tables: Sequence[PicturedTable], to_units: Projection, height: int) -> str | None:
+    def projection(table: MappedTable) -> Projection:
+        return lambda places: _SHARPNESS * to_units(degrees_at(table, places))
+
+    return draw_mosaic(((each, projection(each.table)) for each in tables), (_SHARPNESS * WIDTH, _SHARPNESS * height))
+
+
+def _seams(table: MappedTable, to_units: Projection) -> str:
+    if math.dist(*to_units(degrees_at(table, [(0, 0), (1, 1)]))) < _SMALLEST_MODULE:
+        return ""
+    lines = [[(column, 0), (column, table.tiers)] for column in range(1, table.columns)]
+    lines += [[(0, tier), (table.columns, tier)] for tier in range(1, table.tiers)]
+    ends = to_units(degrees_at(table, np.reshape(lines, (-1, 2)))).round(1).reshape(-1, 4)
+    return "".join("M{:g},{:g} {:g},{:g}".format(*line) for line in ends.tolist())
 
 
 def _path(points: Points) -> str:

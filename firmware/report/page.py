@@ -7,14 +7,16 @@ from pathlib import Path
 
 from firmware.config import Config
 from firmware.config.catalogue import Urgency
-from firmware.records import COVERAGE, PERFORMANCE, SOILING, Coverage, Ring
+from firmware.records import COVERAGE, MOSAICS, PERFORMANCE, SOILING, Coverage, Ring
 from firmware.report.charts import draw_charts, draw_soiling
 from firmware.report.contents import Contents, read_contents
 from firmware.report.exports import write_findings, write_tasks
 from firmware.report.maps import WIDTH, Map, draw_maps
+from firmware.report.mosaic import PicturedTable
 from firmware.report.photos import read_photos
+from firmware.report.strips import MODULE, draw_strips
 from firmware.report.wording import Wording
-from firmware.thermal.map import Layout, latest_pass, load_layout, survey_progress
+from firmware.thermal.map import Layout, latest_pass, load_layout, map_progress, mapped_tables, survey_progress
 from sync import Archive
 
 MOST_CARDS = 40
@@ -38,13 +40,15 @@ def _render(archive: Archive, contents: Contents, config: Config, words: Wording
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     standing, pending = contents.standing, contents.pending
-    coverage, layout = _coverage_by_site(archive, contents), load_layout(config)
+    coverage, layout, tables = _coverage_by_site(archive, contents), load_layout(config), _pictured_tables(archive)
     # The config describes one plant, and a collector may hold many.
     own = [
         site for site in coverage if site in (config.site.name, None) or (len(coverage) == 1 and not config.site.name)
     ]
     maps = [
-        each for site in coverage for each in _maps(site, contents, coverage[site], layout if site in own else None)
+        each
+        for site in coverage
+        for each in _maps(site, contents, coverage[site], layout if site in own else None, tables)
     ]
     surveyed = [record for site in own for record in coverage[site]]
     performance = [each.record for each in archive.records(PERFORMANCE)]
@@ -81,6 +85,9 @@ def _render(archive: Archive, contents: Contents, config: Config, words: Wording
         soiling=[(record, draw_soiling(record, words)) for record in soiling.values()],
         maps=maps,
         progress=survey_progress(layout, surveyed) if layout and surveyed else None,
+        mapped=map_progress([each.table for each in tables]),
+        strips=draw_strips(tables, standing),
+        module=MODULE,
         most_gaps=_MOST_GAPS,
         map_width=WIDTH,
         charts=draw_charts(performance, standing, config.logs.min_pr, words),
@@ -94,11 +101,22 @@ def _coverage_by_site(archive: Archive, contents: Contents) -> dict[str | None, 
     return {site: latest_pass([each for each in records if each.site == site]) for site in sites}
 
 
-def _maps(site: str | None, contents: Contents, coverage: list[Coverage], layout: Layout | None) -> Iterable[Map]:
+def _pictured_tables(archive: Archive) -> list[PicturedTable]:
+    pictures = {(each.device, each.record.id): each.record for each in archive.records(MOSAICS)}
+    return [
+        PicturedTable(each.device, each.record, pictures.get((each.device, each.record.id)))
+        for each in mapped_tables(archive)
+    ]
+
+
+def _maps(
+    site: str | None, contents: Contents, coverage: list[Coverage], layout: Layout | None, tables: list[PicturedTable]
+) -> Iterable[Map]:
     layers: dict[str, list[Ring]] = {
         "covered": [ring for each in coverage for ring in each.covered],
         "refused": [ring for each in coverage for ring in each.refused],
     }
     if layout:
         layers["plant"] = [part.ring for part in layout.placed]
-    return draw_maps(site, (entry for entry in contents.entries if entry.finding.site == site), layers)
+    entries = (entry for entry in contents.entries if entry.finding.site == site)
+    return draw_maps(site, entries, layers, (each for each in tables if each.table.site == site))

@@ -7,8 +7,9 @@ from importlib.resources import files
 
 from firmware.config import Config
 from firmware.maintenance import TaskText, task_text
-from firmware.records import ENGLISH, Finding, Task
-from firmware.report.contents import Job, position
+from firmware.records import ENGLISH, Finding, Task, place_name
+from firmware.report.contents import Job
+from firmware.thermal.map import Gap, TableProgress
 from telemetry import PLANT
 from telemetry.facts import Fact, Phrasebook
 
@@ -116,18 +117,44 @@ class Wording:
     def place(self, finding: Finding) -> str:
         """As exact as is known: the module, else the unit, else the position, else the picture's file."""
         parts = [self(part, name=name) for part in ("block", "row", "string") if (name := getattr(finding, part))]
-        if len(finding.candidates) > 1 or (finding.candidates and not finding.module):
+        if on_map := self.on_map(finding.place_facts):
+            parts = [on_map] if finding.module else [on_map, self.position(finding) or self.source(finding)]
+        elif len(finding.candidates) > 1 or (finding.candidates and not finding.module):
             more = "…" * (len(finding.candidates) > _NAMED_CANDIDATES)
             parts.append(self("candidates", names=", ".join(finding.candidates[:_NAMED_CANDIDATES]) + more))
         elif finding.module:
             parts.append(self("module", name=finding.module))
         if finding.unit:
             parts.insert(0, self("whole_plant") if finding.unit == PLANT else self("named_unit", name=finding.unit))
-        return " · ".join(parts) or self.position(finding) or self.source(finding)
+        return " · ".join(filter(None, parts)) or self.position(finding) or self.source(finding)
+
+    def on_map(self, facts: Sequence[Fact]) -> str:
+        """Empty if a newer device used words that are not known here."""
+        try:
+            return place_name(facts, self._phrasebook)
+        except KeyError:
+            return ""
+
+    def layout_gaps(self, gaps: Iterable[Gap]) -> list[tuple[str, str]]:
+        return [
+            (
+                self(f"gap_{gap.seen}"),
+                gap.first + f" \N{EN DASH} {gap.last} ({self.number(gap.count)})" * (gap.count > 1),
+            )
+            for gap in gaps
+        ]
+
+    def map_gaps(self, tables: Iterable[TableProgress]) -> list[tuple[str, str]]:
+        gaps = []
+        for each in tables:
+            name, sides = each.table.name, ", ".join(self.name("side", side) for side in each.table.open_sides)
+            gaps += [(self("gap_missed"), f"{self.on_map(name + words)} ({count})") for words, count in each.missed]
+            gaps += [(self("gap_open"), f"{self.on_map(name)} ({sides})")] * bool(sides)
+        return gaps
 
     def position(self, finding: Finding) -> str:
         """With decimal points in any language, as a map application takes it."""
-        if not (point := position(finding)):
+        if not (point := finding.position):
             return ""
         spread = f" ±\N{NO-BREAK SPACE}{self.amount(finding.uncertainty, 'm')}" if finding.uncertainty else ""
         return f"{point[1]:.6f}, {point[0]:.6f}{spread}"
@@ -138,7 +165,7 @@ class Wording:
 
     def job_place(self, job: Job) -> str:
         """A camera's places go before an inverter's, which they narrow down."""
-        findings = [entry.finding for entry in job.entries]
+        findings = [entry.finding for entry in job.stops or job.entries]
         places = list(dict.fromkeys(filter(None, map(self.place, [f for f in findings if f.is_thermal] or findings))))
         if not places:
             return self.unit(job.task.place or PLANT)

@@ -18,7 +18,7 @@ from firmware.service.devices import Devices
 from firmware.service.inverters import Inverters
 from firmware.service.periodic_jobs import plan_periodic_jobs
 from firmware.service.worker import Worker
-from firmware.thermal import PictureKind, Recorder
+from firmware.thermal import Recorder
 from sync import Store
 from telemetry import Fault
 
@@ -41,7 +41,7 @@ class Background:
         self._clock, self._devices, self._recorder, self._surroundings = clock, devices, recorder, surroundings
         self.shutter = Shutter(config.camera.trigger, config.camera.interval)
         self.inverters = Inverters(config, store, clock, surroundings.weather, report)
-        self._to_photograph: queue.Queue[tuple[float, list[Finding]]] = queue.Queue(_QUEUED_PHOTOS)
+        self._to_photograph: queue.Queue[tuple[float, str, list[Finding]]] = queue.Queue(_QUEUED_PHOTOS)
         self._visible_running = False
         self._pose_is_replayed = "://" not in (config.pose.mavlink or "://")
         self._stop, self._threads = threading.Event(), dict[Worker, threading.Thread]()
@@ -79,10 +79,10 @@ class Background:
         if not any(thread.is_alive() for worker, thread in self._threads.items() if worker not in self.periodic_jobs):
             self._devices.close()
 
-    def photograph(self, seen_at: float, findings: list[Finding]) -> None:
+    def photograph(self, seen_at: float, frame: str, findings: list[Finding]) -> None:
         """`seen_at` is the uptime of the frame that showed them."""
         with suppress(queue.Full):
-            self._to_photograph.put_nowait((seen_at, findings))
+            self._to_photograph.put_nowait((seen_at, frame, findings))
 
     def _capture(self, camera: ThermalCamera) -> None:
         frame = camera.read()
@@ -103,7 +103,7 @@ class Background:
         if not was_running:
             camera.read()  # Starting takes a second or two, so it is not left until there is a finding.
         with suppress(queue.Empty):
-            seen_at, findings = self._to_photograph.get(timeout=1)
+            seen_at, frame, findings = self._to_photograph.get(timeout=1)
             if self._clock.uptime() - seen_at <= _PHOTO_DELAY:
-                self._recorder.illustrate(findings, PictureKind.VISIBLE, camera.read())
+                self._recorder.add_photo(frame, findings, camera.read())
         self._visible_running = True

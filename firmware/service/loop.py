@@ -15,6 +15,7 @@ from firmware.service.background import Background
 from firmware.service.capture import Surroundings
 from firmware.service.devices import Devices
 from firmware.service.notify import Notifier
+from firmware.service.pauses import Pauses
 from firmware.service.replay import Done, Replay, given_up
 from firmware.service.signals import Signals
 from firmware.service.startup import warm_up
@@ -44,6 +45,7 @@ class Service:
         measured = self._measured_now if devices.weather else None
         self._replay = Replay(devices.folder, config, store, measured) if devices.folder else None
         self._signals, self._counts, self._notifier = Signals(devices), Counts(config.site.name), Notifier()
+        self._pauses = Pauses(self._recorder, config, clock)
         self._in_hand: Done | None = None
         self._store_problem: str | None = None
         self._times_are_right = False
@@ -79,6 +81,8 @@ class Service:
                         break
                     # Not `stop.wait`: that takes a lock, and a signal handler which sets `stop` could deadlock on it.
                     time.sleep(_IDLE_SECONDS[self._devices.camera is not None])
+            if once:
+                self._pauses.end()
             for job in self.background.periodic_jobs if once else ():
                 job.run_once()
         finally:
@@ -90,6 +94,7 @@ class Service:
         try:
             self._in_hand = self._in_hand or self._next_frame()
             worked = self._record()
+            self._pauses.check()
             self._keep_house()
             self._store_problem = None
         except StoreError as error:
@@ -103,6 +108,7 @@ class Service:
         """Raises StoreError if anything is left unstored, but only after trying all the rest."""
         with ExitStack() as afterwards:
             afterwards.callback(self._save_tally)
+            afterwards.callback(self._pauses.end)
             afterwards.callback(self.background.inverters.watch.save)
             if self._replay:
                 self._replay.close()
@@ -157,10 +163,12 @@ class Service:
             self._in_hand = given_up(result.frame.source, error), state
             return self._record()
         self._in_hand = None
+        if isinstance(result, FrameResult):
+            self._pauses.note(result)
         if isinstance(result, FrameResult) and result.frame.live:
             self._signals.gate(result.verdict, self._clock.uptime())
             if findings:
-                self.background.photograph(self._taken_at, findings)
+                self.background.photograph(self._taken_at, self._recorder.frame_digest, findings)
         self._signals.found(findings, self._clock.uptime())
         if result:
             self._counts.add(result)
@@ -172,6 +180,7 @@ class Service:
         # The kernel disowns NTP's time after hours without a link, so this can happen more than once.
         verified = now.quality is not ClockQuality.UNVERIFIED
         if verified and not self._times_are_right:
+            self._recorder.settle()
             with self._store.transaction() as transaction:
                 correct_times(transaction, now)
         self._times_are_right = verified

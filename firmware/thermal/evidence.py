@@ -38,6 +38,9 @@ class Evidence:
         with self._lock:
             self._write(finding_id, view, jpeg)
 
+    def has(self, finding_id: str, view: PictureKind) -> bool:
+        return picture_path(self._store, finding_id, view).exists()
+
     def free_disk(self) -> None:
         with self._lock, suppress(OSError, StoreError):
             self._make_room(0)

@@ -1,48 +1,89 @@
 """From a frame's result to stored findings, their tasks and their pictures."""
 
-from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from firmware.config import Config
 from firmware.maintenance import record_findings
-from firmware.records import FINDINGS, THUMBNAILS, Clock, Finding, Thumbnail, Trend
+from firmware.records import FINDINGS, THUMBNAILS, Clock, Finding, Moment, Thumbnail, Trend
+from firmware.thermal.darkroom import Darkroom
 from firmware.thermal.evidence import Evidence, PictureKind
-from firmware.thermal.map import Surveyor
-from firmware.thermal.pictures import Picture, annotate, close_up, to_jpeg
+from firmware.thermal.findings import FindingUpdate
+from firmware.thermal.map import Surveyor, View
+from firmware.thermal.pictures import Picture, annotate, to_jpeg
 from firmware.thermal.pipeline import FrameResult
-from sync import Store
+from sync import Store, Transaction
 
 
 class Recorder:
-    """Raises InputError if the configured layout cannot be read."""
+    """Call `finish` after the last frame. Raises InputError if the configured layout cannot be read."""
 
     def __init__(self, store: Store, config: Config, clock: Clock) -> None:
         self._store, self._config, self._clock = store, config, clock
-        self._surveyor = Surveyor(config)
         quota = int(config.store.evidence_mb * 2**20)
         self.evidence = Evidence(store.directory, quota, lambda: store.undelivered(FINDINGS))
+        self._darkroom = Darkroom(store.directory, self.evidence)
+        self._surveyor = Surveyor(config, lambda draft: self._darkroom.shows_plants(draft.finding, draft.illustration))
+        self._last_frame: Moment | None = None
+        self.frame_digest = ""  # Of the last frame.
 
     def record(self, result: FrameResult | None, state: Mapping[str, str] | None = None) -> list[Finding]:
-        """Returns the findings that this frame is the first or the best of.
+        """Returns what this frame shows that is news. On a table, it is stored once the other views agree.
 
         `state` is stored in the same transaction, so that a restart neither skips the frame nor repeats it.
         """
+        now, view = self._clock.now(), result and View(result, self._config.site.zone)
+        if self._last_frame and self._last_frame.quality is not now.quality:
+            self.settle()
+        if view and view.sightings:
+            self._darkroom.hold(view.digest, PictureKind.THERMAL, to_jpeg(annotate(view.result, wordless=True)))
         with self._store.transaction() as transaction:
-            changes = self._surveyor.add(transaction, result) if result else []
-            if changes:
-                record_findings(transaction, [change.finding for change in changes], self._clock.now(), self._config)
-            pictured = [c.finding for c in changes if c.pictured]
-            for finding in pictured:
-                if result and finding.box:
-                    jpeg = b64encode(to_jpeg(close_up(result.frame.pixels, finding.box))).decode()
-                    transaction.put(THUMBNAILS, Thumbnail(id=finding.id, jpeg=jpeg))
+            pictured = self._keep(transaction, self._surveyor.add(transaction, view) if view else (), now)
             for key, value in (state or {}).items():
                 transaction.set_state(key, value)
-        if result and pictured:
-            self.illustrate(pictured, PictureKind.THERMAL, annotate(result, wordless=True))
-        return [finding for finding in pictured if finding.trend is not Trend.WITHDRAWN]
+        self._develop(pictured)
+        if not view:
+            return []
+        self._last_frame, self.frame_digest = now, view.digest if view.sightings else ""
+        own = [each.finding for each in pictured if each.illustration and each.illustration.frame == view.digest]
+        news = {each.id: each for each in (*(draft.finding for draft in self._surveyor.mapper.drafts), *own)}
+        return [finding for finding in news.values() if finding.trend is not Trend.WITHDRAWN]
 
-    def illustrate(self, findings: list[Finding], view: PictureKind, picture: Picture) -> None:
-        jpeg = to_jpeg(picture)
+    def settle(self, *, over: bool = False) -> None:
+        """Judge what has been seen so far. If the pass is not `over`, what more views could change still waits."""
+        self._settle(over=over, finish=False)
+
+    def finish(self) -> None:
+        """The flight is over: judge all that waits, and name the new tables."""
+        self._settle(over=True, finish=True)
+        self._darkroom.clear()
+
+    def add_photo(self, frame_digest: str, findings: Iterable[Finding], photo: Picture) -> None:
+        """A colour photo that was taken just after the frame that showed these findings."""
+        self._darkroom.hold(frame_digest, PictureKind.VISIBLE, jpeg := to_jpeg(photo))
         for finding in findings:
-            self.evidence.keep(finding.id, view, jpeg)
+            if self.evidence.has(finding.id, PictureKind.THERMAL):
+                self.evidence.keep(finding.id, PictureKind.VISIBLE, jpeg)
+
+    def _settle(self, *, over: bool, finish: bool) -> None:
+        # Frames that a wrong clock dated are stored as of that clock, so that their times get corrected.
+        now, then = self._clock.now(), self._last_frame
+        now = then if then and then.quality is not now.quality else now
+        with self._store.transaction() as transaction:
+            pictured = self._keep(transaction, self._surveyor.mapper.settle(transaction, over=over, finish=finish), now)
+        self._last_frame = None
+        self._develop(pictured)
+
+    def _keep(self, transaction: Transaction, updates: Iterable[FindingUpdate], now: Moment) -> list[FindingUpdate]:
+        """Returns those that have a new picture."""
+        pictured = []
+        for update in updates:
+            record_findings(transaction, [update.finding], now, self._config)
+            if update.illustration:
+                transaction.put(THUMBNAILS, Thumbnail(id=update.finding.id, jpeg=update.illustration.thumbnail))
+                pictured.append(update)
+        return pictured
+
+    def _develop(self, pictured: Iterable[FindingUpdate]) -> None:
+        for update in pictured:
+            if update.illustration:
+                self._darkroom.develop(update.finding, update.illustration)

@@ -24,6 +24,7 @@ class ThermalFault:
     column: int
     delta_t: float
     cell: tuple[int, int] = (1, 3)
+    length: int = STRING_LENGTH  # Modules.
 
     def areas(self) -> list[tuple[float, float, float, float]]:
         """The warm rectangles as west, south, east and north edges, in cells from the module's corner."""
@@ -43,7 +44,7 @@ class ThermalFault:
             case Pattern.JUNCTION_BOX:
                 return [JUNCTION_BOX]
             case Pattern.STRING:
-                return [(0, 0, CELL_COLUMNS * STRING_LENGTH, CELL_ROWS)]
+                return [(0, 0, CELL_COLUMNS * self.length, CELL_ROWS)]
         return [(0, 0, CELL_COLUMNS, CELL_ROWS)]
 
 
@@ -59,6 +60,7 @@ class Plant:
     ground_rise: float = 32.0  # Kelvin over the air at 1000 W/m²: dry ground in the sun is hotter than modules.
     module_rise: float = 26.0
     faults: tuple[ThermalFault, ...] = ()
+    gaps: tuple[int, ...] = ()  # Columns that hold no module, and so part a row into tables.
 
     @property
     def module_depth(self) -> float:
@@ -67,6 +69,11 @@ class Plant:
     @property
     def row_pitch(self) -> float:
         return self.tiers * self.module_depth + self.aisle
+
+    def place(self, fault: ThermalFault) -> tuple[int, int, int, int]:
+        """As a crew counts, from 1: its row, its table in that row, and its column and tier in that table."""
+        starts = [0, *(gap + 1 for gap in self.gaps if gap + 1 not in self.gaps and gap < fault.column)]
+        return fault.row + 1, len(starts), fault.column - starts[-1] + 1, fault.tier + 1
 
     def outline(self, row: int, tier: int, column: int) -> NDArray[np.float64]:
         west, south = column * MODULE_WIDTH, row * self.row_pitch + tier * self.module_depth

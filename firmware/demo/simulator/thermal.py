@@ -27,6 +27,8 @@ def render(plant: Plant, shot: Shot, seed: int = 0) -> Field:
     row = np.floor(north / plant.row_pitch)
     up_the_row = north - row * plant.row_pitch
     beside_row = (row >= 0) & (row < plant.rows) & (east >= 0) & (east < plant.columns * MODULE_WIDTH)
+    if plant.gaps:
+        beside_row &= ~np.isin((east / MODULE_WIDTH).astype(int), plant.gaps)
     past_modules = up_the_row - plant.tiers * plant.module_depth
 
     texture = cv2.remap(

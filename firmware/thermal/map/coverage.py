@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from enum import StrEnum
 from itertools import groupby
 
-from firmware.records import Coverage
+from firmware.records import Coverage, MappedTable, Mark
 from firmware.thermal.map.ground import depth_inside
 from firmware.thermal.map.layout import Layout
+from firmware.thermal.map.plan import columns_of, tiers_of
+from telemetry.facts import Fact
 
 _ONE_PASS = timedelta(days=14)  # A large plant takes several days to survey.
 
@@ -34,6 +36,51 @@ class Progress:
     covered: int
     total: int
     gaps: list[Gap]  # The refused first.
+
+
+@dataclass(frozen=True)
+class TableProgress:
+    """`missed` has the words for each stretch of the table that was not inspected, and its number of modules."""
+
+    table: MappedTable
+    missed: list[tuple[tuple[Fact, ...], int]]
+
+    @property
+    def inspected(self) -> int:
+        return self.table.module_count - sum(count for _, count in self.missed)
+
+
+def in_one_pass(survey: str, latest: str) -> bool:
+    """Surveys are named by their day, if they have one."""
+    try:
+        return date.fromisoformat(latest) - date.fromisoformat(survey) <= _ONE_PASS
+    except ValueError:
+        return survey == latest
+
+
+def map_progress(tables: Sequence[MappedTable]) -> list[TableProgress]:
+    """A table that its site's latest pass left out is missed as a whole."""
+    latest = {
+        each.site: each.survey for each in sorted(tables, key=lambda each: (each.survey[:1].isdigit(), each.survey))
+    }
+    return [
+        TableProgress(each, _missed(each) if in_one_pass(each.survey, latest[each.site]) else [((), each.module_count)])
+        for each in tables
+    ]
+
+
+def _missed(table: MappedTable) -> list[tuple[tuple[Fact, ...], int]]:
+    by_column = enumerate(zip(*table.marks, strict=True), 1)
+    stretches = []
+    for is_missed, columns in groupby(by_column, lambda column: Mark.MISSED in column[1]):
+        places = [
+            (column, tier) for column, marks in columns for tier, mark in enumerate(marks, 1) if mark == Mark.MISSED
+        ]
+        if is_missed:
+            along, up = zip(*places, strict=True)
+            words = columns_of(table, along[0], along[-1]).words + tiers_of(table, min(up), max(up)).words
+            stretches.append((words, len(places)))
+    return stretches
 
 
 def latest_pass(records: Sequence[Coverage]) -> list[Coverage]:

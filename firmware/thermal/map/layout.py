@@ -1,9 +1,11 @@
 """The plant's modules by name and by place."""
 
+import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +30,10 @@ class Layout:
         self.outlines: list[Points] = [corners[at : at + count] for at, count in zip(starts, counts, strict=True)]
         self.centres: Points = np.add.reduceat(corners, starts) / counts[:, None]
         self._low, self._high = np.minimum.reduceat(corners, starts), np.maximum.reduceat(corners, starts)
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.blake2b(repr(self.parts).encode(), digest_size=12).hexdigest()
 
     def near(self, points: Points, margin: float = 0) -> NDArray[np.intp]:
         """Which of `placed` may touch the box around these points, which are metres on `ground`."""
@@ -62,6 +68,9 @@ def _equal_rows(config: Config) -> Iterator[Part]:
             row=str(row + 1),
             string=None if string is None else str(string + 1),
             unit=units[string] if string is not None and string < len(units) else None,
+            table=f"R{row + 1}",
+            column=column + 1,
+            tier=tier + 1,
         )
 
 

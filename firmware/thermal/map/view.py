@@ -8,14 +8,19 @@ from functools import cached_property
 import cv2
 import numpy as np
 
+from firmware.records import stable_id
 from firmware.thermal.map.ground import Points
 from firmware.thermal.map.projection import project
 from firmware.thermal.pipeline import FrameResult, GradedSpot
 from vision import Box, IecClass, Pattern
-from vision.matching import TEXTURE_SIZE, Texture, Warmth, texture
+from vision.matching import TEXTURE_SIZE, Texture, Warmth, ground_texture, texture
 
-_SMALL = (Pattern.CELL, Pattern.MULTI_CELL, Pattern.POINT, Pattern.JUNCTION_BOX)
+CLEARLY = 1.1  # How much stronger a stream's sighting must be to replace the best, lest noise does so for ever.
+SHORTEST_GAP = 0.5  # Seconds between a stream's frames that count.
+
+SMALL = (Pattern.CELL, Pattern.MULTI_CELL, Pattern.POINT, Pattern.JUNCTION_BOX)
 _BARE = 0.9  # The share of a frame that is modules.
+_GROUND_PIXELS = 160  # Across a frame. At 128, the shift between real frames is less plain.
 _NEAR = 0.012  # Of the frame's span: how well a matched place is known.
 
 
@@ -30,11 +35,15 @@ class Sighting:
 
     @property
     def is_small(self) -> bool:
-        return self.graded.spot.pattern in _SMALL
+        return self.graded.spot.pattern in SMALL
 
     @property
     def is_mild(self) -> bool:
         return self.graded.severity.iec_class is IecClass.NORMAL
+
+    @property
+    def is_safety(self) -> bool:
+        return self.graded.severity.iec_class is IecClass.SAFETY
 
 
 class View:
@@ -43,6 +52,7 @@ class View:
         self.projection = project(self.frame)
         self.span = self.projection.span
         self.step, self.tolerance = self.span / TEXTURE_SIZE, self.span * _NEAR
+        self.ground_step = self.span / _GROUND_PIXELS
         time = self.frame.time
         self.survey = time.astimezone(zone).date().isoformat() if time else ""
         self.seconds = time.astimezone(UTC).timestamp() if time else self.frame.elapsed
@@ -59,6 +69,13 @@ class View:
         return hashlib.blake2b(content, digest_size=12).hexdigest()
 
     @cached_property
+    def outcome(self) -> str:
+        """Starts with `s` if the frame was seen, and `r` if refused. New settings can give a frame a new outcome."""
+        verdict = self.result.verdict
+        spots = [(tuple(graded.spot.box), graded.severity.iec_class) for graded in self.result.hotspots]
+        return stable_id("s", spots, verdict.irradiance is None) if verdict.passed else "r"
+
+    @cached_property
     def sightings(self) -> list[Sighting]:
         """A module is repaired or replaced as a whole, so its worst spot stands for the others."""
         worst: dict[object, Sighting] = {}
@@ -71,18 +88,36 @@ class View:
         return texture(self.frame.pixels, self.result.found.modules)
 
     @cached_property
+    def _ground(self) -> Texture:
+        overview = self.result.found.overview
+        return ground_texture(overview, _GROUND_PIXELS) if overview else np.zeros((1, 1), np.float32)
+
+    @cached_property
     def _warmth(self) -> Warmth:
         return Warmth(self.frame.pixels, self.result.found)
 
     def cut(self, centre: Points, size: tuple[int, int], step: float) -> Texture:
         """The texture around a point of the plane, with `step` from one pixel to the next."""
-        corner = centre - step * (np.array(size) - 1) / 2
-        scale_y, scale_x = np.divide(self._texture.shape, self.frame.pixels.shape[:2])
+        return self._from_above(self._texture, centre - step * (np.array(size) - 1) / 2, size, step * np.eye(2))
+
+    def ground_from_above(self, step: float, change: Points) -> tuple[Texture, Points]:
+        """The texture of all the ground in view, and the point of the plane that its first pixel shows.
+
+        The matrix `change` turns and stretches the plane first.
+        """
+        footprint, centre = self.projection.footprint, self.projection.to_plane(np.divide(self.projection.size, 2))
+        footprint, centre, undone = footprint @ change, centre @ change, np.linalg.inv(change)
+        low, high = np.clip([footprint.min(axis=0), footprint.max(axis=0)], centre - self.span, centre + self.span)
+        width, height = np.rint((high - low) / step).astype(int).clip(1, 2 * _GROUND_PIXELS).tolist()
+        return self._from_above(self._ground, low @ undone, (width, height), step * undone), low
+
+    def _from_above(self, picture: Texture, corner: Points, size: tuple[int, int], steps: Points) -> Texture:
+        scale_y, scale_x = np.divide(picture.shape, self.frame.pixels.shape[:2])
         to_texture = np.array([[scale_x, 0, -0.5], [0, scale_y, -0.5], [0, 0, 1]])
-        to_plane = np.array([[step, 0, corner[0]], [0, step, corner[1]], [0, 0, 1]])
+        to_plane = np.vstack([np.column_stack([*steps, corner]), (0, 0, 1)])
         matrix = to_texture @ np.linalg.inv(self.projection.matrix) @ to_plane
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-        return np.asarray(cv2.warpPerspective(self._texture, matrix, size, flags=flags), np.float32)
+        return np.asarray(cv2.warpPerspective(picture, matrix, size, flags=flags), np.float32)
 
     def warmth(self, point: Points) -> float | None:
         """How far the hottest pixel near a point stands out. None off the modules."""

@@ -34,7 +34,8 @@ def test_every_spanish_clause_has_the_figures_of_the_english_one():
         }
 
     spanish = tomllib.loads(files("firmware.report").joinpath("languages/es.toml").read_text("utf-8"))["fact"]
-    assert figures(spanish) == figures(ENGLISH.clauses)
+    english = {code: text.replace("{ending}", "") for code, text in ENGLISH.clauses.items()}  # The "th" of "15th".
+    assert figures(spanish) == figures(english)
 
 
 def test_the_spanish_report_has_the_particulars_and_the_assumptions(store, tmp_path):

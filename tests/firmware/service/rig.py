@@ -52,5 +52,10 @@ class Rig:
             pass
         return self.outcomes[start:]
 
+    def pause(self, seconds=20):
+        """Long enough for the service to take a pass as over."""
+        self.uptime += seconds
+        self.service.step()
+
     def records(self, kind):
         return [stored.record for stored in self.store.records(kind)]

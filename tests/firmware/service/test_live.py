@@ -90,6 +90,7 @@ def test_each_frame_has_the_pose_of_its_moment_and_the_pilot_is_told(store, scen
 def test_times_are_put_right_once_the_clock_is_set(store, scene, source):
     rig = Rig(store, camera=CAMERA, boot_time=datetime(2020, 1, 1, tzinfo=UTC), synchronised=False)
     rig.see(scene(25))
+    rig.pause()
     [before] = rig.records(FINDINGS)
     assert (before.start.year, before.recorded.quality, before.recorded.sequence) == (2020, "unverified", 1)
     rig.uptime += 60
@@ -109,7 +110,9 @@ def test_a_frame_that_cannot_be_stored_is_kept_until_it_can(store, scene):
     assert rig.see(scene(25)) is None
     assert "store" in rig.service.problems
     store.database.query("PRAGMA query_only = OFF")
-    assert (len(rig.until_idle()), len(rig.records(FINDINGS)), rig.service.problems) == (1, 1, {})
+    assert len(rig.until_idle()) == 1
+    rig.pause()
+    assert (len(rig.records(FINDINGS)), rig.service.problems) == (1, {})
 
 
 def test_an_inverters_own_alarm_is_one_urgent_task(store):

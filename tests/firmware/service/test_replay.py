@@ -23,6 +23,7 @@ def test_each_frame_is_inspected_once_across_restarts(tmp_path, store, write_hot
     assert [result.frame.source[-6:] for result in first.outcomes + restarted.until_idle()] == ["1.tiff", "2.tiff"]
     write_hot_frame(tmp_path / "flight/3.tiff", seed=3)
     assert len(next_outcomes(restarted)) == 1
+    restarted.pause()
     assert sum(finding.sightings for finding in restarted.records(FINDINGS)) == 3
 
 

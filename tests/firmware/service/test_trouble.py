@@ -46,6 +46,7 @@ def test_a_folder_is_waited_for(tmp_path, store, write_hot_frame):
     assert (rig.until_idle(), list(rig.service.problems)) == ([], ["camera"])
     write_hot_frame(tmp_path / "flight/1.tiff")
     wait_until(rig.service.step)
+    rig.pause()
     assert (len(rig.records(FINDINGS)), rig.service.problems) == (1, {})
 
 

@@ -10,7 +10,7 @@ from firmware.demo.simulator import Plant, Shot, ThermalFault, as_logged, flight
 from firmware.records import COVERAGE, TASKS
 from firmware.thermal import Inspector
 from sync import Store
-from tests.flights import CORNER, inspected, plant_config, scattered_faults, score, survey
+from tests.flights import CORNER, inspected, plant_config, scattered_faults, score, survey, with_frames
 from tests.support import matching
 from vision import Pattern
 
@@ -22,10 +22,6 @@ PASS = [Shot(east, 7, height=16) for east in (17.5, 20, 22.5)]
 def fly(plant, day=0, drift=(0, 0), shots=PASS):
     logged = [replace(shot, east=shot.east + drift[0], north=shot.north + drift[1]) for shot in shots]
     return [inspected(plant, shot, number, logged[number], day) for number, shot in enumerate(shots)]
-
-
-def with_frames(results, **fields):
-    return [replace(result, frame=replace(result.frame, **fields)) for result in results]
 
 
 def recorded(folder):
@@ -120,7 +116,7 @@ def test_close_ups_with_no_gps_are_one_fault_while_it_stays_in_view(tmp_path, st
     assert len(survey(tmp_path, with_frames(results, position=None, orientation=None, live=True))) == count
 
 
-def test_a_spot_that_moves_with_the_camera_is_withdrawn(tmp_path):
+def test_a_spot_that_moves_with_the_camera_is_no_finding(tmp_path):
     results = []
     for number, east in enumerate((18.5, 20.5, 22.5)):
         shot = Shot(east, 6.6, height=16)
@@ -128,7 +124,10 @@ def test_a_spot_that_moves_with_the_camera_is_withdrawn(tmp_path):
         pixels = render(Plant(), shot) + 16 * np.exp(-(x**2 + y**2) / 30, dtype=np.float32)
         results.append(inspected(Plant(), shot, number, pixels=pixels))
     assert [len(result.hotspots) for result in results] == [1, 1, 1]
-    assert {finding.trend for finding in survey(tmp_path, results)} == {"withdrawn"}
+    assert survey(tmp_path / "at once", results) == []
+    for result in results:
+        findings = survey(tmp_path / "one by one", [result])
+    assert {finding.trend for finding in findings} == {"withdrawn"}
 
 
 def test_a_fault_that_the_detector_misses_is_neither_withdrawn_nor_cleared(first, tmp_path):

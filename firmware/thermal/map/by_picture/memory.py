@@ -9,16 +9,14 @@ import cv2
 import numpy as np
 from pydantic import BaseModel
 
-from firmware.thermal.map.ground import Ground, Points
+from firmware.thermal.map.ground import Ground, Pair, tiles
+from firmware.thermal.map.trend import Grades
 from firmware.thermal.map.view import Sighting, View
 from sync import Transaction
 from vision.matching import Texture
 
-Pair = tuple[float, float]
-
 PATCH = 96  # Pixels of texture: about half a frame, which reaches the ground beside any row.
 _LEVELS = 15
-_TILE = 0.0005  # Degrees: about 50 m.
 _MOST_RECENT = 16
 
 
@@ -69,7 +67,7 @@ class Trace(BaseModel):
     steady: bool = False  # Whether it stayed in its place as the camera moved, which no reflection does.
     first_direction: Pair = (0, 0)
     misses: int = 0
-    grades: dict[str, tuple[int | None, float | None] | None] = {}  # Class and ΔT by survey; None if seen clean.
+    grades: Grades = {}
 
     model_config = {"ser_json_inf_nan": "constants"}
 
@@ -88,11 +86,14 @@ class Memory:
         """`reach` is how many metres off the view's position may be."""
         projection = view.projection
         if projection.metric and projection.ground:
-            return self._traces(_tiles(projection.ground, projection.footprint, reach))
+            return self._traces(tiles(projection.ground, projection.footprint, reach))
         return self._traces([_recent(view)])
 
     def on_module(self, name: str) -> list[Trace]:
         return self._traces([f"module:{name}"])
+
+    def forget(self, trace: Trace) -> None:
+        self._transaction.set_state(f"trace:{trace.id}", None)
 
     def keep(self, trace: Trace) -> None:
         self._transaction.set_state(f"trace:{trace.id}", trace.model_dump_json())
@@ -103,7 +104,7 @@ class Memory:
         if module:
             self._shelve(f"module:{module}", trace.id)
         elif view.projection.metric and trace.look.degrees:
-            self._shelve(_tiles(Ground(*trace.look.degrees), np.zeros((1, 2)), 0)[0], trace.id)
+            self._shelve(tiles(Ground(*trace.look.degrees), np.zeros((1, 2)), 0)[0], trace.id)
         else:
             self._shelve(_recent(view), trace.id, max(_MOST_RECENT, 2 * len(view.sightings)))
 
@@ -122,12 +123,3 @@ class Memory:
 def _recent(view: View) -> str:
     """With no place to go by, a frame is compared with the last few faults that its camera saw that day."""
     return f"recent:{view.camera}:{view.survey}"
-
-
-def _tiles(ground: Ground, points: Points, margin: float) -> list[str]:
-    low, high = ground.to_degrees([points.min(axis=0) - margin, points.max(axis=0) + margin])
-    (west, south), (east, north) = np.floor([low / _TILE, high / _TILE]).astype(int).tolist()
-    around = round(360 / _TILE)
-    # Modulo, so that the date line is no edge. No frame that can show a module is 64 tiles wide.
-    columns = [(west + column) % around for column in range(min((east - west) % around + 1, 64))]
-    return [f"tile:{column}:{row}" for column in columns for row in range(south, min(north + 1, south + 64))]

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from firmware.thermal.map.by_picture.memory import Trace
+from firmware.thermal.map.by_picture.registration import Expected
 from firmware.thermal.map.ground import Points
-from firmware.thermal.map.memory import Trace
-from firmware.thermal.map.registration import Expected
 from firmware.thermal.map.view import Sighting, View
 
 _PATIENCE = 5.0  # Seconds for which a spot may go undetected.

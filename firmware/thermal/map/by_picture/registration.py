@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from firmware.thermal.map.by_picture.memory import Look, Trace
 from firmware.thermal.map.ground import Points, depth_inside, shared
-from firmware.thermal.map.memory import PATCH, Look, Trace
 from firmware.thermal.map.view import Sighting, View
 from vision import Pattern
 from vision.matching import Texture, locate
@@ -17,7 +17,6 @@ _LIKELY_BY_PICTURE, _JUST_SEEN = 0.45, 60.0  # With no pose, this score will do 
 _CORE, _PARALLAX = 32, 4  # Pixels of texture.
 _LARGEST_SEARCH = 400
 _SOON, _DRIFT_SOON = 10.0, 0.6  # Within these seconds, GPS moves by no more than this share of its reach.
-_AIM_ERROR = 1.0  # Metres, even with perfect GPS.
 _SAME_SPOT = 60.0  # Metres between two cameras that may see the same fault, if their aim is unknown.
 _SAME_MODULE = 0.55  # The overlap of two outlines.
 _WHOLE = (Pattern.MODULE, Pattern.STRING)
@@ -31,11 +30,6 @@ class Expected:
     places: Sequence[Points]
     slack: float
     sure: bool = False  # Whether the pictures leave no doubt.
-
-
-def gps_reach(gps_error: float) -> float:
-    """How many metres two projections of one place may differ."""
-    return 2.5 * gps_error + _AIM_ERROR
 
 
 def expect(trace: Trace, view: View, reach: float) -> Expected | None:
@@ -65,20 +59,6 @@ def pair(expected: Sequence[Expected], sightings: Sequence[Sighting], view: View
         if distance < math.inf and free and sighting not in pairs:
             pairs[sighting] = trace
     return pairs
-
-
-def gps_jump(before: View, view: View, reach: float) -> Points | None:
-    """How much more must be added to this frame's position than to the last one's. None if the pictures cannot say."""
-    old, new = before.projection, view.projection
-    if not (old.ground and new.ground):
-        return None
-    moved = old.ground.to_metres((new.ground.longitude, new.ground.latitude))
-    between = (old.footprint.mean(axis=0) + moved + new.footprint.mean(axis=0)) / 2
-    if depth_inside(old.footprint, between) < 0:
-        return None
-    room = min(int(2 * reach * _DRIFT_SOON / view.step), _LARGEST_SEARCH)
-    found = _find(before.cut(between, (PATCH, PATCH), view.step), view, between - moved, (room, room), view.step)
-    return between - moved - found[0][0] if len(found) == 1 and found[0][1] >= _SURE else None
 
 
 def _by_picture(trace: Trace, view: View, apart: float | None) -> Expected | None:

@@ -1,29 +1,15 @@
 """One frame's part in the findings: new ones, more evidence for known ones, and those that it lays to rest."""
 
 import math
-from dataclasses import asdict, dataclass
 
 from firmware.records import FINDINGS, Finding, Trend, stable_id
-from firmware.thermal.findings import thermal_finding
-from firmware.thermal.map import trend
-from firmware.thermal.map.memory import Look, Memory, Trace
+from firmware.thermal.findings import EVIDENCE, FindingUpdate, Illustration, period, thermal_finding
+from firmware.thermal.map.by_picture.absence import ANOTHER_SIDE
+from firmware.thermal.map.by_picture.memory import Look, Memory, Trace
 from firmware.thermal.map.placing import Place
-from firmware.thermal.map.view import Sighting, View
+from firmware.thermal.map.trend import Grade, trend_of, with_grade
+from firmware.thermal.map.view import CLEARLY, SHORTEST_GAP, Sighting, View
 from sync import Transaction
-from vision import IecClass
-
-_CLEARLY = 1.1  # How much stronger a stream's sighting must be to replace the best, lest noise does so for ever.
-_SHORTEST_GAP = 0.5  # Seconds.
-_EVIDENCE = (
-    *("kind", "summary", "facts", "file", "frame", "cause", "box", "delta_t", "delta_t_1000"),
-    *("iec_class", "irradiance", "view_angle", "unverified"),
-)
-
-
-@dataclass(frozen=True)
-class FindingUpdate:
-    finding: Finding
-    pictured: bool = False  # Whether this frame is now the finding's best.
 
 
 class Merger:
@@ -43,7 +29,7 @@ class Merger:
             return trace
         look = Look.of(view, sighting)
         trace = trace or Trace(id=finding_id, pattern=spot.pattern, look=look)
-        survey, update = self._survey(trace), _times(held, seen)
+        survey, update = self._survey(trace), period(held, [seen.start])
         if survey > trace.survey or not trace.rank:
             trace.survey, trace.began, trace.first_direction = survey, view.seconds, look.direction
             trace.rank, trace.misses = (), 0
@@ -51,15 +37,15 @@ class Merger:
         best = current and sighting.rank > trace.rank
         if best:
             trace.rank, trace.pattern = sighting.rank, spot.pattern
-            update |= {name: getattr(seen, name) for name in _EVIDENCE}
+            update |= {name: getattr(seen, name) for name in EVIDENCE}
         if current:
             trace.look = look
-            trace.steady |= math.dist(look.direction, trace.first_direction) > trend.ANOTHER_SIDE
+            trace.steady |= math.dist(look.direction, trace.first_direction) > ANOTHER_SIDE
         if (error := place.uncertainty or 0) < trace.located or (place.module and not (held and held.module)):
             trace.located = error
-            update |= asdict(place)
+            update |= vars(place)
         grade = (seen.iec_class, seen.delta_t_1000)
-        update["trend"] = trend.graded(trace, survey, grade if best else trace.grades.get(survey) or grade)
+        update["trend"] = _graded(trace, survey, grade if best else trace.grades.get(survey) or grade)
         update["sightings"] = held.sightings + (not self._again and finding_id not in self.changes) if held else 1
         self.memory.file(trace, view, module)
         self._change((held or seen).model_copy(update=update), pictured=best)
@@ -70,7 +56,7 @@ class Merger:
         view, held = self._view, self._held(trace.id)
         later = view.survey > max(trace.grades, default="") and trace.survey
         if held and later and view.result.verdict.irradiance and held.trend not in (Trend.CLEARED, Trend.WITHDRAWN):
-            self._change(held.model_copy(update={"trend": trend.graded(trace, view.survey, None)}))
+            self._change(held.model_copy(update={"trend": _graded(trace, view.survey, None)}))
             self.memory.keep(trace)
 
     def left(self, trace: Trace, moved: bool) -> None:
@@ -96,12 +82,12 @@ class Merger:
         view, last = self._view, trace.look.seconds
         if not view.is_stream or self._survey(trace) != trace.survey or held.trend in (Trend.CLEARED, Trend.WITHDRAWN):
             return False
-        if (*sighting.rank[:-1], sighting.rank[-1] / _CLEARLY) > trace.rank:
+        if (*sighting.rank[:-1], sighting.rank[-1] / CLEARLY) > trace.rank:
             return False
         if view.seconds is None or last is None or trace.began is None:
             return False
-        turned = math.dist(view.projection.direction(sighting.point), trace.first_direction) > trend.ANOTHER_SIDE
-        waited = abs(view.seconds - last) >= max(_SHORTEST_GAP, abs(last - trace.began) / 2)
+        turned = math.dist(view.projection.direction(sighting.point), trace.first_direction) > ANOTHER_SIDE
+        waited = abs(view.seconds - last) >= max(SHORTEST_GAP, abs(last - trace.began) / 2)
         return not waited and (trace.steady or not turned)
 
     def _held(self, finding_id: str) -> Finding | None:
@@ -110,13 +96,10 @@ class Merger:
 
     def _change(self, finding: Finding, pictured: bool = False) -> None:
         earlier = self.changes.get(finding.id)
-        self.changes[finding.id] = FindingUpdate(finding, pictured or bool(earlier and earlier.pictured))
+        new = Illustration.of(self._view.digest, self._view.frame, finding.box) if pictured and finding.box else None
+        self.changes[finding.id] = FindingUpdate(finding, new or (earlier.illustration if earlier else None))
 
 
-def is_safety(sighting: Sighting) -> bool:
-    return sighting.graded.severity.iec_class is IecClass.SAFETY
-
-
-def _times(held: Finding | None, seen: Finding) -> dict[str, object]:
-    times = [time for time in (seen.start, held and held.start, held and held.end) if time]
-    return {"start": min(times, default=None), "end": max(times, default=None)}
+def _graded(trace: Trace, survey: str, grade: Grade | None) -> Trend:
+    trace.grades = with_grade(trace.grades, survey, grade)
+    return trend_of(trace.grades)
