@@ -1,15 +1,15 @@
 """A plant's layout from GeoJSON: a polygon for each module or table, named by its properties."""
 
-import json
 import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from acquisition.documents import read_document
+from acquisition.documents import MAX_NESTING
 from acquisition.errors import InputError
-from acquisition.text import spelling_warnings
+from acquisition.json_stream import JsonStream
+from acquisition.text import read_pieces, spelling_warnings
 
 _MOST_DIGITS = 7
 _NAMES = ("module", "block", "row", "string", "unit", "table")
@@ -33,29 +33,43 @@ class Part:
 
 def read_layout(path: Path) -> list[Part]:
     """In the file's order. Points and lines, such as roads and cables, are passed over."""
-    try:
-        document = json.loads(read_document(path))
-    except MemoryError:
-        raise InputError(path, "is too large for this computer's memory") from None
-    except ValueError as error:
-        raise InputError(path, f"not valid GeoJSON: {error}") from None
-    features = document.get("features") if isinstance(document, dict) else None
-    if not isinstance(features, list):
-        raise InputError(path, "expected a GeoJSON FeatureCollection")
-    parts: list[Part] = []
-    for number, feature in enumerate(features, 1):
+    return list(stream_layout(path))
+
+
+def stream_layout(path: Path) -> Iterator[Part]:
+    """As `read_layout`, without ever holding the whole file. It may raise after it has given parts."""
+    is_empty, doubtful = True, dict[bool, str]()  # The first name that is not ASCII, and the first that is damaged.
+    for number, feature in enumerate(_features(path), 1):
         try:
-            parts += _parts(feature, number)
+            parts = list(_parts(feature, number))
         except (AttributeError, IndexError, KeyError, OverflowError, TypeError, ValueError):
             raise InputError(path, f"feature {number} is not a polygon in degrees of longitude and latitude") from None
-    if not parts:
+        for part in parts:
+            for name in (part.name, part.block, part.row, part.string, part.unit, part.table):
+                if name and not name.isascii():
+                    doubtful.setdefault("\ufffd" in name, name)
+            is_empty = False
+            yield part
+    if is_empty:
         raise InputError(path, "the layout holds no polygons")
-    names = (
-        name for part in parts for name in (part.name, part.block, part.row, part.string, part.unit, part.table) if name
-    )
-    if doubts := spelling_warnings(path, names):
+    if doubts := spelling_warnings(path, doubtful.values()):
         raise InputError(path, doubts[0])  # Findings are stored under these names for good.
-    return parts
+
+
+def _features(path: Path) -> Iterator[Any]:
+    document = JsonStream(read_pieces(path))
+    try:
+        yield from document.items("features")
+    except InputError:
+        raise
+    except MemoryError:
+        raise InputError(path, "is too large for this computer's memory") from None
+    except RecursionError:
+        raise InputError(path, f"is nested past the limit of {MAX_NESTING} levels") from None
+    except ValueError as error:
+        raise InputError(path, f"not valid GeoJSON: {error}") from None
+    if not document.has_list:
+        raise InputError(path, "expected a GeoJSON FeatureCollection")
 
 
 def _parts(feature: Mapping[str, Any], number: int) -> Iterator[Part]:

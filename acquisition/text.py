@@ -37,6 +37,11 @@ def read_lines(path: Path) -> Iterator[str]:
         yield from io.StringIO(chunk)
 
 
+def read_pieces(path: Path) -> Iterator[str]:
+    """The text of `read_text` in pieces of about a megabyte, which need not end where a line does."""
+    return _checked_chunks(path, MAX_TEXT_BYTES, max_line=None)
+
+
 def spelling_warnings(path: Path, names: Iterable[str]) -> list[str]:
     """Of names read from a text file. A code page is not marked in it, and a misread id or path matches nothing."""
     doubtful = [name for name in names if not name.isascii()]
@@ -47,7 +52,7 @@ def spelling_warnings(path: Path, names: Iterable[str]) -> list[str]:
     return [f"not UTF-8, so {name!r} may be misread; save the file as UTF-8" for name in doubtful[:1]]
 
 
-def _checked_chunks(path: Path, max_bytes: int, max_line: int) -> Iterator[str]:
+def _checked_chunks(path: Path, max_bytes: int, max_line: int | None) -> Iterator[str]:
     empty = True
     try:
         with opened(path, max_bytes) as file:
@@ -62,8 +67,8 @@ def _checked_chunks(path: Path, max_bytes: int, max_line: int) -> Iterator[str]:
         raise InputError(path, "is empty")
 
 
-def _whole_lines(path: Path, file: BinaryIO, max_line: int) -> Iterator[str]:
-    """The text in chunks that end where a line does."""
+def _whole_lines(path: Path, file: BinaryIO, max_line: int | None) -> Iterator[str]:
+    """The text in chunks that end where a line does, or anywhere if there is no `max_line`."""
     unfinished: list[str] = []
     for text in _decoded(file, *_encoding(file)):
         text = text.replace("\ufeff", "")
@@ -71,7 +76,10 @@ def _whole_lines(path: Path, file: BinaryIO, max_line: int) -> Iterator[str]:
             yield "".join([*unfinished, text[:end]])
             unfinished.clear()
         unfinished.append(text[end:])
-        if sum(map(len, unfinished)) > max_line:
+        if max_line is None and len(unfinished) > 1 and text.rstrip(_PADDING):
+            yield "".join(unfinished[:-1])
+            del unfinished[:-1]
+        if max_line and sum(map(len, unfinished)) > max_line:
             raise InputError(path, f"has a line past the limit of {max_line:,} characters")
     yield "".join(unfinished).rstrip(_PADDING)
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,4 +114,10 @@ class Inspection:
     thermal: bool = True
     explained: float | None = None
     unexplained: tuple[Box, ...] = ()
-    overview: Overview | None = field(default=None, compare=False, repr=False)
+    if TYPE_CHECKING:
+        overview: Overview | None = None
+    else:
+        overview: InitVar[Overview | None] = None  # Not a field, so that `asdict` still gives plain data.
+
+        def __post_init__(self, overview: Overview | None) -> None:
+            object.__setattr__(self, "overview", overview)

@@ -57,7 +57,8 @@ def _describe(finding: Finding) -> str:
 
 
 def _describe_thermal(fault: ThermalFault) -> str:
-    return "{}, {:g} K at 1000 W/m², in {}, column {}, tier {}".format(fault.pattern, fault.delta_t, *_true_place(fault))
+    table, column, tier = _true_place(fault)
+    return f"{fault.pattern}, {fault.delta_t:g} K at 1000 W/m², in {table}, column {column}, tier {tier}"
 
 
 def _describe_inverter(fault: InverterFault) -> str:

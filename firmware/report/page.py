@@ -117,6 +117,6 @@ def _maps(
         "refused": [ring for each in coverage for ring in each.refused],
     }
     if layout:
-        layers["plant"] = [part.ring for part in layout.placed]
+        layers["plant"] = [part.ring for part in layout.parts if part.ring]
     entries = (entry for entry in contents.entries if entry.finding.site == site)
     return draw_maps(site, entries, layers, (each for each in tables if each.table.site == site))

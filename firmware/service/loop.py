@@ -45,7 +45,7 @@ class Service:
         measured = self._measured_now if devices.weather else None
         self._replay = Replay(devices.folder, config, store, measured) if devices.folder else None
         self._signals, self._counts, self._notifier = Signals(devices), Counts(config.site.name), Notifier()
-        self._pauses = Pauses(self._recorder, config, clock)
+        self._pauses = Pauses(self._recorder, config, clock, self._notifier.alive)
         self._in_hand: Done | None = None
         self._store_problem: str | None = None
         self._times_are_right = False

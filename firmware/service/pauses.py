@@ -1,8 +1,9 @@
 """When the map takes stock. Nothing tells the service that a pass or a flight is over, except a pause."""
 
 import math
+from collections.abc import Callable
 
-from firmware.config import Config
+from firmware.config import Config, Trigger
 from firmware.records import Clock
 from firmware.thermal import FrameResult, Recorder
 
@@ -14,7 +15,8 @@ _FOLDER_OVER = 5.0  # At least. It is longer if files come slowly.
 
 
 class Pauses:
-    def __init__(self, recorder: Recorder, config: Config, clock: Clock) -> None:
+    def __init__(self, recorder: Recorder, config: Config, clock: Clock, alive: Callable[[], None]) -> None:
+        self._alive = alive
         self._recorder, self._uptime, self._camera = recorder, clock.uptime, config.camera
         # A power cut may have left work from the last run.
         self._settle_at, self._over_at, self._finish_at = math.inf, math.inf, clock.uptime() + _FOLDER_OVER
@@ -29,7 +31,9 @@ class Pauses:
             self._finish_at = now + max(_FOLDER_OVER, min(3 * gap, _FLIGHT_OVER) if gap < _FLIGHT_OVER else 0)
         elif result.found.modules:
             # Whoever presses the button takes one view, and waits for its verdict.
-            self._over_at = now + (0 if self._camera.trigger == "button" else _PASS_OVER + 2 * self._camera.interval)
+            self._over_at = now + (
+                0 if self._camera.trigger is Trigger.BUTTON else _PASS_OVER + 2 * self._camera.interval
+            )
             self._finish_at = self._over_at + _FLIGHT_OVER
 
     def check(self) -> None:
@@ -42,5 +46,5 @@ class Pauses:
 
     def end(self) -> None:
         if self._finish_at < math.inf:
-            self._recorder.finish()
+            self._recorder.finish(self._alive)
         self._settle_at = self._over_at = self._finish_at = math.inf

@@ -1,6 +1,7 @@
 """From a frame's result to stored findings, their tasks and their pictures."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 
 from firmware.config import Config
 from firmware.maintenance import record_findings
@@ -50,11 +51,14 @@ class Recorder:
 
     def settle(self, *, over: bool = False) -> None:
         """Judge what has been seen so far. If the pass is not `over`, what more views could change still waits."""
-        self._settle(over=over, finish=False)
+        self._judge(partial(self._surveyor.mapper.settle, over=over))
 
-    def finish(self) -> None:
-        """The flight is over: judge all that waits, and name the new tables."""
-        self._settle(over=True, finish=True)
+    def finish(self, alive: Callable[[], None] = lambda: None) -> None:
+        """The flight is over: judge all that waits, and name the new tables.
+
+        A new layout for a large plant takes minutes, so `alive` is called after each table.
+        """
+        self._judge(partial(self._surveyor.mapper.finish, alive=alive))
         self._darkroom.clear()
 
     def add_photo(self, frame_digest: str, findings: Iterable[Finding], photo: Picture) -> None:
@@ -64,12 +68,12 @@ class Recorder:
             if self.evidence.has(finding.id, PictureKind.THERMAL):
                 self.evidence.keep(finding.id, PictureKind.VISIBLE, jpeg)
 
-    def _settle(self, *, over: bool, finish: bool) -> None:
+    def _judge(self, work: Callable[[Transaction], Iterable[FindingUpdate]]) -> None:
         # Frames that a wrong clock dated are stored as of that clock, so that their times get corrected.
         now, then = self._clock.now(), self._last_frame
         now = then if then and then.quality is not now.quality else now
         with self._store.transaction() as transaction:
-            pictured = self._keep(transaction, self._surveyor.mapper.settle(transaction, over=over, finish=finish), now)
+            pictured = self._keep(transaction, work(transaction), now)
         self._last_frame = None
         self._develop(pictured)
 

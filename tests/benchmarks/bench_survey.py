@@ -1,33 +1,39 @@
-"""Faults found once and placed, on a simulated flight with GPS drift; and a real flight from folder to report."""
+"""Faults on their modules, in simulated surveys with no layout; and a real flight from folder to report."""
 
 import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
 
-from firmware.demo.simulator import Plant, as_logged, flight_lines, render
-from firmware.records import Trend
+from firmware.demo.simulator import Plant, flight_lines
 from tests.benchmarks.timing import report
 from tests.cli import pvscout
-from tests.flights import inspected, plant_config, scattered_faults, score, survey
+from tests.flights import as_trackers, flown, mapped_places, scattered_faults, survey
 from tests.support import SHARED_DATA
 
 FLOWN_SECONDS = 220 * 2
+SEEDS = range(100, 103)  # None of these played a part in the design.
 
-plant = Plant(rows=20, tiers=2, columns=108)
-plant = replace(plant, faults=scattered_faults(plant, 100))
-shots = flight_lines(plant)
-frames = [render(plant, shot, seed=number) for number, shot in enumerate(shots)]
-for seed in range(3):
-    poses = enumerate(as_logged(shots, drift=2, seed=seed))
-    results = (inspected(plant, shots[number], number, logged, pixels=frames[number]) for number, logged in poses)
+
+def two_surveys(first, second, seed, turn):
+    """The GPS drifts by 2 m, every 13th frame is lost, and the second survey goes the other way, 2 m lower."""
+    faults = scattered_faults(first, first.rows * 5, seed)
+    back = [replace(shot, yaw=-shot.yaw) for shot in flight_lines(first, height=23)[::-1]]
     with tempfile.TemporaryDirectory() as folder:
-        findings = survey(Path(folder), results, plant_config(plant))
-    outcome = score(plant, shots, [finding for finding in findings if finding.trend is not Trend.WITHDRAWN])
-    print(f"{len(shots)} frames of 4,320 modules, drift {seed + 1}: {outcome}")
-    report("  % of planted faults found", 100 * outcome.found / outcome.planted, at_least=95)
-    report("  % of findings doubled or false", 100 * (outcome.doubled + outcome.false) / outcome.findings, at_most=5)
-    report("  % of findings given the right module", 100 * outcome.right_module / outcome.findings)
+        for day, plant, shots in ((0, first, flight_lines(first)), (30, second, back)):
+            results = flown(replace(plant, faults=faults), shots, seed=seed + day, day=day)
+            survey(Path(folder), turn(each for number, each in enumerate(results) if number % 13 != seed % 13))
+            true, found = set(map(first.place, faults)), mapped_places(Path(folder))
+            yield len(true), len(true & set(found)), len(found)
+
+
+fixed, level = Plant(rows=12, columns=74, gaps=(36, 37)), Plant(rows=10, tiers=1, columns=60, aisle=3.4, tilt=10)
+steep = replace(level, tilt=35, aisle=level.row_pitch - replace(level, tilt=35).module_depth)
+for name, plants, turn in (("Fixed rows with a gap", (fixed, fixed), list), ("Trackers", (level, steep), as_trackers)):
+    counts = [each for seed in SEEDS for each in two_surveys(*plants, seed, turn)]
+    planted, right, findings = map(sum, zip(*counts, strict=True))
+    print(f"{name}: {planted} planted, {right} on the right module, {findings - right} other findings. {counts}")
+    report("  % of faults on the right module", 100 * right / planted, at_least=99)
 
 with tempfile.TemporaryDirectory() as folder:
     start = time.monotonic()

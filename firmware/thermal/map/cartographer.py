@@ -1,6 +1,6 @@
 """From waiting sights to the map, its names and its findings."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Cartographer:
     def __init__(self, config: Config, layout: Layout | None, shows_plants: ShowsPlants) -> None:
         self._site, self._gps_error, self._shows_plants = config.site.name, config.layout.gps_error, shows_plants
         self._azimuth = 180 if config.array.azimuth is None else config.array.azimuth
-        self._layout, self._drift = layout if layout and layout.placed else None, Drift(self._gps_error)
+        self._layout, self._drift = layout if layout and layout.ground else None, Drift(self._gps_error)
         self._aligner = Aligner(self._layout, self._gps_error) if self._layout else None
         self.correction = np.zeros(2)  # Metres from the GPS to the map, or to the layout, when last measured.
 
@@ -54,33 +54,36 @@ class Cartographer:
         settler.forget_tracks({*live, *waiting.sights})
         for table in settler.touched.values():
             if table.doubted or not table.name or (self._layout and not table.to_layout):
-                waiting.finished = min(waiting.finished, table.number - 1)
+                atlas.leave_unfinished(table)
             yield from self._conclude(transaction, atlas, table, passing=bool(table.tracks) and not over)
             self.correction = np.add(table.correction, table.to_layout or (0, 0))
         for gone, kept in settler.merged.items():
             retire(transaction, gone, kept)
         atlas.save()
 
-    def finish(self, transaction: Transaction, backlog: WaitingSights) -> Iterator[FindingUpdate]:
+    def finish(
+        self, transaction: Transaction, backlog: WaitingSights, alive: Callable[[], None]
+    ) -> Iterator[FindingUpdate]:
         """With all the flight's tables to go by: try the doubtful joins again, and give the names."""
-        atlas, waiting, layout = Atlas(transaction, self._site), backlog.waiting, self._layout
-        since = waiting.finished if waiting.layout == (layout.digest if layout else "") else 0
-        for table in atlas.after(since):
-            if table.doubted and table.shape.ground and table.number > waiting.finished:
+        atlas, waiting, layout = Atlas(transaction, self._site, alive), backlog.waiting, self._layout
+        digest, numbers = layout.digest if layout else "", atlas.take_unfinished()
+        for table in atlas.numbered(numbers):
+            if table.doubted and table.shape.ground:
                 waiting.tables[table.id] = table.id
                 yield from self.settle(transaction, backlog, [table.id], list(waiting.tables), over=True)
                 del waiting.tables[table.id]
-        spans = []
-        for table in atlas.after(since):
+        numbers, spans = sorted({*numbers, *atlas.take_unfinished()}), []
+        if digest != waiting.layout:
+            numbers, waiting.layout = list(range(1, atlas.count + 1)), digest
+        for table in atlas.numbered(numbers):
             if not table.name and table.shape.ground and _is_a_table(atlas, table):
                 spans.append(Span.of(table.id, Counting(table, self._azimuth), table.shape.ground))
         names = name_in_rows(transaction, self._site, spans) if spans else {}
         if self._aligner:
-            self._aligner.align(atlas, since)
-        for table in atlas.after(since):
+            self._aligner.align(atlas, numbers)
+        for table in atlas.numbered(numbers):
             table.name = names.get(table.id, table.name)
             yield from self._conclude(transaction, atlas, table, passing=False)
-        waiting.finished, waiting.layout = atlas.count, layout.digest if layout else ""
 
     def _conclude(
         self, transaction: Transaction, atlas: Atlas, table: SeenTable, *, passing: bool

@@ -7,7 +7,7 @@ from enum import StrEnum
 from itertools import groupby
 
 from firmware.records import Coverage, MappedTable, Mark
-from firmware.thermal.map.ground import depth_inside
+from firmware.thermal.map.ground import Ground, depth_inside
 from firmware.thermal.map.layout import Layout
 from firmware.thermal.map.plan import columns_of, tiers_of
 from telemetry.facts import Fact
@@ -96,7 +96,7 @@ def survey_progress(layout: Layout, records: Iterable[Coverage]) -> Progress:
             names = [part.name for part in parts]
             gaps.append(Gap(seen, names[0], names[-1], len(names)))
     gaps.sort(key=lambda gap: gap.seen is not Seen.REFUSED)
-    return Progress(len(layout.parts) - sum(gap.count for gap in gaps), len(layout.parts), gaps)
+    return Progress(len(layout) - sum(gap.count for gap in gaps), len(layout), gaps)
 
 
 def module_coverage(layout: Layout, records: Iterable[Coverage]) -> dict[str, Seen]:
@@ -114,5 +114,6 @@ def module_coverage(layout: Layout, records: Iterable[Coverage]) -> dict[str, Se
 def _within(layout: Layout, ring: Sequence[tuple[float, float]]) -> list[str]:
     if len(ring) < 3:
         return []
-    outline = layout.ground.to_metres(ring)
-    return [layout.placed[i].name for i in layout.near(outline) if depth_inside(outline, layout.centres[i]) >= 0]
+    outline = (ground := Ground(*ring[0])).to_metres(ring)
+    near = layout.near(outline, ground).items()
+    return [part.name for part, corners in near if depth_inside(outline, corners.mean(axis=0)) >= 0]

@@ -1,16 +1,17 @@
 """The plant's modules by name and by place."""
 
 import hashlib
+import marshal
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import cached_property
+import sqlite3
+import weakref
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from acquisition import Part, read_layout
+from acquisition import Part
+from acquisition.layout import stream_layout
 from firmware.config import Config
 from firmware.thermal.map.ground import Ground, Points
 
@@ -18,33 +19,89 @@ _SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
 
 
 class Layout:
-    """`parts` are in the order that a cart follows, and their names are distinct."""
+    """Its parts are in the order that a cart follows, and their names are distinct.
 
-    def __init__(self, parts: Sequence[Part]) -> None:
-        self.parts = _named_apart(parts)
-        self.placed = [part for part in self.parts if part.ring]
-        self.ground = Ground(*self.placed[0].ring[0]) if self.placed else Ground(0, 0)
-        corners = self.ground.to_metres(np.reshape([point for part in self.placed for point in part.ring], (-1, 2)))
-        counts = np.array([len(part.ring) for part in self.placed], int)
-        starts = np.cumsum(counts) - counts
-        self.outlines: list[Points] = [corners[at : at + count] for at, count in zip(starts, counts, strict=True)]
-        self.centres: Points = np.add.reduceat(corners, starts) / counts[:, None]
-        self._low, self._high = np.minimum.reduceat(corners, starts), np.maximum.reduceat(corners, starts)
+    They wait in a temporary database on the disk, so a large plant takes no more memory than a small one.
+    `ground` is None if no part has a place.
+    """
 
-    @cached_property
-    def digest(self) -> str:
-        return hashlib.blake2b(repr(self.parts).encode(), digest_size=12).hexdigest()
+    def __init__(self, parts: Iterable[Part]) -> None:
+        self._database = sqlite3.connect("", check_same_thread=False)
+        weakref.finalize(self, self._database.close)
+        self._database.executescript(
+            """PRAGMA cache_size = -512;
+            CREATE TABLE part (number INTEGER PRIMARY KEY, name TEXT, fields BLOB);
+            CREATE VIRTUAL TABLE box USING rtree (number, west, east, south, north);"""
+        )
+        self.ground: Ground | None = None
+        self._count, digest = 0, hashlib.blake2b(digest_size=12)
+        for part in parts:
+            self._add(part)
+            digest.update(repr(part).encode())
+        self.digest = digest.hexdigest()
+        self._name_apart()
+        self._database.commit()
 
-    def near(self, points: Points, margin: float = 0) -> NDArray[np.intp]:
-        """Which of `placed` may touch the box around these points, which are metres on `ground`."""
-        low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
-        return np.flatnonzero(((self._high >= low) & (self._low <= high)).all(axis=1))
+    def __len__(self) -> int:
+        return self._count
+
+    @property
+    def parts(self) -> Iterator[Part]:
+        return self.stretch(0, self._count)
+
+    def stretch(self, first: int, count: int) -> Iterator[Part]:
+        return self._read("WHERE number >= ? AND number < ?", first, first + count)
+
+    def near(self, points: Points, ground: Ground, margin: float = 0) -> dict[Part, Points]:
+        """The parts that may touch the box around these points, with their outlines. All are metres on `ground`."""
+        if not self.ground:
+            return {}
+        corners = ground.to_degrees([points.min(axis=0) - margin, points.max(axis=0) + margin])
+        (west, south), (east, north) = self.ground.to_metres(corners).tolist()
+        touching = "JOIN box USING (number) WHERE east >= ? AND west <= ? AND north >= ? AND south <= ?"
+        parts = list(self._read(touching, west, east, south, north))
+        metres = ground.to_metres(np.reshape([point for part in parts for point in part.ring], (-1, 2)))
+        return dict(
+            zip(parts, np.split(metres, np.cumsum([len(part.ring) for part in parts], dtype=int)), strict=False)
+        )
+
+    def _add(self, part: Part) -> None:
+        name, *fields = vars(part).values()
+        self._database.execute("INSERT INTO part VALUES (?, ?, ?)", (self._count, name, marshal.dumps(fields)))
+        if part.ring:
+            self.ground = self.ground or Ground(*part.ring[0])
+            east, north = self.ground.to_metres(part.ring).T.tolist()
+            box = self._count, min(east), max(east), min(north), max(north)
+            self._database.execute("INSERT INTO box VALUES (?, ?, ?, ?, ?)", box)
+        self._count += 1
+
+    def _read(self, which: str, *values: Any) -> Iterator[Part]:
+        rows = self._database.execute(f"SELECT name, fields FROM part {which} ORDER BY number", values)
+        for name, fields in rows:
+            yield Part(name, *marshal.loads(fields))
+
+    def _name_apart(self) -> None:
+        """Plants often number modules afresh in each string, so a repeated name gets its block, row and string."""
+
+        def in_full(name: str, fields: bytes) -> str:
+            part = Part(name, *marshal.loads(fields))
+            return "/".join(filter(None, (part.block, part.row, part.string, name)))
+
+        self._database.create_function("in_full", 2, in_full)
+        self._database.executescript(
+            """UPDATE part SET name = in_full(name, fields)
+            WHERE name IN (SELECT name FROM part GROUP BY name HAVING count(*) > 1);
+            UPDATE part SET name = name || ' (' || repeat || ')'
+            FROM (SELECT number, row_number() OVER (PARTITION BY name ORDER BY number) AS repeat FROM part) AS counted
+            WHERE counted.number = part.number AND repeat > 1;"""
+        )
 
 
 def load_layout(config: Config) -> Layout | None:
     """Raises InputError if the configured file cannot be used."""
-    parts = read_layout(config.layout.file) if config.layout.file else list(_equal_rows(config))
-    return Layout(parts) if parts else None
+    if config.layout.file:
+        return Layout(stream_layout(config.layout.file))
+    return Layout(_equal_rows(config)) if config.layout.rows else None
 
 
 def _equal_rows(config: Config) -> Iterator[Part]:
@@ -72,15 +129,3 @@ def _equal_rows(config: Config) -> Iterator[Part]:
             column=column + 1,
             tier=tier + 1,
         )
-
-
-def _named_apart(parts: Sequence[Part]) -> tuple[Part, ...]:
-    """Plants often number modules afresh in each string, so a repeated name gets its block, row and string."""
-    uses, taken = Counter(part.name for part in parts), Counter[str]()
-    named = []
-    for part in parts:
-        name = "/".join(filter(None, (part.block, part.row, part.string, part.name))) if uses[part.name] > 1 else None
-        taken[name or part.name] += 1
-        repeat = taken[name or part.name]
-        named.append(replace(part, name=name + (f" ({repeat})" if repeat > 1 else "")) if name else part)
-    return tuple(named)

@@ -24,9 +24,9 @@ def cart_stop(transaction: Transaction, view: View, layout: Layout, site: str | 
     if first is None:
         first = transaction.get_state(cursor) or "0"
         transaction.set_state(cursor, str(int(first) + count))
-        if not view.frame.live and int(first) < len(layout.parts):
+        if not view.frame.live and int(first) < len(layout):
             transaction.set_state(noted, first)
-    return layout.parts[int(first) : int(first) + count]
+    return tuple(layout.stretch(int(first), count))
 
 
 def note_coverage(

@@ -1,6 +1,6 @@
 """Frames that show tables, taken to the map. A table is judged once the camera has passed it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from firmware.records import FINDINGS, Trend, stable_id
 from firmware.thermal.findings import FindingUpdate, Illustration, thermal_finding
@@ -64,12 +64,16 @@ class Mapper:
             yield from self._cartographer.settle(transaction, backlog, due, live, over=False)
         backlog.save()
 
-    def settle(self, transaction: Transaction, *, over: bool, finish: bool = False) -> Iterator[FindingUpdate]:
+    def settle(self, transaction: Transaction, *, over: bool) -> Iterator[FindingUpdate]:
         backlog = WaitingSights(transaction, self._site)
         if due := list(backlog.waiting.tables | dict.fromkeys(backlog.waiting.sights, "")):
             yield from self._cartographer.settle(transaction, backlog, due, self._tracker.in_view, over=over)
-        if finish:
-            yield from self._cartographer.finish(transaction, backlog)
+        backlog.save()
+
+    def finish(self, transaction: Transaction, alive: Callable[[], None]) -> Iterator[FindingUpdate]:
+        yield from self.settle(transaction, over=True)
+        backlog = WaitingSights(transaction, self._site)
+        yield from self._cartographer.finish(transaction, backlog, alive)
         backlog.save()
 
     def _draft(self, view: View, sighting: Sighting) -> Draft:

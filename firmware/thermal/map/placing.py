@@ -2,14 +2,14 @@
 
 import math
 from collections import defaultdict
-from typing import Any
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from acquisition import Part
-from firmware.thermal.map.ground import Pair, depth_inside
+from firmware.thermal.map.ground import Ground, Pair, depth_inside
 from firmware.thermal.map.layout import Layout
 from firmware.thermal.map.view import Sighting, View
 from telemetry.facts import Fact
@@ -50,15 +50,17 @@ class Place:
             if needed > 0:
                 likely.append(part)
             needed -= odds[part]
-        common = {}
-        for field in _SHARED:
-            chances: dict[Any, float] = defaultdict(float)
-            for part, chance in odds.items():
-                chances[getattr(part, field)] += chance
-            common |= {field: name for name, chance in chances.items() if chance >= CONFIDENT * sum(odds.values())}
+        common = {field: _nearly_certain(odds, field) for field in _SHARED}
         if len(likely) == 1:
             return cls(*degrees, round(error, 1), module=likely[0].name, **common)
         return cls(*degrees, round(error, 1), candidates=tuple(p.name for p in likely[:_MOST_CANDIDATES]), **common)
+
+
+def _nearly_certain(odds: Mapping[Part, float], field: str) -> Any:
+    chances: dict[Any, float] = defaultdict(float)
+    for part, chance in odds.items():
+        chances[getattr(part, field)] += chance
+    return next((name for name, chance in chances.items() if chance >= CONFIDENT * sum(odds.values())), None)
 
 
 class Placer:
@@ -74,10 +76,9 @@ class Placer:
 
     def place(self, view: View, sighting: Sighting) -> Place:
         place, layout = self.position(view, sighting), self._layout
-        if not (layout and layout.placed and place.uncertainty) or place.longitude is None or place.latitude is None:
+        if not (layout and layout.ground and place.uncertainty) or place.longitude is None or place.latitude is None:
             return place
         degrees, error = (place.longitude, place.latitude), place.uncertainty
-        point = layout.ground.to_metres(degrees)
-        near = layout.near(point[None], _OFF_PLANT * error).tolist()
-        outside = {layout.placed[each]: min(depth_inside(layout.outlines[each], point), 0) for each in near}
+        near = layout.near(np.zeros((1, 2)), Ground(*degrees), _OFF_PLANT * error)
+        outside = {part: min(depth_inside(outline, (0, 0)), 0) for part, outline in near.items()}
         return Place.among(degrees, error, {part: math.exp(-((by / error) ** 2)) for part, by in outside.items()})

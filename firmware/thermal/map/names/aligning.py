@@ -1,5 +1,7 @@
 """How far each part of the map lies from the user's layout."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from firmware.thermal.map.layout import Layout
@@ -23,7 +25,7 @@ class Aligner:
         """Also notes in the table how far it lies from the layout, if that has this chance."""
         if not table.shape.ground:
             return None
-        drift = Drift(self._gps_error)
+        drift = Drift(self._gps_error, against_layout=True)
         if not alone and (known := [each.to_layout for each in atlas.near(table, _NEIGHBOURS) if each.to_layout]):
             east, north = np.median(known, axis=0).tolist()
             drift.note(None, (east, north))
@@ -31,10 +33,10 @@ class Aligner:
         table.to_layout = overlay.correction(chance)
         return overlay
 
-    def align(self, atlas: Atlas, since: int) -> None:
+    def align(self, atlas: Atlas, numbers: Iterable[int]) -> None:
         """An inner row fits the layout as well as the next one does. An outer row settles that, and so on inwards."""
         unsure = []
-        for table in atlas.after(since):
+        for table in atlas.numbered(numbers):
             self.overlay(atlas, table, _BEYOND_DOUBT, alone=True)
             atlas.put(table)
             unsure += [table.id] * (not table.to_layout)

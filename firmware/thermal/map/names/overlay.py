@@ -14,12 +14,13 @@ from firmware.thermal.map.placing import CONFIDENT
 from firmware.thermal.map.tables.drift import Drift
 from firmware.thermal.map.tables.fitting import fits
 from firmware.thermal.map.tables.lattices import Lattice, lattices, sides
-from firmware.thermal.map.tables.places import Cell, Raster, Recount
+from firmware.thermal.map.tables.places import Cell, Cells, Raster, Recount
 from firmware.thermal.map.tables.shape import BARE, MARGIN, OTHER, OWN, Shape
 
 _NOT_IN_LAYOUT = 14.0  # The cost above which a table is none of the layout's.
 _SAME_CORRECTION = 0.7  # Metres.
 _UNLIKELY = 1e-3
+_LONGEST_TABLE, _DEEPEST_TABLE = 1000, 60  # Modules.
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,26 +68,32 @@ class Overlay:
 
 def _planned(layout: Layout, shape: Shape, ground: Ground, reach: float) -> Iterator[tuple[dict[Cell, Part], Shape]]:
     """The layout's tables around this one, and far enough that it cannot meet the ends which this cuts."""
-    outline, pitch = shape.outline + shape.offset_from(layout.ground), np.linalg.norm(shape.steps, axis=1)
-    near = layout.near(outline, reach + (MARGIN + 1) * pitch.max()).tolist()
-    cut = [_in_modules(layout.outlines[each] - shape.offset_from(layout.ground), shape.steps) for each in near]
-    if not cut:
+    near = layout.near(shape.outline, ground, reach + (MARGIN + 1) * np.linalg.norm(shape.steps, axis=1).max())
+    corners = np.reshape([_four_cornered(each) for each in near.values()], (-1, 4, 2))
+    owners, outlines = _in_modules(corners, shape.steps)
+    if not len(owners):
         return
-    owners, outlines = np.repeat(near, [len(each) for each in cut]), np.concatenate(cut)
-    centres = outlines.mean(axis=1)
+    centres, parts = outlines.mean(axis=1), list(near)
     for lattice in lattices(centres, sides(outlines)):
-        places = lattice.places.tolist()
-        parts = {(a, b): layout.placed[each] for (a, b), each in zip(places, owners[lattice.members], strict=True)}
-        yield parts, _shape(lattice, centres, ground)
+        places = shape.place_of(lattice.centres)
+        if np.hypot(*((places - places.clip(*shape.box)) @ shape.steps).T).min() < reach:
+            pairs = zip(lattice.places.tolist(), owners[lattice.members].tolist(), strict=True)
+            yield {(a, b): parts[each] for (a, b), each in pairs}, _shape(lattice, centres, ground)
 
 
-def _in_modules(outline: Points, steps: Points) -> Points:
-    """A part that is a whole table is cut into as many modules as it has room for."""
-    corners = outline if len(outline) == 4 else cv2.boxPoints(cv2.minAreaRect(outline.astype(np.float32))).astype(float)
-    edges = corners[[1, 3]] - corners[0]
-    counts = np.rint(np.abs(edges @ np.linalg.inv(steps)).max(axis=1)).astype(int).clip(1, 1000)
-    starts = np.argwhere(np.ones(counts))[:, None] + [[0, 0], [1, 0], [1, 1], [0, 1]]
-    return np.asarray(corners[0] + (starts / counts) @ edges)
+def _four_cornered(outline: Points) -> Points:
+    return outline if len(outline) == 4 else cv2.boxPoints(cv2.minAreaRect(outline.astype(np.float32))).astype(float)
+
+
+def _in_modules(parts: Points, steps: Points) -> tuple[Cells, Points]:
+    """Each module's part and outline. A part that is a whole table is cut into as many as it has room for."""
+    edges = parts[:, [1, 3]] - parts[:, :1]
+    counts = np.rint(np.abs(edges @ np.linalg.inv(steps)).max(axis=2)).astype(int).clip(1, _LONGEST_TABLE)
+    totals = counts.prod(axis=1) * (counts.min(axis=1) <= _DEEPEST_TABLE)  # A fence or a block's outline has none.
+    owners = np.repeat(np.arange(len(parts)), totals)
+    places = np.column_stack(np.divmod(np.arange(len(owners)) - (totals.cumsum() - totals)[owners], counts[owners, 1]))
+    shares = (places[:, None] + [[0, 0], [1, 0], [1, 1], [0, 1]]) / counts[owners, None]
+    return owners, parts[owners, :1] + shares @ edges[owners]
 
 
 def _shape(lattice: Lattice, all_centres: Points, ground: Ground) -> Shape:

@@ -1,7 +1,8 @@
 """A site's tables in the store, filed by place, so that a frame costs the same on a plant of any size."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 from pydantic import TypeAdapter
 
@@ -24,8 +25,8 @@ def from_text(text: str) -> SeenTable:
 class Atlas:
     """For one transaction. What is `put` is written by `save`. Tables never leave the device in this form."""
 
-    def __init__(self, transaction: Transaction, site: str | None) -> None:
-        self._transaction, self._site = transaction, site or ""
+    def __init__(self, transaction: Transaction, site: str | None, alive: Callable[[], None] = lambda: None) -> None:
+        self._transaction, self._site, self._alive = transaction, site or "", alive
         self._tables: dict[str, SeenTable | None] = {}
         self._changed: set[str] = set()
 
@@ -39,9 +40,19 @@ class Atlas:
         self._transaction.set_state(key, str(number))
         return number
 
-    def after(self, number: int) -> Iterator[SeenTable]:
-        """The tables with higher numbers. Each is saved before the next is read."""
-        for each in range(number + 1, self.count + 1):
+    def leave_unfinished(self, table: SeenTable) -> None:
+        """It needs another look when the flight is over."""
+        if table.number not in (numbers := self._ids("unfinished")):
+            self._transaction.set_state(f"tables:{self._site}:unfinished", json.dumps([*numbers, table.number]))
+
+    def take_unfinished(self) -> list[int]:
+        numbers = self._ids("unfinished")
+        self._transaction.set_state(f"tables:{self._site}:unfinished", None)
+        return sorted(numbers)
+
+    def numbered(self, numbers: Iterable[int]) -> Iterator[SeenTable]:
+        """Each is saved before the next is read."""
+        for each in numbers:
             if table := self.get(self._transaction.get_state(f"table-number:{self._site}:{each}") or ""):
                 yield table
             self.save()
@@ -78,9 +89,10 @@ class Atlas:
             table = self._tables[table_id]
             self._transaction.set_state(f"table:{table_id}", to_text(table) if table else None)
         self._tables, self._changed = {}, set()
+        self._alive()
 
     def _shelves(self, table: SeenTable, reach: float) -> Iterable[str]:
         return tiles(table.shape.ground, table.shape.outline, reach) if table.shape.ground else ["recent"]
 
-    def _ids(self, shelf: str) -> list[str]:
+    def _ids(self, shelf: str) -> list[Any]:
         return list(json.loads(self._transaction.get_state(f"tables:{self._site}:{shelf}") or "[]"))

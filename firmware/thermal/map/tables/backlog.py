@@ -12,7 +12,6 @@ from sync import Transaction
 class _Waiting(BaseModel):
     sights: dict[str, list[str]] = {}  # Their ids, by track.
     tables: dict[str, str] = {}  # The table that a track's earlier sights went to.
-    finished: int = 0  # The tables up to this number have their names.
     layout: str = ""  # A digest of the layout that the names are from.
     survey: str = ""  # The latest.
 

@@ -17,8 +17,9 @@ _REMEMBERED = 256
 class Drift:
     """Costs are negative logarithms of odds, here and wherever tables are compared."""
 
-    def __init__(self, gps_error: float) -> None:
-        self._gps_error = gps_error
+    def __init__(self, gps_error: float, *, against_layout: bool = False) -> None:
+        # A survey has the GPS's error, half of it on each axis. The map has it too, and a layout does not.
+        self._gps_error, self._variance = gps_error, gps_error**2 / (2 if against_layout else 1) + _AIM**2
         self._measured: deque[tuple[float | None, Pair]] = deque(maxlen=_REMEMBERED)
         self.reach = 1.2 * gps_reach(gps_error)
 
@@ -32,8 +33,7 @@ class Drift:
     def cost(self, corrections: Points, seconds: float | None) -> Points:
         """Of each of the corrections that a position of that time may need."""
         correction, kept = self._nearest(seconds)
-        # The map and this survey each have the GPS's error, half of it on each axis.
-        anywhere = (corrections**2).sum(axis=-1) / (2 * (self._gps_error**2 + _AIM**2))
+        anywhere = (corrections**2).sum(axis=-1) / (2 * self._variance)
         if kept < math.exp(-2):
             return np.asarray(anywhere)
         spread = min(2 * _AIM, _AIM + self._gps_error) ** 2 + self._gps_error**2 * (1 - kept**2) / 2

@@ -1,18 +1,26 @@
 """A simulated plant maps itself, whatever its GPS does."""
 
 import json
+import re
 import shutil
-from pathlib import Path
-from sync.database import FILE_NAME
+from base64 import b64decode
 from dataclasses import replace
+from io import BytesIO
+from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from firmware.config import Config
 from firmware.demo.simulator import Plant, Shot, ThermalFault, flight_lines
-from firmware.records import FINDINGS, TASKS
+from firmware.records import FINDINGS, KINDS, MOSAICS, TASKS
+from firmware.report import write_report
+from sync import Collector, Store, drain
+from sync.database import FILE_NAME
 from tests.cli import pvscout
 from tests.flights import (
+    CORNER,
     as_trackers,
     flown,
     mapped_places,
@@ -24,6 +32,7 @@ from tests.flights import (
     tables,
     with_frames,
 )
+from tests.mosquitto import Mosquitto
 from vision import Pattern
 
 pytestmark = pytest.mark.slow
@@ -166,3 +175,39 @@ def test_a_released_stores_finding_comes_onto_the_map_with_its_task(tmp_path, da
     [after] = survey(tmp_path, flown(plant, shots, seed=day, day=day))
     assert (before.column, after.id, after.trend, after.column, after.tier) == (None, before.id, trend, 15, 2)
     assert [(each.id, each.finding_ids) for each in stored(tmp_path, TASKS)] == [(task.id, (before.id,))]
+
+
+def test_a_layout_of_whole_tables_names_the_table_and_the_map_counts_along_it(line, tmp_path):
+    def feature(name, south, width=30, depth=3.2):
+        ring = CORNER.ring([(0, south), (width, south), (width, south + depth), (0, south + depth)])
+        return {"geometry": {"type": "Polygon", "coordinates": [ring]}, "properties": {"name": name}}
+
+    features = [feature("A", 0), feature("B", PLANT.row_pitch), feature("fence", -50, 300, 300)]
+    (path := tmp_path / "plant.geojson").write_text(json.dumps({"features": features}))
+    [finding] = survey(tmp_path, line, Config(layout={"file": path}))
+    assert (finding.table, finding.column, finding.module) == ("A", 15, "A, 15th from the west end, north tier")
+
+
+@pytest.mark.parametrize(
+    ("language", "place"),
+    [("en", "row 1, 15th from the west end, north tier"), ("es", "fila 1, 15.º desde el extremo oeste, nivel norte")],
+)
+def test_the_report_draws_the_finding_on_its_module_over_a_mosaic(line, tmp_path, language, place):
+    survey(tmp_path, line)
+    with Store(tmp_path) as store:
+        page = write_report(store, tmp_path / "report", Config(), language).read_text(encoding="utf-8")
+    assert f'{place}</title><path d="M280,0h20v20h-20z"/>' in page
+    _, strip = (Image.open(BytesIO(b64decode(each))) for each in re.findall(r'<image href="[^,]*,([^"]*)"', page))
+    assert np.array(strip)[5:35].max(axis=0).reshape(-1, 20)[:, 3:-3].max(axis=1).argmax() == 14
+
+
+def test_the_map_syncs(line, tmp_path):
+    survey(tmp_path / "device", line)
+    with Mosquitto(tmp_path) as server, Store(tmp_path / "device") as device, Store(tmp_path / "office") as office:
+        server.start()
+        broker = Config(mqtt={"broker": server.url}).mqtt.to_broker()
+        with Collector(office, broker, KINDS) as collector:
+            collector.wait_ready(30)
+            assert drain(device, broker, 30).problem is None
+    assert tables(tmp_path / "office") == tables(tmp_path / "device") != []
+    assert stored(tmp_path / "office", MOSAICS) == stored(tmp_path / "device", MOSAICS) != []
