@@ -3,6 +3,7 @@
 import json
 import math
 
+from firmware.config.catalogue import WATCH
 from firmware.maintenance.ledger import Ledger
 from firmware.maintenance.walking import METRES_PER_DEGREE, Point, metres_between
 from firmware.records import Finding, Task, TaskStatus
@@ -32,7 +33,11 @@ class Areas:
         for key in {_key(finding, work, east, north) for east in (-1, 0, 1) for north in (-1, 0, 1)}:
             for task_id, start in self._filed(key).items():
                 distance = math.hypot(*metres_between(here, start))
-                if distance <= _REACH and (task := self._ledger.task(task_id)) and self._has_room(task, work):
+                if (
+                    (distance <= _REACH or work == WATCH)
+                    and (task := self._ledger.task(task_id))
+                    and self._has_room(task, work)
+                ):
                     found.append((distance, task_id, task))
         return min(found)[-1] if found else None
 
@@ -54,6 +59,8 @@ class Areas:
 
 def _key(finding: Finding, work: str, east: int = 0, north: int = 0) -> str:
     where: object = finding.block, finding.table_id or finding.row
-    if finding.position:
+    if work == WATCH:  # Nobody walks to these, so the whole site is one area.
+        where = None
+    elif finding.position:
         where = finding.position[0] // _SQUARE + east, finding.position[1] // _SQUARE + north
     return f"area-tasks:{json.dumps([finding.site, work, where])}"

@@ -1,7 +1,7 @@
 import pytest
 
-from firmware.records import FINDINGS, TASKS
-from tests.firmware.maintenance.crew import record, spot
+from firmware.records import FINDINGS, TASKS, TaskStatus
+from tests.firmware.maintenance.crew import mark, record, spot
 
 
 def on(row, column, **fields):
@@ -53,6 +53,11 @@ def test_the_cause_decides_the_work_and_the_loss(store, fields, work, watts):
 
 def test_a_task_that_someone_has_in_hand_does_not_grow(store):
     [task] = record(store, on(1, 1))
-    store.change(TASKS, [task.id], lambda held: held.model_copy(update={"status": type(held.status).ASSIGNED}))
+    mark(store, task, TaskStatus.ASSIGNED, assignee="Ana")
     record(store, on(1, 2))
     assert len(pending(store)) == 2
+
+
+def test_mild_spots_share_one_task_however_far_apart(store):
+    record(store, on(1, 1, mild=True), on(90, 900, mild=True))
+    assert [task.procedure for task in pending(store)] == ["watch"]

@@ -53,7 +53,10 @@ class Sights:
         self._survey = survey
         self._owners = np.concatenate([np.full(len(each.members), number) for number, each in enumerate(found)])
         self._all = Lattice.joined(found)
-        self._grey = MODULE_GREY + GREY_PER_KELVIN * (overview.heat - np.median(overview.levels))
+        # Blurred to the spacing of the picture's pixels, or a hot cell could fall between them.
+        spacing = np.linalg.norm(self._all.steps[0], axis=1).max() / view.span * max(overview.heat.shape) / PIXELS
+        heat = cv2.GaussianBlur(overview.heat, (0, 0), spacing / 3)
+        self._grey = MODULE_GREY + GREY_PER_KELVIN * (heat - np.median(overview.levels))
         centres = view.projection.to_pixels(self._all.centres).tolist()
         self._clear = np.zeros(len(overview.levels), bool)
         self._clear[self._all.members] = [not any(box.contains(*at) for box in view.result.unseen) for at in centres]
