@@ -22,6 +22,7 @@ from firmware.thermal.map.verdicts.findings import ShowsPlants, table_findings
 from sync import Transaction
 
 _AROUND = 20.0  # Metres.
+_ON_TOP = 1.0  # Metres. The middle of the next row is farther from a table's edge.
 
 
 class Cartographer:
@@ -104,7 +105,20 @@ class Cartographer:
 
 
 def _is_a_table(atlas: Atlas, table: SeenTable) -> bool:
+    around = [each for each in atlas.near(table, _AROUND) if each.is_surely_pv]
+    if any(_is_a_piece(table, each) for each in around):
+        return False
     if table.is_surely_pv or not table.is_credible:
         return table.is_surely_pv
-    areas = [abs(np.linalg.det(each.shape.steps)) for each in atlas.near(table, _AROUND) if each.is_surely_pv]
+    areas = [abs(np.linalg.det(each.shape.steps)) for each in around]
     return bool(abs(np.linalg.det(table.shape.steps)) > min(areas, default=0) / 2)
+
+
+def _is_a_piece(table: SeenTable, other: SeenTable) -> bool:
+    """One that lies on a larger table is a part of it, though nothing told which part. It must not count as a row."""
+    own, theirs = table.shape, other.shape
+    if own.closed.all() or not theirs.ground or 2 * len(own.modules) > len(theirs.modules):
+        return False
+    place = theirs.place_of(own.centre + own.offset_from(theirs.ground))
+    beyond = np.maximum(place - theirs.box[1] - 0.5, theirs.box[0] - 0.5 - place).clip(0)
+    return bool(beyond[theirs.long] == 0 and np.hypot(*beyond @ theirs.steps) < _ON_TOP)

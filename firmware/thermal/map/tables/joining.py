@@ -1,6 +1,7 @@
 """Whether a table that was just seen is one that the map has. GPS only suggests, and only a sure join is made."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -20,6 +21,8 @@ _SAME_SPOT = 60.0  # Metres between two cameras that may see the same table, if 
 _ONE_PASS, _STEP_ERROR = 120.0, 0.5  # Within these seconds, GPS gives a distance to about these metres.
 _LONGEST_GAP = 20.0  # Metres.
 _LIKE_SIZE = 4.0  # What it is worth that a count makes a table just as long as its neighbours.
+_MOST_BY_FAULTS = 8.0  # Weeds or a dead string repeat along a table, so many shared spots say little more than two.
+_MOST_PAIRS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +72,7 @@ class Joiner:
 
     def _costs(self, table: SeenTable, other: SeenTable, found: Fits) -> Points:
         """Two that one frame showed together have the same error of GPS, so rows side by side stay two."""
-        costs = found.costs + self._cost_by_gps(table, found.corrections)
+        costs = found.costs + self._cost_by_gps(table, found.corrections) - _shared_faults(table, other, found)
         if set(table.frames).isdisjoint(other.frames):
             return costs
         apart = np.hypot(*(found.corrections + table.correction - other.correction).T)
@@ -110,6 +113,17 @@ class Joiner:
         parts = [each for each in near if not each.shape.closed.all() and self._may_meet(table, each, _LONGEST_GAP)]
         joins = (_bridged(table, other, axis, near) for other in parts for axis in (0, 1))
         return max((join for join in joins if join and join.is_sure), key=lambda join: join.lead, default=None)
+
+
+def _shared_faults(table: SeenTable, other: SeenTable, found: Fits) -> Points:
+    """The support for each fit from spots that it lays on each other. The rarer they are, the more they say."""
+    own, theirs = ({each.place for visit in one.visits.values() for each in visit.spottings} for one in (table, other))
+    if not (own and theirs) or len(own) * len(theirs) > _MOST_PAIRS:
+        return np.zeros(len(found.shifts))
+    shifts = Counter(map(cell, (np.array([*theirs])[:, None] - Recount(found.turns).of([*own])).reshape(-1, 2)))
+    rarity = math.log(max(len(other.shape.modules) / len(theirs), 1))
+    shared = np.array([shifts[along, across] for along, across in found.shifts.tolist()])
+    return np.asarray(np.minimum(rarity * shared, _MOST_BY_FAULTS), np.float64)
 
 
 def _bridged(table: SeenTable, other: SeenTable, axis: int, near: Sequence[SeenTable]) -> Join | None:

@@ -42,7 +42,9 @@ class Shape:
 
     @cached_property
     def absent(self) -> Mask:
-        return np.asarray(~self.present & self.counts.values.any(axis=-1))
+        """One frame that splits a table does not show where it ends."""
+        counts = self.counts.values
+        return np.asarray(~self.present & (counts[..., BARE] + counts[..., OTHER] / 2 >= 1))
 
     @cached_property
     def modules(self) -> Cells:
