@@ -8,7 +8,8 @@ from sync.embedded import embedded_broker
 from sync.errors import StoreError, SyncError
 from sync.records import NAME_PATTERN, Kind, Parked, Record, Stored
 from sync.root_error import PvscoutError
-from sync.store import Store, Transaction
+from sync.store import Store
+from sync.transaction import Transaction
 from sync.uplink import DrainResult, Uplink, drain
 
 __all__ = [

@@ -5,7 +5,7 @@ import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
-from typing import Any, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 from pydantic import ValidationError
 
@@ -14,6 +14,13 @@ from sync.errors import StoreError, describe
 from sync.records import Kind, R, Stored
 
 PAGE = 500  # records read at a time
+
+
+class Provenance(NamedTuple):
+    """Of a record's latest revision."""
+
+    origin: str  # the store that made it
+    arrived: float | None  # Unix seconds by the collector's clock
 
 
 class Sql(Protocol):
@@ -27,6 +34,9 @@ class Backend(Protocol):
 
     def transaction(self, devices: Iterable[str] = ()) -> AbstractContextManager[Sql]:
         """While it lasts, nobody else writes the records of `devices`."""
+
+    def tidy(self) -> None:
+        """For a quiet moment."""
 
     def error(self, reason: str) -> StoreError: ...
 
@@ -47,20 +57,32 @@ class Archive(ABC):
                 yield Stored(device, self.decode(kind, record_id, body))
             last = page[-1][0]
 
-    def change(self, kind: Kind[R], ids: Iterable[str], edit: Callable[[R], R]) -> list[Stored[R]]:
-        """Edit the records with these ids, whichever devices made them, and queue them for the other side.
+    def record(self, kind: Kind[R], device: str, id: str) -> R | None:
+        query = "SELECT body FROM records WHERE device = ? AND kind = ? AND id = ?"
+        rows = self.database.query(query, device, kind.name, id)
+        return self.decode(kind, id, rows[0][0]) if rows else None
+
+    def provenances(self, kind: Kind[R]) -> dict[tuple[str, str], Provenance]:
+        """By each record's device and id."""
+        rows = self.database.query("SELECT device, id, origin, arrived FROM records WHERE kind = ?", kind.name)
+        return {(device, id): Provenance(origin, arrived) for device, id, origin, arrived in rows}
+
+    def change(
+        self, kind: Kind[R], ids: Iterable[str], edit: Callable[[R], R], *, device: str | None = None
+    ) -> list[Stored[R]]:
+        """Edit the records with these ids, of one `device` or of all, and queue them for the other side.
 
         If an id is unknown or `edit` raises, nothing changes.
         """
-        keys = [(device, id) for id in dict.fromkeys(ids) for device in self._holders(kind, id)]
+        keys = [(each, id) for id in dict.fromkeys(ids) for each in self._holders(kind, id) if device in (None, each)]
         edited = []
-        with self.database.transaction(device for device, _ in keys) as sql:
-            for device, id in keys:
+        with self.database.transaction(holder for holder, _ in keys) as sql:
+            for holder, id in keys:
                 (body,) = sql.execute(
-                    "SELECT body FROM records WHERE device = ? AND kind = ? AND id = ?", (device, kind.name, id)
+                    "SELECT body FROM records WHERE device = ? AND kind = ? AND id = ?", (holder, kind.name, id)
                 ).fetchone()
                 held = self.decode(kind, id, body)
-                stored = Stored(device, edit(held))
+                stored = Stored(holder, edit(held))
                 if stored.record != held:
                     self._keep_edit(sql, kind, stored, dump(stored.record, json.loads(body)))
                 edited.append(stored)

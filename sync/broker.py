@@ -28,6 +28,8 @@ class Broker:
     mqtt5: bool = True  # tried first; MQTT 3.1.1 is the fallback
     trust_ack: bool = False  # the broker's acknowledgement stands in for a collector's receipt
     home_assistant: bool = False
+    client_id: str | None = None  # random if None; a broker lets only one client at a time use it
+    retain: bool = True  # tried first; a broker that refuses retained messages gets none
 
     def __post_init__(self) -> None:
         if not (self.tls or self.allow_plain or _is_loopback(self.host)):

@@ -2,21 +2,20 @@
 
 from collections.abc import Iterable
 
-from sync.wire import MAX_PAYLOAD, Message
+from sync.wire import MAX_PAYLOAD, USUAL_PAYLOAD, Message
 
 SEPARATOR = b"\x1e"  # cannot occur in JSON, so a plain payload is never taken for a bundle
 MAX_PARTS = 100
-MAX_BYTES = 32 * 1024  # small enough to cross a poor link between two cuts
 
 
-def bundle(messages: Iterable[Message]) -> list[Message]:
+def bundle(messages: Iterable[Message], largest: int = USUAL_PAYLOAD) -> list[Message]:
     """Join neighbours that share a topic. A message that stays alone is left as it is."""
     groups: list[list[Message]] = []
     size = 0
     for message in messages:
         framed = len(message.payload) + 2
         size += framed
-        if not groups or size > MAX_BYTES or len(groups[-1]) == MAX_PARTS or groups[-1][0].topic != message.topic:
+        if not groups or size > largest or len(groups[-1]) == MAX_PARTS or groups[-1][0].topic != message.topic:
             groups.append([])
             size = framed
         groups[-1].append(message)

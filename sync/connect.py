@@ -2,8 +2,10 @@
 
 import socket
 import ssl
+import struct
 import threading
 from concurrent.futures import Future
+from contextlib import suppress
 
 from paho.mqtt.client import Client
 
@@ -47,9 +49,12 @@ def hurry(client: Client) -> None:
             opened.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
 
 
-def hang_up(client: Client) -> None:
-    """paho closes its socket only once it has written a goodbye."""
+def hang_up(client: Client, *, abruptly: bool = False) -> None:
+    """paho closes its socket only once it has written a goodbye. Unless `abruptly`, the system goes on sending."""
     if (left_open := client.socket()) is not None:
+        if abruptly and isinstance(left_open, socket.socket):
+            with suppress(OSError):
+                left_open.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         left_open.close()
 
 

@@ -13,7 +13,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from sync.broker import Broker
 from sync.bundle import unbundle
 from sync.connect import connect, hang_up, hurry
-from sync.errors import BrokerError, VersionError
+from sync.errors import BrokerError, RetainError, VersionError
 from sync.wire import Message
 
 QOS = 1
@@ -21,8 +21,10 @@ ANSWER_TIMEOUT = 30.0  # seconds that the broker may stay silent while it owes a
 VERSION_TIMEOUT = 3.0  # seconds of silence that are taken for a refusal of MQTT 5
 BATCH = 300  # messages gathered before they are handed over
 UNSUPPORTED_VERSION = 0x84
+RETAIN_NOT_SUPPORTED = 0x9A
 NO_SUBSCRIBERS = 0x10
 HEADER_BYTES = 10  # the most that a packet adds to its topic and payload
+LONGEST_TOPIC = 100  # bytes, of the protocol's own
 
 
 class Ack(NamedTuple):
@@ -39,8 +41,11 @@ class Connection:
     The outbox does all resending, so nothing is left in paho's memory to be sent on a later connection.
     """
 
-    def __init__(self, broker: Broker, client_id: str, filters: Sequence[str], *, mqtt5: bool) -> None:
+    def __init__(
+        self, broker: Broker, client_id: str, filters: Sequence[str], *, mqtt5: bool, retain: bool = True
+    ) -> None:
         self.subscribed = False
+        self._mqtt5, self._retain, self._will_is_retained = mqtt5, retain, False
         self._broker = broker
         self._filters = filters
         self._accepted = False
@@ -67,9 +72,14 @@ class Connection:
 
     def open(self, will: Message | None) -> None:
         if will:
-            self._client.will_set(will.topic, will.payload, QOS, will.retain)
+            self._will_is_retained = will.retain and self._retain
+            self._client.will_set(will.topic, will.payload, QOS, self._will_is_retained)
         connect(self._client, self._broker)
         self._waiting_since = time.monotonic()
+
+    @property
+    def largest_payload(self) -> int:
+        return self._largest_packet - HEADER_BYTES - LONGEST_TOPIC
 
     @property
     def busy(self) -> bool:
@@ -117,7 +127,7 @@ class Connection:
     def close(self) -> None:
         if not self.busy:  # otherwise the broker may have missed our last word, and is left to send the will
             self._client.disconnect()
-        hang_up(self._client)
+        hang_up(self._client, abruptly=self.busy)
         # The callbacks refer back to this object, and paho frees its wake-up sockets only when it is collected.
         del self._client
 
@@ -125,21 +135,27 @@ class Connection:
         while self._unsent and len(self._in_flight) < self._most_in_flight:
             message = self._unsent.popleft()
             self._waiting_since = time.monotonic()
-            self._in_flight[self._client.publish(message.topic, message.payload, QOS, message.retain).mid] = message
+            sent = self._client.publish(message.topic, message.payload, QOS, message.retain and self._retain)
+            self._in_flight[sent.mid] = message
 
     def _closed(self) -> BrokerError:
         if self._accepted:
             return BrokerError(self._broker, "closed the connection")
         kind = VersionError if self._may_guess_version else BrokerError
+        if self._will_is_retained and not self._mqtt5:  # MQTT 3.1.1 has no other way to refuse such a will.
+            kind = RetainError
         hint = "the client certificate" if self._broker.tls else "whether this port needs mqtts://"
         return kind(self._broker, f"hung up before accepting the connection: check {hint}")
 
     def _on_connect(self, client: Client, _data: None, _: object, reason: ReasonCode, told: Properties | None) -> None:
         if reason.is_failure:
             kind = VersionError if reason.value == UNSUPPORTED_VERSION else BrokerError
+            if reason.value == RETAIN_NOT_SUPPORTED and self._will_is_retained:
+                kind = RetainError
             self._failure = kind(self._broker, f"refused the connection: {reason}")
             return
         self._accepted = True
+        self._retain &= bool(getattr(told, "RetainAvailable", True))
         self._most_in_flight = getattr(told, "ReceiveMaximum", self._most_in_flight)
         self._largest_packet = getattr(told, "MaximumPacketSize", self._largest_packet)
         if self._filters:

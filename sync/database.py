@@ -49,6 +49,10 @@ class Database:
                     raise self.error("was mended by another process meanwhile; try again")
                 yield sql
 
+    def tidy(self) -> None:
+        """Fold the WAL into the file, so that even a plain copy of the file alone is seldom far behind."""
+        self.query("PRAGMA wal_checkpoint(PASSIVE)")
+
     def error(self, reason: str) -> StoreError:
         return StoreError(f"store {self._directory}: {reason}")
 
@@ -137,8 +141,12 @@ class Database:
         return sql
 
     def _connect(self, mode: str) -> sqlite3.Connection:
-        address = f"file:{quote(bytes(self._path.absolute()), safe='')}?mode={mode}"
-        return sqlite3.connect(address, uri=True, timeout=LOCK_TIMEOUT, isolation_level=None, check_same_thread=False)
+        uri = address(self._path, mode)
+        return sqlite3.connect(uri, uri=True, timeout=LOCK_TIMEOUT, isolation_level=None, check_same_thread=False)
+
+
+def address(path: Path, mode: str) -> str:
+    return f"file:{quote(bytes(path.absolute()), safe='')}?mode={mode}"
 
 
 class _RepairedError(StoreError):

@@ -4,34 +4,41 @@ import json
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from sync import wire
-from sync.archive import Backend
+from sync.archive import Backend, Sql
 from sync.errors import log
+from sync.filing import filing_name
+from sync.holdings import compare
 from sync.wire import Change, Changes, Message, Request
 
 LOOK_EVERY = 1.0  # seconds between looks for changes that another process made
 PAGE = 100  # changes in a message, if they fit
-_ROOM = wire.MAX_PAYLOAD - 1024  # bytes of a message that its changes may fill
+_UNASKED = 4 * 1024  # bytes; nothing tells how slow the device's link is
 
 
 class Dispatcher:
-    """Holds nothing that matters in memory, so any collector of a fleet can answer any request."""
+    """Holds nothing that matters in memory, so any collector of a fleet can answer any request.
 
-    def __init__(self, database: Backend) -> None:
+    `largest` gives the bytes that one change may take.
+    """
+
+    def __init__(self, database: Backend, largest: Callable[[], int]) -> None:
         self._database = database
-        self._offered: set[tuple[str, str]] = set()
+        self._largest = largest
+        self._offered: set[tuple[str, str | None, str]] = set()
         self._looked_at = -math.inf
 
-    def answer(self, requests: Iterable[Request]) -> list[Message]:
-        """Settle the receipts, then send each device what still waits for it."""
-        by_device = defaultdict(list)
+    def answer(self, requests: Iterable[Request], just_sent: Collection[tuple[str, str]]) -> list[Message]:
+        """Settle the receipts, compare holdings, and send each card what waits for it.
+
+        `just_sent` has the devices and kinds of records that may have overtaken a request.
+        """
+        by_card = defaultdict(list)
         for request in requests:
-            by_device[request.device].append(request)
-        for device, asked in by_device.items():
-            self._settle(device, asked)
-        return [self._page(device, asked[-1].token) for device, asked in by_device.items()]
+            by_card[request.device, request.card and request.card.id].append(request)
+        return [self._answer(asked, just_sent) for asked in by_card.values()]
 
     def hurry(self) -> None:
         """Let the next `offer` look, however recent the last one was."""
@@ -42,34 +49,53 @@ class Dispatcher:
         if time.monotonic() - self._looked_at < LOOK_EVERY:
             return []
         self._looked_at = time.monotonic()
-        waiting = set(self._database.query("SELECT device, change FROM records WHERE change IS NOT NULL"))
-        messages = [self._page(device, None) for device in {device for device, _ in waiting - self._offered}]
+        waiting = set(self._database.query("SELECT device, card, change FROM records WHERE change IS NOT NULL"))
+        messages = []
+        for name, card in {(name, card) for name, card, _ in waiting - self._offered}:
+            [(device,), *_] = self._database.query("SELECT device FROM cards WHERE filed_as = ?", name) or [(name,)]
+            changes = Changes(card=card, changes=self._page(name, card or "", _UNASKED))
+            messages.append(Message(wire.changes_topic(device), changes.encode()))
         self._offered = waiting
         return messages
 
-    def _settle(self, device: str, requests: list[Request]) -> None:
-        receipts = [receipt for request in requests for receipt in request.receipts]
-        if not receipts:
-            return
-        with self._database.transaction([device]) as sql:
-            for receipt in receipts:
-                named = (device, receipt.kind, receipt.id, receipt.change)
-                settled = sql.execute(
-                    "UPDATE records SET change = NULL WHERE device = ? AND kind = ? AND id = ? AND change = ?", named
-                ).rowcount
-                if settled and receipt.rejection:
-                    log.warning("%s rejected the change to %s %r: %r", *named[:3], receipt.rejection)
+    def _answer(self, asked: list[Request], just_sent: Collection[tuple[str, str]]) -> Message:
+        last, card = asked[-1], asked[-1].card
+        holdings = {kind: each for kind, each in last.holdings.items() if (last.device, kind) not in just_sent}
+        with self._database.transaction([last.device, *(card.formerly if card else ())]) as sql:
+            name = filing_name(sql, last.device, card)
+            for request in asked:
+                _settle(sql, name, request)
+            resend = (
+                compare(sql, name, card, last.model_copy(update={"holdings": holdings}), self._largest())
+                if card
+                else []
+            )
+        # A copy may be a second device, which must not take the changes to records that it never had.
+        changes = self._page(name, card.id if card and card.is_copy else None, last.room or wire.USUAL_PAYLOAD)
+        answer = Changes(card=card and card.id, token=last.token, changes=changes, resend=resend)
+        return Message(wire.changes_topic(last.device), answer.encode())
 
-    def _page(self, device: str, token: str | None) -> Message:
-        rows = self._database.query(
-            "SELECT kind, id, change, body FROM records WHERE device = ? AND change IS NOT NULL ORDER BY seq LIMIT ?",
-            device,
-            PAGE,
-        )
-        changes, room = [], _ROOM
-        for kind, id, name, body in rows:
-            change = Change(kind=kind, id=id, change=name, record=json.loads(body))
-            if (size := len(change.encode()) + 1) <= room:
+    def _page(self, device: str, only_card: str | None, room: int) -> list[Change]:
+        """The first change may take more than `room` bytes."""
+        cards, names = ("", ()) if only_card is None else ("AND (card IS NULL OR card = ?)", (only_card,))
+        query = f"""SELECT kind, id, change, origin, revision, body FROM records
+            WHERE device = ? AND change IS NOT NULL {cards} ORDER BY seq LIMIT ?"""
+        changes: list[Change] = []
+        room = min(room, wire.USUAL_PAYLOAD, self._largest())
+        for kind, id, name, origin, revision, body in self._database.query(query, device, *names, PAGE):
+            change = Change(kind=kind, id=id, change=name, origin=origin, revision=revision, record=json.loads(body))
+            if (size := len(change.encode()) + 1) <= (room if changes else self._largest()):
                 changes.append(change)
                 room -= size
-        return Message(wire.changes_topic(device), Changes(token=token, changes=changes).encode())
+        return changes
+
+
+def _settle(sql: Sql, device: str, request: Request) -> None:
+    for receipt in request.receipts:
+        named = (device, receipt.kind, receipt.id, receipt.change)
+        settled = sql.execute(
+            "UPDATE records SET change = NULL, card = ? WHERE device = ? AND kind = ? AND id = ? AND change = ?",
+            (request.card and request.card.id, *named),
+        ).rowcount
+        if settled and receipt.rejection:
+            log.warning("%s rejected the change to %s %r: %r", *named[:3], receipt.rejection)

@@ -28,6 +28,10 @@ class VersionError(BrokerError):
     """A broker may still accept an older version of MQTT."""
 
 
+class RetainError(BrokerError):
+    """A broker may still accept a client whose will is not retained."""
+
+
 def describe(error: Exception) -> str:
     """The reason for an error in one line."""
     if isinstance(error, ValidationError):

@@ -10,8 +10,8 @@ from contextlib import closing
 
 from sync.broker import Broker
 from sync.connection import Ack, Connection
-from sync.errors import SyncError, Trouble, VersionError, describe
-from sync.wire import Message
+from sync.errors import BrokerError, RetainError, SyncError, Trouble, VersionError, describe
+from sync.wire import MAX_PAYLOAD, Message
 
 # All in seconds.
 TICK = 0.1
@@ -31,6 +31,7 @@ class Link:
     The next call waits for the broker to acknowledge them, so a slow network is never flooded.
     When a connection ends, a last call brings what is left, and its result is dropped. A bundle comes as its parts.
     `filters` may be shared subscriptions (`$share/group/...`). Callbacks run on the link's thread, and may raise.
+    While the broker owes an acknowledgement, `is_stuck` may ask for a new connection, which drops what is on its way.
     """
 
     def __init__(
@@ -41,7 +42,9 @@ class Link:
         *,
         will: Message | None = None,
         on_acks: Callable[[list[Ack]], None] | None = None,
+        is_stuck: Callable[[], bool] = lambda: False,
     ) -> None:
+        self.largest_payload = MAX_PAYLOAD  # bytes, by the broker's last word
         self.ready = threading.Event()
         self.connections = 0  # goes up before the first exchange on each new connection
         self._broker = broker
@@ -49,9 +52,10 @@ class Link:
         self._exchange = exchange
         self._will = will
         self._on_acks = on_acks
+        self._is_stuck = is_stuck
         # Random, or two processes on one store would throw each other off the broker. Kept for reconnecting,
         # so that the broker ends a dead connection, and sends its will, before it accepts the next.
-        self._client_id = f"pvscout{secrets.token_hex(8)}"
+        self._client_id = broker.client_id or f"pvscout{secrets.token_hex(8)}"
         self._queued: deque[Message] = deque(maxlen=QUEUE)
         self._farewell: Sequence[Message] = ()
         self._steady = False
@@ -82,10 +86,7 @@ class Link:
         while not self._stopping.is_set():
             self._steady = False
             try:
-                try:
-                    self._connect(mqtt5=self._broker.mqtt5)
-                except VersionError:
-                    self._connect(mqtt5=False)
+                self._connect_somehow()
             except SyncError as error:
                 self._outage.report(str(error))
             except Exception as error:  # paho raises all sorts when the other end does not speak MQTT
@@ -95,14 +96,29 @@ class Link:
             # The jitter keeps a fleet from coming back all at once.
             self._stopping.wait(random.uniform(retry / 2, retry))
 
-    def _connect(self, *, mqtt5: bool) -> None:
-        with closing(Connection(self._broker, self._client_id, self._filters, mqtt5=mqtt5)) as connection:
+    def _connect_somehow(self) -> None:
+        """Each connection starts with the most, since the broker may have changed."""
+        mqtt5, retain = self._broker.mqtt5, self._broker.retain
+        while True:
+            try:
+                return self._connect(mqtt5=mqtt5, retain=retain)
+            except VersionError:
+                if not mqtt5:
+                    raise
+                mqtt5 = False
+            except RetainError:
+                retain = False
+
+    def _connect(self, *, mqtt5: bool, retain: bool) -> None:
+        connection = Connection(self._broker, self._client_id, self._filters, mqtt5=mqtt5, retain=retain)
+        with closing(connection):
             connection.open(self._will)
             while not connection.subscribed:
                 if self._stopping.is_set():
                     return
                 connection.poll(TICK)
             self._outage.clear()
+            self.largest_payload = connection.largest_payload
             self.connections += 1
             self.ready.set()
             try:
@@ -122,6 +138,8 @@ class Link:
                 self._steady |= bool(received) or time.monotonic() > steady_at
                 connection.publish(self._answer(received, connection.take_acks()))
                 connection.publish(self._take_queued())
+            elif self._is_stuck():
+                raise BrokerError(self._broker, "is too slow for what is on its way; an urgent record goes first")
             connection.poll(TICK)
 
     def _take_leave(self, connection: Connection) -> None:

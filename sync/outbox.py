@@ -16,6 +16,8 @@ class Pending(NamedTuple):
     id: str
     origin: str
     revision: int
+    priority: int
+    again: bool
 
 
 class Outbox:
@@ -25,7 +27,7 @@ class Outbox:
     def head(self, limit: int) -> list[Pending]:
         """The records to send next: by priority, then oldest first."""
         rows = self._database.query(
-            """SELECT seq, kind, id, origin, revision FROM outbox JOIN records USING (seq)
+            """SELECT seq, kind, id, origin, revision, priority, again IS NOT NULL FROM outbox JOIN records USING (seq)
             WHERE rejection IS NULL ORDER BY priority, outbox.seq LIMIT ?""",
             limit,
         )
@@ -54,6 +56,15 @@ class Outbox:
                 if sql.execute(statement, {"device": device, **vars(receipt)}).rowcount:
                     settled.append(receipt)
         return settled
+
+    def add_again(self, device: str, kind: str, priorities: Iterable[tuple[str, int]]) -> None:
+        """`priorities` are by id. A record that is in the outbox already stays as it is."""
+        with self._database.transaction() as sql:
+            sql.executemany(
+                """INSERT OR IGNORE INTO outbox (seq, priority, again)
+                SELECT seq, ?, 1 FROM records WHERE device = ? AND kind = ? AND id = ? AND digests IS NULL""",
+                ((priority, device, kind, id) for id, priority in priorities),
+            )
 
     def unpark(self) -> None:
         """Let every parked record wait for a receipt again."""

@@ -19,6 +19,16 @@ def check_name(name: str) -> None:
         raise ValueError(f"{name!r} must be 1 to 64 letters, digits, '-', '_' or '.', and start with a letter or digit")
 
 
+def name_for_copy(device: str, card: str) -> str:
+    """What an office calls the second of two cards that use one name."""
+    return f"{device[:50]}-copy-{card[:4]}"
+
+
+def own_name(filed_as: str) -> str:
+    """The same for all the cards that use one name."""
+    return re.sub(r"-copy-\w{1,4}$", "", filed_as)[:50]
+
+
 class Record(BaseModel):
     """The base of everything that is stored and sent. `id` is unique within one device and kind."""
 

@@ -36,7 +36,30 @@ _VERSION_1 = (
     "CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
 )
 
-MIGRATIONS = (_VERSION_1,)
+# The same in PostgreSQL.
+OFFICE_VERSION_2 = (
+    "ALTER TABLE records ADD COLUMN card TEXT",  # the last that was known to hold the record
+    "ALTER TABLE records ADD COLUMN arrived DOUBLE PRECISION",  # Unix seconds, by the collector's clock
+    "CREATE INDEX records_held ON records (device, kind, id, revision, card)",
+    """CREATE TABLE cards (
+        device TEXT NOT NULL,
+        card TEXT NOT NULL,
+        filed_as TEXT NOT NULL,  -- the name that its records have here
+        replaced INTEGER NOT NULL,  -- 1 if another card has used that name since
+        PRIMARY KEY (device, card)
+    )""",
+    """CREATE TABLE pieces (
+        device TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        id TEXT NOT NULL,
+        digest TEXT NOT NULL,
+        text TEXT NOT NULL,  -- the start of an envelope
+        PRIMARY KEY (device, kind, id)
+    )""",
+)
+_VERSION_2 = (*OFFICE_VERSION_2, "ALTER TABLE outbox ADD COLUMN again INTEGER")  # 1 if it was confirmed before
+
+MIGRATIONS = (_VERSION_1, _VERSION_2)
 VERSION = len(MIGRATIONS)
 
 

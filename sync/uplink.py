@@ -13,6 +13,7 @@ from sync.downlink import Downlink
 from sync.errors import Trouble
 from sync.homeassistant import discovery
 from sync.link import TICK, Link
+from sync.pace import Pace
 from sync.records import Kind
 from sync.sender import Sender
 from sync.status import Health, Reporter
@@ -20,6 +21,7 @@ from sync.store import Store
 from sync.wire import Message
 
 OFFICE_TIMEOUT = 5.0  # seconds that `drain` waits for a word from the office, once all is sent
+_FIRST_WORD = 5.0  # seconds that long records wait to learn whether the collector takes pieces
 
 
 class Uplink:
@@ -32,14 +34,22 @@ class Uplink:
     def __init__(self, store: Store, broker: Broker, health: Health = dict, *, kinds: Iterable[Kind[Any]] = ()) -> None:
         self.downlink = Downlink(store, () if broker.trust_ack else kinds)
         self._changes_topic = wire.changes_topic(store.device_id)
-        self._broker = broker
+        self._broker, self._device = broker, store.device_id
         self._sender = Sender(store, trust_ack=broker.trust_ack)
         self._reporter = Reporter(store, health)
         self._greeting = discovery(store.device_id) if broker.home_assistant else []
         self._greeted = 0
         self._denial = Trouble()
         filters = [wire.receipts_topic(store.device_id), self._changes_topic]
-        self._link = Link(broker, filters, self._exchange, will=self._reporter.will(), on_acks=self._acknowledge)
+        self._pace, self._connected_at = Pace(), 0.0
+        self._link = Link(
+            broker,
+            filters,
+            self._exchange,
+            will=self._reporter.will(),
+            on_acks=self._acknowledge,
+            is_stuck=lambda: self._pace.is_stalled and self._sender.is_holding_up_safety(),
+        )
 
     @property
     def connected(self) -> bool:
@@ -61,7 +71,9 @@ class Uplink:
         if not self.connected:
             return f"broker {self._broker} has not answered"
         if refusal := self._sender.refusal.current:
-            return refusal
+            user = self._broker.username
+            is_other = user not in (None, self._device) and "not authorized" in refusal.lower()
+            return refusal + (f"; the device is {self._device} and logs in as {user}: see `pvscout rename`" * is_other)
         if not self._broker.trust_ack and (self._sender.unanswered or not self.delivered):
             return f"no collector answered on broker {self._broker}"
         return f"still sending to broker {self._broker}"
@@ -75,19 +87,31 @@ class Uplink:
 
     def _exchange(self, received: list[Message]) -> list[Message]:
         if self._greeted != self._link.connections:
-            self._greeted = self._link.connections
-            self._sender.reconnected()
-            self._reporter.reconnected()
-            self.downlink.restart()
-            self._link.publish(self._greeting)
+            self._start_afresh()
         # Queued apart from the records, so that the status goes out even when the store fails.
         self._link.publish(self._reporter.due())
-        self._link.publish(self.downlink.exchange([each for each in received if each.topic == self._changes_topic]))
-        records = self._sender.exchange([each for each in received if each.topic != self._changes_topic])
+        changes = [each for each in received if each.topic == self._changes_topic]
+        self._link.publish(self.downlink.exchange(changes, self._pace.room))
+        if self._sender.takes_pieces is None:
+            waited = time.monotonic() - self._connected_at > _FIRST_WORD
+            self._sender.takes_pieces = bool(self.downlink.takes_pieces) if waited else self.downlink.takes_pieces
+        receipts = [each for each in received if each.topic != self._changes_topic]
+        largest = min(self._link.largest_payload, wire.USUAL_PAYLOAD)
+        records = self._sender.exchange(receipts, self._pace.room, largest)
+        self._pace.sent(sum(len(each.payload) for each in records))
         # Without a collector, whoever listens expects plain JSON.
-        return records if self._broker.trust_ack else bundle(records)
+        return records if self._broker.trust_ack else bundle(records, largest)
+
+    def _start_afresh(self) -> None:
+        self._greeted, self._pace, self._connected_at = self._link.connections, Pace(), time.monotonic()
+        self._sender.reconnected()
+        self._reporter.reconnected()
+        self.downlink.restart()
+        self.downlink.takes_pieces = self._sender.takes_pieces = False if self.downlink.up_to_date else None
+        self._link.publish(self._greeting)
 
     def _acknowledge(self, acks: list[Ack]) -> None:
+        self._pace.acknowledged()
         self._sender.acknowledge(acks)
         if denied := next((ack for ack in acks if ack.refusal and ack.message.retain), None):
             self._denial.report(f"the broker refuses messages on {denied.message.topic}: {denied.refusal}")

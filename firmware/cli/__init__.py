@@ -22,6 +22,7 @@ from firmware.cli import (
     run,
     soiling,
     sync,
+    upkeep,
 )
 from firmware.cli.output import INCOMPLETE, INTERRUPTED, WRONG_USAGE, say, summary_of, warn
 
@@ -39,6 +40,9 @@ _COMMANDS = (
     listings.findings,
     listings.tasks,
     report.report,
+    upkeep.backup,
+    upkeep.restore,
+    upkeep.rename,
 )
 
 _EXAMPLES = """\b

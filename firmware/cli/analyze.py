@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from firmware.cli.columns import understood
-from firmware.cli.options import AsJson, ConfigFile, StoreFolder, open_store
+from firmware.cli.options import AsJson, ConfigFile, SiteName, StoreFolder, open_store
 from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, shown_fields, suggest_next, warn
 
 if TYPE_CHECKING:
@@ -26,6 +26,8 @@ def analyze(
         Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write charts and CSV tables here.")
     ] = None,
     columns: Annotated[bool, typer.Option("--columns", help="Say how every column was read.")] = False,
+    corrected: Annotated[bool, typer.Option("--corrected", help="They replace the stored days that differ.")] = False,
+    site: SiteName = None,
     config: ConfigFile = None,
     store: StoreFolder = None,
     as_json: AsJson = False,
@@ -35,14 +37,15 @@ def analyze(
     Example: pvscout analyze june.csv --config plant.toml
     """
     from firmware.config import load_config
-    from firmware.electrical import analyze_logs, record_diagnosis
+    from firmware.electrical import analyze_logs, record_logs
     from firmware.records import Clock
 
-    settings = load_config(config, store={"path": store})
+    settings = load_config(config, site={"name": site}, store={"path": store})
     result = analyze_logs(logs, settings)
     if settings.store.path:
-        with open_store(settings) as records, records.transaction() as transaction:
-            record_diagnosis(transaction, result.diagnosis, Clock(settings.site.zone).now(), settings)
+        with open_store(settings) as records:
+            notes = record_logs(records, result, Clock(settings.site.zone).now(), settings, corrected=corrected)
+        result = replace(result, notes=(*result.notes, *notes))
     print_analysis(result, as_json, every_column=columns)
     if out:
         from firmware.report import write_diagnosis

@@ -24,6 +24,7 @@ def collect(
     Example: pvscout collect --store office/ --broker mqtt://localhost:1883
     """
     from firmware.config import load_config
+    from firmware.maintenance.twins import Reviewer
     from firmware.records import KINDS
     from sync import Collector, Store
 
@@ -38,7 +39,14 @@ def collect(
     with (
         stop_signal() as stop,
         open_archive(settings, store, create=True) as records,
-        Collector(records, source, KINDS, announce, group=None if isinstance(records, Store) else _FLEET) as collector,
+        Collector(
+            records,
+            source,
+            KINDS,
+            announce,
+            group=None if isinstance(records, Store) else _FLEET,
+            review=Reviewer(records),
+        ) as collector,
     ):
         listening = False
         while not stop.is_set():  # `stop.wait` takes a lock that the signal handler needs.

@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from firmware.cli.options import AsJson, ConfigFile, Emissivity, FrameStep, ReflectedTemp, StoreFolder, open_store
+from firmware.cli.options import (
+    AsJson,
+    ConfigFile,
+    Emissivity,
+    FrameStep,
+    ReflectedTemp,
+    SiteName,
+    StoreFolder,
+    open_store,
+)
 from firmware.cli.output import INCOMPLETE, print_file_table, print_json, say, suggest_next, warn, with_progress
 
 if TYPE_CHECKING:
@@ -37,6 +46,7 @@ def inspect(
     emissivity: Emissivity = None,
     reflected_temp: ReflectedTemp = None,
     frame_step: FrameStep = None,
+    site: SiteName = None,
     config: ConfigFile = None,
     store: StoreFolder = None,
     as_json: AsJson = False,
@@ -58,6 +68,7 @@ def inspect(
             "frame_step": frame_step,
         },
         detection={"method": method, "grid": grid, "palette": palette},
+        site={"name": site},
         store={"path": store},
     )
     rows: list[tuple[str, ...]] = []

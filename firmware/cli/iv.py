@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from firmware.cli.options import AsJson, ConfigFile, StoreFolder, open_store
+from firmware.cli.options import AsJson, ConfigFile, SiteName, StoreFolder, open_store
 from firmware.cli.output import INCOMPLETE, print_file_table, print_json, rounded, warn
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ def iv(
     ],
     unit: Annotated[str | None, typer.Option(metavar="ID", help="The inverter or input they were traced on.")] = None,
     string: Annotated[str | None, typer.Option(metavar="NAME", help="The string, as the layout names it.")] = None,
+    site: SiteName = None,
     config: ConfigFile = None,
     store: StoreFolder = None,
     as_json: AsJson = False,
@@ -35,7 +36,7 @@ def iv(
     from acquisition import InputError
     from firmware.config import ConfigError, load_config
 
-    settings = load_config(config, store={"path": store})
+    settings = load_config(config, site={"name": site}, store={"path": store})
     if (unit or string) and not settings.store.path:
         raise ConfigError("--unit and --string place a stored finding, so they need --store")
     if not f"{unit}{string}".isprintable():

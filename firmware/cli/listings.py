@@ -4,20 +4,28 @@ from __future__ import annotations
 
 from datetime import date, datetime
 from functools import partial
+from itertools import product
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from firmware.cli.options import AnyStore, AsJson, ConfigFile, open_archive
+from firmware.cli.options import AnyStore, AsJson, ConfigFile, OnlySite, open_archive
 from firmware.cli.output import print_json, print_table, say, warn
 
 if TYPE_CHECKING:
     from firmware.records import Finding, Task
-    from sync import Stored
+    from sync import Archive, Stored
+
+_FEW_YEARS = 3 * 365  # Days.
 
 
 def findings(
     withdrawn: Annotated[bool, typer.Option("--withdrawn", help="Also those that proved to be no fault.")] = False,
+    pictures: Annotated[
+        Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write their full pictures here.")
+    ] = None,
+    site: OnlySite = None,
     config: ConfigFile = None,
     store: AnyStore = None,
     as_json: AsJson = False,
@@ -27,19 +35,34 @@ def findings(
     Example: pvscout findings --store office/
     """
     from firmware.config import load_config
-    from firmware.records import FINDINGS, Trend
+    from firmware.maintenance.twins import shown_once
+    from firmware.records import Trend
 
     with open_archive(load_config(config), store) as archive:
-        stored = [s for s in archive.records(FINDINGS) if withdrawn or s.record.trend is not Trend.WITHDRAWN]
+        shown = shown_once(archive)
+        stored = [s for s in shown.findings if withdrawn or s.record.trend is not Trend.WITHDRAWN]
+        stored = [each for each in stored if site in (None, each.record.site)]
+        if pictures:
+            _write_pictures(archive, stored, pictures)
     if as_json:
         for finding in stored:
-            print_json(record_line(finding))
+            twins = shown.twins.get((finding.device, finding.record.id), [])
+            print_json({**record_line(finding), "twins": [{"device": device, "id": id} for device, id in twins]})
         return
     rows = (
-        (f.id, f.kind, f.iec_class, f.trend, _where(f), f.start, f.sightings, f.summary)
+        (f.id, f.site, f.kind, f.iec_class, f.trend, _where(f), f.start, f.sightings, f.summary)
         for f in (s.record for s in stored)
     )
-    print_table("Findings", ("Id", "Kind", "Class", "Trend", "Where", "Since", "Seen", "Summary"), rows)
+    print_table("Findings", ("Id", "Site", "Kind", "Class", "Trend", "Where", "Since", "Seen", "Summary"), rows)
+
+
+def _write_pictures(archive: Archive, stored: list[Stored[Finding]], folder: Path) -> None:
+    from firmware.records.pictures import PictureKind, picture_path, read_picture
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for each, view in product(stored, PictureKind):
+        if jpeg := read_picture(archive, each.device, each.record.id, view):
+            (folder / picture_path(folder, each.record.id, view).name).write_bytes(jpeg)
 
 
 def tasks(
@@ -52,6 +75,7 @@ def tasks(
     verified: Annotated[bool, typer.Option("--verified", help="The finished work was checked.")] = False,
     reopen: Annotated[bool, typer.Option("--reopen", help="The work must be done again.")] = False,
     note: Annotated[str | None, typer.Option(metavar="TEXT", help="Replaces the note; '' removes it.")] = None,
+    site: OnlySite = None,
     config: ConfigFile = None,
     store: AnyStore = None,
     as_json: AsJson = False,
@@ -62,6 +86,7 @@ def tasks(
     """
     from firmware.config import ConfigError, load_config
     from firmware.maintenance import Move, MoveError, move
+    from firmware.maintenance.twins import review, shown_once
     from firmware.records import TASKS, TaskStatus
 
     flags = {TaskStatus.ASSIGNED: assign is not None, TaskStatus.DONE: done, TaskStatus.VERIFIED: verified}
@@ -78,12 +103,24 @@ def tasks(
     with open_archive(settings, store) as archive:
         try:
             wanted = Move(datetime.now(settings.site.zone), targets[0] if targets else None, assign, note)
-            found = archive.change(TASKS, ids, partial(move, wanted=wanted)) if ids else archive.records(TASKS)
+            found = archive.change(TASKS, ids, partial(move, wanted=wanted)) if ids else shown_once(archive).tasks
         except MoveError as error:
             raise ConfigError(str(error)) from None
-        stored = [task for task in found if not status or task.record.status in status]
+        if changing:
+            _check_clock(wanted.now.date(), found)
+            review(archive, wanted.now)
+        stored = [s for s in found if (not status or s.record.status in status) and site in (None, s.record.site)]
         unconfirmed = archive.unconfirmed(TASKS)
     _print_tasks(sorted(stored, key=lambda task: _pressing_first(task.record)), unconfirmed, as_json)
+
+
+def _check_clock(today: date, changed: list[Stored[Task]]) -> None:
+    from firmware.records import FIRST_RELEASE, is_implausible
+
+    raised = [each.record.recorded.time.date() for each in changed if each.record.recorded]
+    raised = [day for day in raised if day >= FIRST_RELEASE]
+    if today < FIRST_RELEASE or any(is_implausible(day, today) or (today - day).days > _FEW_YEARS for day in raised):
+        warn(f"this computer's date, {today}, is implausible for these tasks; check its clock")
 
 
 def _pressing_first(task: Task) -> tuple[bool, int, date]:
@@ -93,7 +130,7 @@ def _pressing_first(task: Task) -> tuple[bool, int, date]:
 def record_line(stored: Stored[Any]) -> dict[str, Any]:
     from firmware.records import FACT_FIELDS
 
-    return {**stored.record.model_dump(exclude=FACT_FIELDS), "device": stored.device}
+    return {**stored.record.model_dump(exclude={*FACT_FIELDS, "data"}), "device": stored.device}
 
 
 def _where(finding: Finding) -> str | None:
@@ -114,10 +151,10 @@ def _print_tasks(stored: list[Stored[Task]], unconfirmed: set[tuple[str, str]], 
             print_json({**record_line(task), "change_waiting": waiting})
         return
     rows = (
-        (t.id, t.status, t.urgency, t.priority, t.due, t.place, t.assignee, t.action, t.note)
+        (t.id, t.site, t.status, t.urgency, t.priority, t.due, t.place, t.assignee, t.action, t.note)
         for t in (s.record for s in stored)
     )
-    print_table("Tasks", ("Id", "Status", "Urgency", "Priority", "Due", "Where", "Who", "Action", "Note"), rows)
+    print_table("Tasks", ("Id", "Site", "Status", "Urgency", "Priority", "Due", "Where", "Who", "Action", "Note"), rows)
     if len(stored) == 1:
         for step in stored[0].record.safety_steps:
             say(f"Safety: {step}")

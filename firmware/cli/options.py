@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 ConfigFile = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="A TOML config.")]
 StoreFolder = Annotated[Path | None, typer.Option("--store", metavar="DIR", help="The folder that keeps the records.")]
 AnyStore = Annotated[str | None, typer.Option("--store", metavar="DIR|URL", help="A folder, or postgresql://...")]
+SiteName = Annotated[str | None, typer.Option("--site", metavar="NAME", help="The plant's name, as [site] name.")]
+OnlySite = Annotated[str | None, typer.Option("--site", metavar="NAME", help="Only this plant's.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON Lines.")]
 BrokerUrl = Annotated[str | None, typer.Option("--broker", metavar="URL", help="mqtt://host:port or mqtts://host:port")]
 Emissivity = Annotated[float | None, typer.Option(metavar="E", help="Replaces a FLIR file's own; 0 to 1.")]
@@ -33,12 +35,23 @@ class Language(StrEnum):
     ES = "es"
 
 
-def open_store(config: Config, *, create: bool = True) -> Store:
+def store_folder(config: Config) -> Path:
+    return config.store.path or _DEFAULT_STORE
+
+
+def open_store(config: Config, *, create: bool = True, take_name: bool = False) -> Store:
+    """A store that made its name up takes the config's, if it may be created or is told to `take_name`."""
     from sync import Store, StoreError
+    from sync.schema import FILE_NAME
 
     if not (create or config.store.path or _DEFAULT_STORE.exists()):
         raise StoreError(f"no store was named, and there is no {_DEFAULT_STORE} here: give --store DIR")
-    return Store(config.store.path or _DEFAULT_STORE, device_id=config.store.device, create=create)
+    folder, name = store_folder(config), config.store.device
+    if name and (create or take_name) and (folder / FILE_NAME).is_file():
+        with Store(folder, create=create) as store:
+            if store.has_made_up_name:
+                store.rename(name)
+    return Store(folder, device_id=name, create=create)
 
 
 def open_archive(config: Config, location: str | None = None, *, create: bool = False) -> Archive:

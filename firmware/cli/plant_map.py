@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from firmware.cli.options import AnyStore, AsJson, ConfigFile, open_archive
+from firmware.cli.options import AnyStore, AsJson, ConfigFile, OnlySite, open_archive
 from firmware.cli.output import INCOMPLETE, print_json, print_table, say, warn
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ def plant_map(
         Path | None,
         typer.Option(metavar="FILE", dir_okay=False, help="Write the modules as GeoJSON, for [layout] file."),
     ] = None,
+    site: OnlySite = None,
     config: ConfigFile = None,
     store: AnyStore = None,
     as_json: AsJson = False,
@@ -33,7 +34,7 @@ def plant_map(
     from firmware.thermal.map import map_progress, mapped_tables
 
     with open_archive(load_config(config), store) as archive:
-        stored = mapped_tables(archive)
+        stored = [each for each in mapped_tables(archive) if site in (None, each.record.site)]
     tables = [each.record for each in stored]
     lines = [
         _line(progress) | {"device": each.device} for each, progress in zip(stored, map_progress(tables), strict=True)

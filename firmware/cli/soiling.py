@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from firmware.cli.options import AsJson, ConfigFile, StoreFolder, open_store
+from firmware.cli.options import AsJson, ConfigFile, SiteName, StoreFolder, open_store
 from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, say, warn
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ def soiling(
     tilt: Annotated[float | None, typer.Option(metavar="DEG", help="For the estimate from dust.")] = None,
     unit: Annotated[str | None, typer.Option(metavar="ID", help="Only this unit of the logs.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write charts here.")] = None,
+    site: SiteName = None,
     config: ConfigFile = None,
     store: StoreFolder = None,
     as_json: AsJson = False,
@@ -54,7 +55,12 @@ def soiling(
         "rain_chances": rain_chances and rain_chances.split(","),
     }
     settings = load_config(
-        config, store={"path": store}, tariff={"price": price}, array={"tilt": tilt}, cleaning=cleaning
+        config,
+        site={"name": site},
+        store={"path": store},
+        tariff={"price": price},
+        array={"tilt": tilt},
+        cleaning=cleaning,
     )
     # A flag also replaces the setting that would go before it.
     settings = _without(settings, "tariff", "monthly_prices") if price else settings

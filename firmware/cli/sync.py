@@ -1,12 +1,17 @@
 """`pvscout sync`: send what waits in the outbox."""
 
+from __future__ import annotations
+
 from dataclasses import asdict
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from firmware.cli.options import AsJson, BrokerUrl, ConfigFile, StoreFolder, open_store, required_broker
 from firmware.cli.output import INCOMPLETE, print_json, say, warn
+
+if TYPE_CHECKING:
+    from sync import Parked
 
 
 def sync(
@@ -14,6 +19,7 @@ def sync(
     timeout: Annotated[float, typer.Option(metavar="S", min=0, help="Give up after this many seconds.")] = 30,
     list_parked: Annotated[bool, typer.Option("--parked", help="List the rejected records; send nothing.")] = False,
     retry: Annotated[bool, typer.Option("--retry-parked", help="Send the rejected records again too.")] = False,
+    resend: Annotated[bool, typer.Option("--resend", help="Send the confirmed records again too.")] = False,
     config: ConfigFile = None,
     store: StoreFolder = None,
     as_json: AsJson = False,
@@ -24,22 +30,23 @@ def sync(
     """
     from firmware.config import ConfigError, load_config
     from firmware.records import KINDS
+    from firmware.records.pictures import queue_older_pictures
     from sync import drain
 
-    if list_parked and retry:
-        raise ConfigError("give --parked or --retry-parked, not both")
+    if list_parked and (retry or resend):
+        raise ConfigError(f"give --parked or {'--retry-parked' if retry else '--resend'}, not both")
     settings = load_config(config, store={"path": store}, mqtt={"broker": broker})
     if list_parked:
         with open_store(settings, create=False) as records:
-            for parked in records.parked():
-                if as_json:
-                    print_json(asdict(parked))
-                else:
-                    say(f"{parked.kind} {parked.id!r}: {parked.reason!r}")
+            _print_parked(records.parked(), as_json)
         return
 
     target = required_broker(settings)
-    with open_store(settings, create=False) as records:
+    with open_store(settings, create=False, take_name=True) as records:
+        if settings.store.send_pictures:
+            queue_older_pictures(records)
+        if resend:
+            records.resend(KINDS)
         if retry:
             records.outbox.unpark()
         result = drain(records, target, timeout, KINDS)
@@ -56,3 +63,11 @@ def sync(
         if result.changed:
             say(f"{result.changed} changed by the office")
     raise typer.Exit(INCOMPLETE if result.waiting or result.parked else 0)
+
+
+def _print_parked(records: list[Parked], as_json: bool) -> None:
+    for parked in records:
+        if as_json:
+            print_json(asdict(parked))
+        else:
+            say(f"{parked.kind} {parked.id!r}: {parked.reason!r}")

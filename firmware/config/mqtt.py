@@ -23,6 +23,8 @@ class MqttSettings(Settings):
     mqtt5: bool = True
     trust_ack: bool = False
     home_assistant: bool = False
+    client_id: str | None = Field(None, min_length=1, max_length=128, pattern=r"^[^\x00]*$")
+    retain: bool = True
 
     def to_broker(self) -> Broker:
         """Reads the files that the table names. Raises ValueError, with no attempt to connect."""

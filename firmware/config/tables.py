@@ -128,6 +128,7 @@ class StoreSettings(Settings):
     url: SecretStr | None = None
     device: str | None = Field(None, pattern=NAME_PATTERN)
     evidence_mb: float = Field(1024, ge=0)
+    send_pictures: bool = True
 
     @field_validator("path", mode="before")
     @classmethod

@@ -5,6 +5,7 @@
 
 from firmware.electrical.findings import alarm_findings, curve_finding, record_faults
 from firmware.electrical.history import History, Sample
+from firmware.electrical.log_recording import record_logs
 from firmware.electrical.logs import LogResult, analyze_logs, read_plant
 from firmware.electrical.recording import record_diagnosis
 from firmware.electrical.units import configured_unit
@@ -22,4 +23,5 @@ __all__ = [
     "read_plant",
     "record_diagnosis",
     "record_faults",
+    "record_logs",
 ]

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
 
 from firmware.config import Config
 from firmware.maintenance import Ledger
 from firmware.maintenance.tasks import record_findings
-from firmware.records import ENGLISH, Finding, Moment, fact, stable_id
+from firmware.records import ENGLISH, Finding, Moment, Trend, fact, stable_id
 from sync import Transaction
 from telemetry import LOSS_KINDS, Curve, Fault, FaultKind
 
@@ -24,24 +25,29 @@ def record_faults(
     stored = {unit: ledger.electrical(site, unit) for unit in {fault.unit for fault in faults}}
     findings: dict[str, Finding] = {}
     for fault in faults:
-        held = next((each for each in stored[fault.unit] if _is_same(fault, each) and each.id not in findings), None)
+        held = next(
+            (each for each in stored[fault.unit] if is_same_fault(fault, each) and each.id not in findings), None
+        )
         finding = (
-            _continued(held, _finding(fault, site)) if held else _finding(fault, site).model_copy(update={"live": live})
+            continued(held, logged_finding(fault, site))
+            if held
+            else logged_finding(fault, site).model_copy(update={"live": live})
         )
         findings[finding.id] = finding
     record_findings(transaction, findings.values(), now, config)
 
 
-def _is_same(fault: Fault, held: Finding) -> bool:
+def is_same_fault(fault: Fault, held: Finding, gap: timedelta = timedelta()) -> bool:
+    """It may start up to `gap` after the held one's end."""
     alike = held.kind == fault.kind or (
         held.kind in LOSS_KINDS and fault.kind in LOSS_KINDS and FaultKind.UNDERPERFORMANCE in (held.kind, fault.kind)
     )
     if not (alike and held.start and held.end):
         return False
-    return held.start == fault.start or (held.start < fault.end and fault.start < held.end)
+    return held.start == fault.start or (held.start < fault.end and fault.start < held.end + gap)
 
 
-def _continued(held: Finding, seen: Finding) -> Finding:
+def continued(held: Finding, seen: Finding) -> Finding:
     times = [time for each in (held, seen) for time in (each.start, each.end) if time]
     start, end = min(times), max(times)
     covers = (seen.start, seen.end) == (start, end)
@@ -51,12 +57,12 @@ def _continued(held: Finding, seen: Finding) -> Finding:
     losses = [each.energy_lost for each in ([seen] if covers else [seen, held]) if each.energy_lost is not None]
     return held.model_copy(
         update={name: getattr(described, name) for name in ("kind", "summary", "facts", "count", "cause", "quantity")}
-        | {"over": seen.over if seen.end == end else held.over}
+        | {"over": seen.over if seen.end == end else held.over, "trend": Trend.NEW}
         | {"start": start, "end": end, "energy_lost": max(losses, default=None)}
     )
 
 
-def _finding(fault: Fault, site: str | None) -> Finding:
+def logged_finding(fault: Fault, site: str | None) -> Finding:
     return Finding(
         id=stable_id("f", site, fault.unit, fault.kind.value, fault.start.timestamp()),
         kind=fault.kind.value,

@@ -1,7 +1,7 @@
 """Recorded logs, read and diagnosed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import telemetry
@@ -18,6 +18,7 @@ class LogResult:
     errors: tuple[InputError, ...]
     notes: tuple[str, ...]
     columns: tuple[Column, ...]
+    plant: dict[str, telemetry.Readings] = field(default_factory=dict)  # By unit.
 
 
 def read_plant(paths: Sequence[Path], config: Config) -> tuple[dict[telemetry.Unit, telemetry.Readings], PlantLog]:
@@ -35,7 +36,9 @@ def analyze_logs(paths: Sequence[Path], config: Config) -> LogResult:
     logged = [unit.id for unit in plant]
     if logged and (absent := [unit.id for unit in config.unit if unit.id not in logged]):
         notes.append(f"the logs have no unit {_some(absent)}, only {_some(logged)}")
-    return LogResult(diagnosis, log.errors, tuple(notes), tuple(log.columns))
+    return LogResult(
+        diagnosis, log.errors, tuple(notes), tuple(log.columns), {unit.id: each for unit, each in plant.items()}
+    )
 
 
 def _some(names: list[str]) -> str:

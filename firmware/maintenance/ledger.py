@@ -4,6 +4,7 @@ import json
 
 from firmware.records import FINDINGS, TASKS, Finding, Moment, Task
 from sync import Transaction
+from sync.state import GAINED_RECORDS
 
 _INDEXED = "findings-indexed"
 
@@ -15,12 +16,13 @@ class Ledger:
         self._transaction, self._now = transaction, now
         self._findings: dict[str, Finding | None] = {}
         self._tasks: dict[str, Task | None] = {}
-        if not transaction.get_state(_INDEXED):
+        if transaction.get_state(GAINED_RECORDS) or not transaction.get_state(_INDEXED):
             for finding in transaction.records(FINDINGS):
                 self._file(finding, None)
             for task in transaction.records(TASKS):
                 self._link(task, None)
             transaction.set_state(_INDEXED, "yes")
+            transaction.set_state(GAINED_RECORDS, None)
 
     def finding(self, id: str) -> Finding | None:
         if id not in self._findings:
@@ -57,8 +59,10 @@ class Ledger:
 
     def put_task(self, task: Task) -> None:
         held = self.task(task.id)
-        task = task.model_copy(update={"recorded": held.recorded if held else self._numbered()})
+        draft = held.draft if held else 0
+        task = task.model_copy(update={"recorded": held.recorded if held else self._numbered(), "draft": draft})
         if task != held:
+            task = task.model_copy(update={"draft": draft + 1})
             self._transaction.put(TASKS, task)
             self._tasks[task.id] = task
             self._link(task, held)

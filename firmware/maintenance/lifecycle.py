@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 
 from acquisition import PvscoutError
 from firmware.records import Task, TaskStatus
+from firmware.records.task import reopening
 
 _LONGEST_TEXT = 2000
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
@@ -51,9 +52,14 @@ def _progress(task: Task, wanted: Move) -> dict[str, object]:
         case TaskStatus.ASSIGNED | TaskStatus.VERIFIED:
             return {"status": wanted.status}
         case TaskStatus.DONE if not task.is_closed:
-            return {"status": wanted.status, "done_on": wanted.now.date()}
+            return {
+                "status": wanted.status,
+                "done_on": wanted.now.date(),
+                "done_at": wanted.now,
+                "answered": task.dangers,
+            }
         case TaskStatus.OPEN if task.status is not TaskStatus.OPEN:
-            return {"status": wanted.status, "done_on": None, "reopened": task.reopened + 1}
+            return reopening(task)
     return {}
 
 

@@ -9,25 +9,24 @@ from firmware.config.catalogue import Catalogue, Urgency, load_catalogue
 from firmware.maintenance.ledger import Ledger
 from firmware.maintenance.priority import priority_of
 from firmware.maintenance.wording import describe
-from firmware.records import ClockQuality, Moment, Task, stable_id
+from firmware.records import FIRST_RELEASE, ClockQuality, Moment, Task, is_implausible, stable_id
 from sync import Store, Transaction
 from telemetry import PLANT
 
 _NOTICE = timedelta(days=7)
-_EARLIEST = date(2026, 1, 1)  # A clock that is behind this software has not been set.
 _SINCE, _SINCE_QUALITY = "routines-since", "routines-since-quality"
 
 
 def raise_routines(store: Store, now: Moment, config: Config) -> list[Task]:
     """A task for each routine that falls due within a week and has none open."""
     today = now.time.date()
-    if today < _EARLIEST:
+    if today < FIRST_RELEASE:
         return []
     catalogue, raised = load_catalogue(config.maintenance.catalogue), []
     with store.transaction() as transaction:
         ledger = Ledger(transaction, now)
         ids = {key: transaction.get_state(f"routine:{key}") or "" for key in catalogue.routines}
-        latest = {key: task for key, id in ids.items() if (task := ledger.task(id))}
+        latest = {key: _credibly_dated(task, today) for key, id in ids.items() if (task := ledger.task(id))}
         for key, due in next_due(catalogue, latest, _begin(transaction, now, started=bool(latest))).items():
             if due - today > _NOTICE or (key in latest and not latest[key].is_closed):
                 continue
@@ -73,6 +72,12 @@ def counted_since(store: Store) -> date | None:
 def add_months(day: date, months: int) -> date:
     year, month = divmod(12 * day.year + day.month - 1 + months, 12)
     return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+
+
+def _credibly_dated(task: Task, today: date) -> Task:
+    """Work that was closed under a wrong clock counts as done when it was due."""
+    is_wrong = task.done_on and is_implausible(task.done_on, today)
+    return task.model_copy(update={"done_on": task.due}) if is_wrong else task
 
 
 def _begin(transaction: Transaction, now: Moment, *, started: bool) -> date:

@@ -1,21 +1,21 @@
 """Findings raise tasks, and tasks follow their findings: one trip, one task."""
 
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from itertools import count
 
 from firmware.config import Config
 from firmware.config.catalogue import Urgency, load_catalogue
 from firmware.maintenance.areas import Areas, can_share
 from firmware.maintenance.confirmation import confirm, one_trip, work_for
-from firmware.maintenance.drafting import closed, redraft
+from firmware.maintenance.dangers import disproved, is_outdated, with_named_danger
+from firmware.maintenance.drafting import closed, redraft, with_dangers
 from firmware.maintenance.ledger import Ledger
 from firmware.maintenance.lifecycle import Move, move
 from firmware.maintenance.losses import with_losses
-from firmware.records import Finding, Moment, Outcome, Task, TaskStatus, Trend, stable_id
+from firmware.records import Finding, Moment, Outcome, Task, TaskStatus, Trend, is_implausible, stable_id
+from firmware.records.surveys import is_doubted
 from sync import Transaction
-
-_GONE = (Trend.CLEARED, Trend.WITHDRAWN)
 
 
 def record_findings(transaction: Transaction, findings: Iterable[Finding], now: Moment, config: Config) -> None:
@@ -29,34 +29,50 @@ def record_findings(transaction: Transaction, findings: Iterable[Finding], now: 
 class _Dispatcher:
     def __init__(self, transaction: Transaction, now: Moment, config: Config) -> None:
         self._ledger, self._now, self._config = Ledger(transaction, now), now.time, config
+        self._moment = now
         self._areas = Areas(transaction, self._ledger)
         self._catalogue = load_catalogue(config.maintenance.catalogue)
 
     def record(self, finding: Finding) -> None:
         held, task = self._ledger.finding(finding.id), self._ledger.task_of(finding)
-        finding = with_losses(finding, self._now, self._config, self._catalogue)
+        if held and is_outdated(finding, held):
+            return
+        finding = with_named_danger(with_losses(finding, self._now, self._config, self._catalogue), held, self._moment)
         if held and finding.model_copy(update={"recorded": held.recorded, "confirmed_by": held.confirmed_by}) == held:
             return
         near = [each for each in self._ledger.near(finding) if self._still_counts(each, finding, task)]
         finding = self._store_confirmed(finding, held, near)
         mates = [each for each in near if each.id in finding.confirmed_by or one_trip(finding, each, self._catalogue)]
+        if task and (unfounded := task.open_dangers.intersection(disproved(finding))):
+            self._ledger.put_task(task := with_dangers(task, unfounded, answered=True))
         if task and held and (finding.trend is Trend.WITHDRAWN or self._moved_away(finding, held, task, mates)):
             self._take_out(finding, task)
         elif task and finding.trend is Trend.CLEARED:
             self._redraft(task, task.finding_ids, afresh=False)
-        if finding.trend not in _GONE and (work := work_for(finding, self._catalogue)):
+        if finding.is_standing and (work := work_for(finding, self._catalogue)):
             self._dispatch(finding, held, mates, work)
+            self._note_sighting(finding, held)
+
+    def _note_sighting(self, finding: Finding, held: Finding | None) -> None:
+        """It reopens the task if that has been closed elsewhere meanwhile."""
+        task, seen = self._ledger.task_of(finding), self._last_seen(finding)
+        if not task or task.is_closed or finding.kind == "soiling" or (held and not _is_seen_again(finding, held)):
+            return
+        if not seen and (held or is_doubted(finding.survey)):
+            seen = self._now.date() + timedelta(days=1)  # Nothing shows that it came before today's repairs.
+        if seen and seen > (task.last_seen or date.min):
+            self._ledger.put_task(task.model_copy(update={"last_seen": seen}))
 
     def _still_counts(self, other: Finding, finding: Finding, task: Task | None) -> bool:
         """A fault that was mended before this one was seen has nothing to do with it."""
         theirs = self._ledger.task_of(other)
-        if other.trend in _GONE:
+        if not other.is_standing:
             return False
         return not (theirs and theirs.is_closed and theirs != task and self._seen_since_done(finding, theirs))
 
     def _store_confirmed(self, finding: Finding, held: Finding | None, near: list[Finding]) -> Finding:
         before = self._ledger.findings(held.confirmed_by if held else ())
-        others = {each.id: each for each in (*before, *(() if finding.trend in _GONE else near))}.values()
+        others = {each.id: each for each in (*before, *(near if finding.is_standing else ()))}.values()
         witnesses = [
             each.id for each in others if finding.trend is not Trend.WITHDRAWN and confirm(finding, each, self._config)
         ]
@@ -78,6 +94,7 @@ class _Dispatcher:
         return moved and alone and len(task.finding_ids) > 1 and not task.is_closed
 
     def _take_out(self, finding: Finding, task: Task) -> None:
+        task = with_dangers(task, set(finding.dangers) & set(task.dangers), answered=True)  # They go with it.
         self._redraft(task, [id for id in task.finding_ids if id != finding.id], afresh=finding.is_safety)
 
     def _set_apart(self, finding: Finding, mate: Finding, work: str) -> None:
@@ -115,27 +132,28 @@ class _Dispatcher:
         for task in merged:
             emptied = task.model_copy(update={"finding_ids": (), "merged_into": kept.id, "yearly_money_lost": None})
             self._ledger.put_task(closed(emptied, Outcome.MERGED, self._now))
+            kept = with_dangers(kept, task.open_dangers)
         is_area = kept.area and can_share(finding) and work == kept.procedure
         kept = kept.model_copy(update={"due": min(task.due for task in tasks), "area": is_area})
         self._redraft(kept, [*ids, finding.id], afresh=False)
 
     def _is_back(self, finding: Finding, held: Finding, task: Task) -> bool:
-        if held.trend is Trend.CLEARED or finding.is_safety > held.is_safety:
+        if held.trend is Trend.CLEARED or finding.dangers != held.dangers:
             return True
         if finding.kind == "soiling":  # A washing takes days to show in the readings, and then starts a new finding.
             return False
-        seen_again = finding.sightings > held.sightings or finding.end != held.end
         # Within the day of the repair, nothing tells which came first; but no repair makes a fault worse.
         worse_that_day = finding.trend is Trend.WORSE and self._last_seen(finding) == task.done_on
-        return seen_again and (self._seen_since_done(finding, task) or worse_that_day)
+        return _is_seen_again(finding, held) and (self._seen_since_done(finding, task) or worse_that_day)
 
     def _seen_since_done(self, finding: Finding, task: Task) -> bool:
         seen = self._last_seen(finding)
-        return seen is None or task.done_on is None or seen > task.done_on
+        return not (seen and task.done_on) or seen > task.done_on or is_implausible(task.done_on, self._now.date())
 
     def _last_seen(self, finding: Finding) -> date | None:
+        """None if no date can be trusted."""
         time = finding.end or finding.start
-        return time.astimezone(self._now.tzinfo).date() if time else None
+        return time.astimezone(self._now.tzinfo).date() if time and not is_doubted(finding.survey) else None
 
     def _blank_task(self, finding: Finding) -> Task:
         ids = (stable_id("t", finding.id, attempt) for attempt in count())
@@ -146,3 +164,7 @@ class _Dispatcher:
     def _redraft(self, task: Task, ids: Iterable[str], *, afresh: bool) -> None:
         findings = self._ledger.findings(tuple(dict.fromkeys(ids)))
         self._ledger.put_task(redraft(task, findings, self._now, self._catalogue, afresh=afresh))
+
+
+def _is_seen_again(finding: Finding, held: Finding) -> bool:
+    return finding.sightings > held.sightings or finding.end != held.end

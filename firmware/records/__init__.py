@@ -1,6 +1,6 @@
 """The kinds of record that are stored and sent, their ids and merge rules, and the clock that dates them."""
 
-from firmware.records.clock import Clock, ClockQuality, Moment
+from firmware.records.clock import FIRST_RELEASE, Clock, ClockQuality, Moment, is_implausible
 from firmware.records.english import ENGLISH, fact, place_name
 from firmware.records.finding import DIRT, FACT_FIELDS, FINDINGS, OUTSIDE_CAUSES, SHADE, WEEDS, Finding, Trend
 from firmware.records.ids import stable_id
@@ -24,8 +24,9 @@ from firmware.records.summaries import (
 )
 from firmware.records.task import TASKS, Outcome, Task, TaskStatus
 from firmware.records.time_correction import correct_times
+from sync.files import FILE_PARTS
 
-KINDS = (FINDINGS, TASKS, THUMBNAILS, COVERAGE, TALLIES, PERFORMANCE, SOILING, TELEMETRY, TABLES, MOSAICS)
+KINDS = (FINDINGS, TASKS, THUMBNAILS, COVERAGE, TALLIES, PERFORMANCE, SOILING, TELEMETRY, TABLES, MOSAICS, FILE_PARTS)
 
 __all__ = [
     "COVERAGE",
@@ -33,6 +34,7 @@ __all__ = [
     "ENGLISH",
     "FACT_FIELDS",
     "FINDINGS",
+    "FIRST_RELEASE",
     "KINDS",
     "MOSAICS",
     "OUTSIDE_CAUSES",
@@ -67,6 +69,7 @@ __all__ = [
     "Trend",
     "correct_times",
     "fact",
+    "is_implausible",
     "place_name",
     "stable_id",
 ]

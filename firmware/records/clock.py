@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime, tzinfo
+from datetime import date, datetime, timedelta, tzinfo
 from enum import StrEnum
 from pathlib import Path
 
@@ -16,6 +16,10 @@ _TIME_ERROR = 5  # What adjtimex returns until NTP has set the clock.
 _TIMEX_BYTES = 512
 _EARLIEST = 1.7e9  # A receiver with no almanac, or past a week rollover, reports a date that is long gone.
 _GPS_JITTER = 2.0  # Seconds.
+
+FIRST_RELEASE = date(2026, 1, 1)  # A computer whose clock is behind this software has not been set.
+_FIRST_SURVEYS = date(2010, 1, 1)  # A camera with an empty battery starts from 1970, 1980 or 2000.
+_TIME_ZONES = timedelta(days=2)
 
 
 class ClockQuality(StrEnum):
@@ -32,6 +36,11 @@ class Moment(BaseModel, frozen=True):
     boot: str
     uptime: float
     sequence: int | None = None
+
+
+def is_implausible(day: date, today: date) -> bool:
+    """Whether a clock that gave this day must have been wrong."""
+    return day < _FIRST_SURVEYS or (today >= FIRST_RELEASE and day - today > _TIME_ZONES)
 
 
 def ntp_is_synchronised() -> bool:

@@ -85,6 +85,11 @@ class Finding(Record):
     views: int | None = None  # How many frames of its latest survey showed the place.
     mild: bool = False  # Only to be watched.
 
+    survey: str | None = None  # The latest that saw its place. See `surveys.py`.
+    danger_frame: str | None = None  # A digest of the last frame that showed it at class 3.
+    dangers: tuple[str, ...] = ()  # A name for each time that it was seen as a safety fault,
+    danger_at: AwareDatetime | None = None  # and when the last was stored, if a second clock bears that out.
+
     @property
     def position(self) -> tuple[float, float] | None:
         """Longitude and latitude, if they are on Earth."""
@@ -101,6 +106,22 @@ class Finding(Record):
     def is_safety(self) -> bool:
         return self.iec_class == 3 or self.kind in ("arc", "ground_fault", "reversed_polarity")
 
+    @property
+    def is_standing(self) -> bool:
+        return self.trend not in (Trend.CLEARED, Trend.WITHDRAWN)
+
+    @property
+    def is_danger(self) -> bool:
+        return self.is_safety and self.is_standing
+
+
+def merge_findings(office: Finding, device: Finding) -> Finding:
+    """The device's, unless it knows nothing of a danger that the office holds, as after a restore."""
+    if not (missed := set(office.dangers) - set(device.dangers)):
+        return device
+    kept = office if office.is_danger and not device.is_danger else device
+    return kept.model_copy(update={"dangers": tuple(sorted({*device.dangers, *missed}))})
+
 
 # Over a link that may last only seconds, safety findings go first, then tasks, then other findings and the rest.
-FINDINGS = Kind("finding", Finding, priority=lambda finding: 0 if finding.is_safety else 2)
+FINDINGS = Kind("finding", Finding, priority=lambda finding: 0 if finding.is_safety else 2, merge=merge_findings)

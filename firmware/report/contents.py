@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 from firmware.config.catalogue import Urgency
-from firmware.records import FINDINGS, TASKS, Finding, Task, TaskStatus, Trend
+from firmware.maintenance.twins import shown_once
+from firmware.records import Finding, Task, TaskStatus, Trend
 from sync import Archive, Stored
 
 
@@ -85,19 +86,21 @@ class Contents:
 
 
 def read_contents(archive: Archive) -> Contents:
-    stored = list(archive.records(FINDINGS))
+    once = shown_once(archive)
+    stored = once.findings
     withdrawn = {(each.device, each.record.id) for each in stored if each.record.trend is Trend.WITHDRAWN}
     shown = sorted((each for each in stored if each.record.trend is not Trend.WITHDRAWN), key=_gravity)
     entries = {(each.device, each.record.id): Entry(n, each.device, each.record) for n, each in enumerate(shown, 1)}
 
     def look_up(device: str, ids: tuple[str, ...]) -> list[Entry]:
-        return sorted((entries[device, id] for id in ids if (device, id) in entries), key=lambda entry: entry.number)
+        keys = {once.stands_for.get((device, id)) for id in ids}
+        return sorted((entries[key] for key in keys if key), key=lambda entry: entry.number)
 
     for entry in entries.values():
         entry.confirmed_by = [other.number for other in look_up(entry.device, entry.finding.confirmed_by)]
     jobs = [
         Job(0, each.device, each.record, look_up(each.device, each.record.finding_ids))
-        for each in archive.records(TASKS)
+        for each in once.tasks
         if not (each.record.finding_ids and all((each.device, id) in withdrawn for id in each.record.finding_ids))
     ]
     jobs.sort(key=_precedence)

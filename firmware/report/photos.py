@@ -1,23 +1,20 @@
 """A finding's pictures, as data that a page can hold."""
 
-import re
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from contextlib import suppress
 from io import BytesIO
-from pathlib import Path
 from typing import NamedTuple
 
 from PIL import Image
 
 from firmware.records import THUMBNAILS
+from firmware.records.pictures import PictureKind, read_picture
 from firmware.report.contents import Entry
-from firmware.thermal import PictureKind, picture_path
-from sync import Archive, Store
+from sync import Archive
 
 _LONGEST_SIDE = 560
 _MOST_PIXELS = 80_000_000
-_PLAIN_NAME = re.compile(r"[\w-]+", re.ASCII)
 
 
 class Photo(NamedTuple):
@@ -37,16 +34,17 @@ def read_photos(archive: Archive, entries: Sequence[Entry]) -> dict[int, list[Ph
     }
     photos = {}
     for entry in entries:
-        sources: dict[str, Path | BytesIO] = {}
+        sources: dict[str, BytesIO] = {}
         with suppress(KeyError, ValueError):
             sources["close_up"] = BytesIO(b64decode(thumbnails[entry.device, entry.finding.id]))
-        if isinstance(archive, Store) and entry.device == archive.device_id and _PLAIN_NAME.fullmatch(entry.finding.id):
-            sources |= {view.value: picture_path(archive.directory, entry.finding.id, view) for view in PictureKind}
+        for view in PictureKind:
+            if jpeg := read_picture(archive, entry.device, entry.finding.id, view):
+                sources[view.value] = BytesIO(jpeg)
         photos[entry.number] = [photo for view, source in sources.items() if (photo := _redrawn(view, source))]
     return photos
 
 
-def _redrawn(view: str, source: Path | BytesIO) -> Photo | None:
+def _redrawn(view: str, source: BytesIO) -> Photo | None:
     """Decoded and encoded again, so that only pixels reach the page."""
     try:
         with Image.open(source, formats=["JPEG"]) as image:

@@ -2,10 +2,11 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from firmware.config import Config
-from firmware.electrical import LogResult, Watch, analyze_logs, record_diagnosis
+from firmware.electrical import LogResult, Watch, analyze_logs, record_logs
 from firmware.maintenance import raise_routines
 from firmware.records import Clock
 from firmware.service.versions import changed, versions
@@ -56,8 +57,8 @@ def _analyze_if_changed(config: Config, store: Store, clock: Clock) -> LogResult
         return None
     state = versions(files)
     result = analyze_logs(config.logs.paths, config)
+    notes = record_logs(store, result, clock.now(), config)
     with store.transaction() as transaction:
-        record_diagnosis(transaction, result.diagnosis, clock.now(), config)
         for key, value in state.items():
             transaction.set_state(key, value)
-    return result
+    return replace(result, notes=(*result.notes, *notes))

@@ -1,6 +1,7 @@
 """The thermal pipeline: `Inspector` judges a frame, and `Recorder` stores what it shows."""
 
-from firmware.thermal.evidence import RESERVE, Evidence, PictureKind, picture_path
+from firmware.records.pictures import PictureKind, picture_path
+from firmware.thermal.evidence import RESERVE, Evidence
 from firmware.thermal.parallel import map_in_order
 from firmware.thermal.pictures import Picture, annotate, save_picture
 from firmware.thermal.pipeline import FrameResult, FrameStatus, GradedSpot, Inspector

@@ -10,7 +10,8 @@ import numpy as np
 
 from acquisition.images.companions import companion_photo
 from firmware.records import Finding
-from firmware.thermal.evidence import RESERVE, Evidence, PictureKind
+from firmware.records.pictures import PictureKind
+from firmware.thermal.evidence import RESERVE, Evidence
 from firmware.thermal.findings import Illustration
 from firmware.thermal.pictures import Picture, to_jpeg
 from vision.plants import PhotoFit, fit_photo

@@ -5,9 +5,9 @@ import shutil
 import threading
 from collections.abc import Callable, Collection
 from contextlib import suppress
-from enum import StrEnum
 from pathlib import Path
 
+from firmware.records.pictures import PictureKind, finding_of, picture_path
 from sync import StoreError
 
 _log = logging.getLogger(__name__)
@@ -15,19 +15,17 @@ _log = logging.getLogger(__name__)
 RESERVE = 32 * 2**20  # Bytes of the disk that pictures leave to the findings themselves.
 
 
-class PictureKind(StrEnum):
-    THERMAL = "thermal"
-    VISIBLE = "visible"
-
-
-def picture_path(store: Path, finding_id: str, view: PictureKind) -> Path:
-    return store / "evidence" / f"{finding_id}.{view}.jpg"
-
-
 class Evidence:
-    """`undelivered` gives the ids of the findings that no collector has confirmed. Their pictures are never removed."""
+    """`undelivered` gives the ids of the findings whose pictures must not be removed yet."""
 
-    def __init__(self, store: Path, quota: int, undelivered: Callable[[], Collection[str]]) -> None:
+    def __init__(
+        self,
+        store: Path,
+        quota: int,
+        undelivered: Callable[[], Collection[str]],
+        on_kept: Callable[[Path], None] = lambda _: None,
+    ) -> None:
+        self._on_kept = on_kept
         self._store, self._folder, self._quota, self._undelivered = store, store / "evidence", quota, undelivered
         self._used = sum(path.stat().st_size for path in self._folder.glob("*.jpg"))
         self._lock = threading.RLock()
@@ -56,6 +54,7 @@ class Evidence:
             draft.write_bytes(jpeg)
             draft.replace(path)
             self._used += len(jpeg) - replaced
+            self._on_kept(path)
         except (OSError, StoreError) as error:  # The finding is stored, and must not be stored again.
             if not self.skipped:
                 _log.warning(
@@ -75,7 +74,7 @@ class Evidence:
         for path in sorted(self._folder.glob("*.jpg"), key=lambda path: path.stat().st_mtime_ns):
             if short + spare <= 0:
                 break
-            if path.name.rsplit(".", 2)[0] not in undelivered:
+            if finding_of(path) not in undelivered:
                 freed = path.stat().st_size
                 path.unlink()
                 short, self._used = short - freed, self._used - freed

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from acquisition import (
     view_angle,
 )
 from firmware.config import Config, Method, Profile
+from firmware.records import is_implausible
 from vision.explained import ENOUGH_EXPLAINED
 
 _CART_GRID = (2, 2)
@@ -109,7 +111,7 @@ class Inspector:
         if gate.max_blur:
             conditions = replace(conditions, blur=vision.blur_width(frame.pixels))
         verdict = gate.judge(conditions)
-        warnings = frame.warnings + self._why_unverified(frame, verdict)
+        warnings = frame.warnings + _doubt_about_date(frame) + self._why_unverified(frame, verdict)
         if not verdict.passed:
             return FrameResult(frame, verdict, warnings=warnings)
         detection = self._config.detection
@@ -156,3 +158,12 @@ class Inspector:
         if self._config.array.tilt is not None and verdict.view_angle is None and not frame.live:
             reasons.append("the viewing angle is unverified: the file has no gimbal pose; give --view-angle")
         return tuple(reasons)
+
+
+def _doubt_about_date(frame: Frame) -> tuple[str, ...]:
+    if frame.live or not frame.time or not is_implausible(day := frame.time.date(), today := datetime.now(UTC).date()):
+        return ()
+    return (
+        f"the date {day} is implausible, since this computer's is {today}; check both clocks. "
+        "Such frames count as newer than all that were inspected before",
+    )

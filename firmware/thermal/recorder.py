@@ -2,17 +2,22 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
+from pathlib import Path
 
 from firmware.config import Config
 from firmware.maintenance import record_findings
-from firmware.records import FINDINGS, THUMBNAILS, Clock, Finding, Moment, Thumbnail, Trend
+from firmware.records import THUMBNAILS, Clock, Finding, Moment, Thumbnail, Trend
+from firmware.records.pictures import PictureKind, queue_older_pictures, still_to_deliver
 from firmware.thermal.darkroom import Darkroom
-from firmware.thermal.evidence import Evidence, PictureKind
+from firmware.thermal.evidence import Evidence
 from firmware.thermal.findings import FindingUpdate
 from firmware.thermal.map import Surveyor, View
 from firmware.thermal.pictures import Picture, annotate, to_jpeg
 from firmware.thermal.pipeline import FrameResult
 from sync import Store, Transaction
+from sync.files import queue_files
+
+_OLDER_PICTURES = 200  # Queued after each flight, so that a full card from an older release holds nothing up.
 
 
 class Recorder:
@@ -21,7 +26,8 @@ class Recorder:
     def __init__(self, store: Store, config: Config, clock: Clock) -> None:
         self._store, self._config, self._clock = store, config, clock
         quota = int(config.store.evidence_mb * 2**20)
-        self.evidence = Evidence(store.directory, quota, lambda: store.undelivered(FINDINGS))
+        undelivered = partial(still_to_deliver, store, with_pictures=config.store.send_pictures)
+        self.evidence = Evidence(store.directory, quota, undelivered, self._send_picture)
         self._darkroom = Darkroom(store.directory, self.evidence)
         self._surveyor = Surveyor(config, lambda draft: self._darkroom.shows_plants(draft.finding, draft.illustration))
         self._last_frame: Moment | None = None
@@ -38,7 +44,7 @@ class Recorder:
         if view and view.sightings:
             self._darkroom.hold(view.digest, PictureKind.THERMAL, to_jpeg(annotate(view.result, wordless=True)))
         with self._store.transaction() as transaction:
-            pictured = self._keep(transaction, self._surveyor.add(transaction, view) if view else (), now)
+            pictured = self._keep(transaction, self._surveyor.add(transaction, view, now.time) if view else (), now)
             for key, value in (state or {}).items():
                 transaction.set_state(key, value)
         self._develop(pictured)
@@ -60,6 +66,8 @@ class Recorder:
         """
         self._judge(partial(self._surveyor.mapper.finish, alive=alive))
         self._darkroom.clear()
+        if self._config.store.send_pictures:
+            queue_older_pictures(self._store, _OLDER_PICTURES)
 
     def add_photo(self, frame_digest: str, findings: Iterable[Finding], photo: Picture) -> None:
         """A colour photo that was taken just after the frame that showed these findings."""
@@ -67,6 +75,10 @@ class Recorder:
         for finding in findings:
             if self.evidence.has(finding.id, PictureKind.THERMAL):
                 self.evidence.keep(finding.id, PictureKind.VISIBLE, jpeg)
+
+    def _send_picture(self, path: Path) -> None:
+        if self._config.store.send_pictures:
+            queue_files(self._store, [path])
 
     def _judge(self, work: Callable[[Transaction], Iterable[FindingUpdate]]) -> None:
         # Frames that a wrong clock dated are stored as of that clock, so that their times get corrected.

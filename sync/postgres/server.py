@@ -12,6 +12,7 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.types.string import TextLoader
 
 from sync.errors import StoreError, describe
+from sync.records import own_name
 
 _LOCKS = 0x50565343  # sets our advisory locks apart from other programs'
 _URL = re.compile(r"postgres(?:ql)?://(?:[^@/?]*@)?(?P<place>[^@?]*)(?:\?[^@]*)?")
@@ -59,10 +60,13 @@ class Server:
     def transaction(self, devices: Iterable[str] = ()) -> Iterator[Session]:
         """Other collectors wait for the same `devices`, so that no merge starts from a copy that is being replaced."""
         # Locks taken in one order cannot deadlock.
-        keys = sorted({zlib.crc32(device.encode()) >> 1 for device in devices})
+        keys = sorted({zlib.crc32(own_name(device).encode()) >> 1 for device in devices})
         with self._turn() as connection, connection.transaction():
             connection.execute("SELECT pg_advisory_xact_lock(%s, key) FROM unnest(%s::int[]) AS key", (_LOCKS, keys))
             yield Session(connection)
+
+    def tidy(self) -> None:
+        """The server sees to that."""
 
     def error(self, reason: str) -> StoreError:
         return StoreError(f"store {self._name}: {reason}")

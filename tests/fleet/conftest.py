@@ -1,7 +1,10 @@
+from contextlib import closing
+
 import pytest
 
 from sync import Broker, Store
 from sync.postgres import FleetStore
+from tests.fleet.world import World
 from tests.mosquitto import Mosquitto
 from tests.postgres import Postgres
 from tests.stores.write import fill
@@ -41,3 +44,9 @@ def mosquitto(tmp_path):
 @pytest.fixture
 def broker(mosquitto):
     return Broker.parse(mosquitto.url)
+
+
+@pytest.fixture
+def world(tmp_path, monkeypatch):
+    with closing(World(tmp_path, monkeypatch)) as world:
+        yield world

@@ -69,7 +69,7 @@ def test_a_device_does_all_its_work_and_nothing_in_anothers_name(tmp_path, devic
         collector = stack.enter_context(Collector(office, log_in("collector"), KINDS, group="pvscout"))
         assert drone.ready.wait(PATIENCE)
         assert collector.wait_ready(PATIENCE)
-        backlog = device.backlog()
+        backlog = device.backlog() + 1  # The finding was confirmed by an office that this one is not.
         result = drain(device, log_in("cart"), PATIENCE, KINDS)
         assert (result.delivered, result.waiting, result.up_to_date) == (backlog, 0, True)
 

@@ -8,13 +8,15 @@ from functools import partial
 import pytest
 
 from firmware.maintenance import Move, move
-from firmware.records import FINDINGS, KINDS, TASKS, Task, TaskStatus
-from sync import Broker, Collector, Kind, Record, Store, StoreError
+from firmware.maintenance.twins import shown_once
+from firmware.records import FINDINGS, KINDS, TALLIES, TASKS, THUMBNAILS, Tally, Task, TaskStatus, Thumbnail
+from sync import Collector, Kind, Record, Store, StoreError
 from sync.downlink import Downlink
 from sync.sender import Sender
 from sync.wire import Message
+from tests.firmware.maintenance.crew import record, spot
+from tests.fleet.world import NEVER_DIALLED, converse
 
-NEVER_DIALLED = Broker("127.0.0.1", 1)
 NOON = datetime(2026, 6, 2, 12, tzinfo=UTC)
 FINDING = {"id": "a", "kind": "cell", "summary": "Warm"}
 
@@ -22,15 +24,6 @@ FINDING = {"id": "a", "kind": "cell", "summary": "Warm"}
 @pytest.fixture
 def collector(office):
     return Collector(office, NEVER_DIALLED, KINDS)
-
-
-def converse(device, collector):
-    sender, downlink, down = Sender(device), Downlink(device, KINDS), []
-    for _ in range(10):
-        up = downlink.exchange([message for message in down if message.topic.endswith("changes")])
-        up += sender.exchange([message for message in down if message.topic.endswith("receipts")])
-        down = collector.exchange(up)
-    assert (up, device.backlog(), downlink.up_to_date) == ([], 0, True)
 
 
 def task(store):
@@ -144,3 +137,64 @@ def test_views_have_a_column_for_each_field_and_follow_the_models(device, office
     office.create_views([Kind("task", Dearer, TASKS.priority), Kind("wash", Wash, TASKS.priority)])
     assert office.database.query("SELECT status, cost FROM task") == [("open", None)]
     assert len(office.database.query("SELECT * FROM wash")) == 2
+
+
+def test_an_office_that_lost_records_gets_them_again_and_only_those_kinds(device, office, collector):
+    converse(device, collector)
+    whole = sorted(bodies(office), key=str)
+    with office.database.transaction() as sql:
+        sql.execute("DELETE FROM records WHERE kind = 'task'")
+    assert (converse(device, collector), converse(device, collector)) == (1, 0)
+    assert sorted(bodies(office), key=str) == whole
+
+
+def test_a_renamed_device_keeps_its_records_and_their_changes(device, office, collector):
+    converse(device, collector)
+    change(office, TaskStatus.ASSIGNED, "Ana")
+    count = len(bodies(office))
+    device.rename("cart-2")
+    assert converse(device, collector) == 1
+    assert office.database.query("SELECT device, count(*) FROM records GROUP BY 1") == [("cart-2", count)]
+    assert task(device).assignee == "Ana"
+
+
+def test_cloned_cards_are_parted_and_each_gets_only_its_own_changes(tmp_path, device, office, collector):
+    with Store(shutil.copytree(device.directory, tmp_path / "clone")) as clone:
+        for count, store in enumerate((device, clone), 1):
+            record(store, spot(f"own-{count}", file=f"{count}.jpg"))
+            with store.transaction() as transaction:
+                transaction.put(TALLIES, Tally(id="today", day=NOON.date(), inspected=count))
+        converse(device, collector)
+        [own] = (each.record.id for each in office.records(TASKS) if each.record.finding_ids == ("own-1",))
+        office.change(TASKS, [own], partial(move, wanted=Move(NOON, TaskStatus.DONE)))
+        for store in (clone, device, clone):
+            converse(store, collector)
+        assert (device.record(TASKS, "cart", own).status, clone.record(TASKS, "cart", own)) == ("done", None)
+        tallies = {each.device: each.record.inspected for each in office.records(TALLIES) if each.record.id == "today"}
+        assert tallies == {"cart": 1, f"cart-copy-{clone.card().id[:4]}": 2}
+        assert sorted(each.record.id for each in shown_once(office).findings) == ["f-1", "own-1", "own-2"]
+        assert (converse(device, collector), converse(clone, collector)) == (0, 0)
+
+
+def test_a_store_that_was_only_moved_stays_one_device_and_sends_nothing_again(tmp_path, device, office, collector):
+    converse(device, collector)
+    change(office, TaskStatus.ASSIGNED, "Ana")
+    with Store(shutil.copytree(device.directory, tmp_path / "on a PC")) as moved:
+        assert (converse(moved, collector), task(moved).assignee) == (1, "Ana")
+    assert office.database.query("SELECT DISTINCT device FROM records") == [("cart",)]
+
+
+def test_a_long_record_goes_in_pieces_and_goes_on_after_a_break(device, office, collector):
+    converse(device, collector)
+    with device.transaction() as transaction:
+        transaction.put(THUMBNAILS, long := Thumbnail(id="long", jpeg='é"' * 4000))
+    sent = []
+    for most in (4, 100):
+        sender, down = Sender(device, clock=lambda: 0), []
+        sender.takes_pieces = True
+        for _ in range(most):
+            down = collector.exchange(up := sender.exchange(down, room=2000))
+            sent += [len(message.payload) for message in up]
+    assert office.record(THUMBNAILS, "cart", "long") == long
+    assert (max(sent) <= 2000, sum(sent) < 30_000, device.backlog()) == (True, True, 0)
+    assert office.database.query("SELECT * FROM pieces") == []

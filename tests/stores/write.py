@@ -12,22 +12,27 @@ from firmware.records import (
     COVERAGE,
     FINDINGS,
     KINDS,
+    MOSAICS,
     PERFORMANCE,
     SOILING,
+    TABLES,
     TALLIES,
     TELEMETRY,
     THUMBNAILS,
     ClockQuality,
     Coverage,
     Finding,
+    MappedTable,
     Moment,
     Performance,
     Soiling,
+    TableMosaic,
     Tally,
     Telemetry,
     Thumbnail,
 )
 from sync import Store, schema
+from sync.files import FILE_PARTS, FilePart
 from sync.wire import Receipt
 
 DAY = date(2026, 6, 1)
@@ -36,6 +41,7 @@ NOW = Moment(time=datetime(2026, 6, 1, 12, tzinfo=UTC), quality=ClockQuality.GPS
 SAMPLES = [
     Sample(day * 86400, "inv1", {"ac_power": power, "irradiance": 800}) for day, power in ((20000, 5), (20060, 7))
 ]
+TABLE = {"columns": 2, "tiers": 1, "complete": True, "sides": ("west", "east", "south", "north"), "marks": ("##",)}
 
 
 def fill(store):
@@ -52,6 +58,9 @@ def fill(store):
         transaction.put(SOILING, Soiling(id="s-1", source="power", summary="Dirt.", start=DAY, end=DAY, **dirt))
         transaction.put(TALLIES, Tally(id="d-1", day=DAY, inspected=7, refused={"view_angle": 2}))
         transaction.put(TELEMETRY, Telemetry(id="m-1", day=DAY, unit="inv1", hours=(0,), values={"ac_power": (5.0,)}))
+        transaction.put(TABLES, MappedTable(id="m-1", survey="2026-06-01", number=1, **TABLE))
+        transaction.put(MOSAICS, TableMosaic(id="m-1", jpeg="/9j/", weights="iVBO", before=(6, 6)))
+        transaction.put(FILE_PARTS, FilePart(id="evidence/f-1.thermal.jpg#0", version="0", size=3))
     first = {"origin": store.origin, "revision": 1}
     receipts = [
         Receipt(kind=FINDINGS.name, id="f-1", **first),

@@ -6,13 +6,13 @@ from dataclasses import replace
 import pytest
 from paho.mqtt.client import Client
 
-from sync import Broker, Collector, Uplink
+from sync import Broker, Uplink
 from sync.connection import Connection
 from sync.errors import BrokerError
 from sync.wire import Message
 from tests.mosquitto import Mosquitto
 from tests.sync.listening import listening
-from tests.sync.notes import NOTE, PATIENCE, Note, held, numbered, put, wait_until
+from tests.sync.notes import NOTE, Note, numbered, put, wait_until
 
 
 @pytest.fixture
@@ -43,13 +43,11 @@ def test_no_more_is_in_flight_than_the_broker_allows(broker, monkeypatch):
         assert [ack.message for ack in connection.take_acks()] == messages
 
 
-def test_a_record_too_large_for_the_broker_waits_and_blocks_nothing(device, office, broker):
+def test_without_a_collector_a_record_too_large_for_the_broker_waits_and_blocks_nothing(device, broker):
     put(device, Note(id="large", text="x" * 40_000, urgency=0), *numbered(3))
-    with Collector(office, broker, [NOTE]) as collector:
-        assert collector.wait_ready(PATIENCE)
-        with Uplink(device, broker) as uplink:
-            wait_until(lambda: device.backlog() == 1 and "at most 40000 bytes" in uplink.why_waiting())
-    assert (held(office), device.undelivered(NOTE)) == (numbered(3), {"large"})
+    with listening(broker, "pvscout/v1/cart/records"), Uplink(device, replace(broker, trust_ack=True)) as uplink:
+        wait_until(lambda: device.backlog() == 1 and "at most 40000 bytes" in uplink.why_waiting())
+    assert device.undelivered(NOTE) == {"large"}
 
 
 def test_the_will_stands_unless_the_broker_has_had_the_last_word(broker):

@@ -10,9 +10,9 @@ from subprocess import run
 import pytest
 
 from sync import Broker, Collector, Uplink, connect, connection, drain, embedded_broker, link
-from sync.bundle import MAX_BYTES, MAX_PARTS, SEPARATOR, bundle, unbundle
+from sync.bundle import MAX_PARTS, SEPARATOR, bundle, unbundle
 from sync.sender import WINDOW_BYTES, Sender
-from sync.wire import MAX_PAYLOAD, Envelope, Message
+from sync.wire import MAX_PAYLOAD, USUAL_PAYLOAD, Envelope, Message
 from tests.mosquitto import HOST
 from tests.sync.listening import listening, wait_for_problem
 from tests.sync.notes import NOTE, PATIENCE, Note, held, numbered, put, wait_until
@@ -118,7 +118,7 @@ def test_large_records_fill_the_window_but_do_not_keep_out_an_urgent_one(device)
 
 
 def test_bundles_are_bounded_and_come_apart_as_they_were():
-    messages = [*[Message("a", b"{}")] * (MAX_PARTS + 2), Message("a", b"1" * MAX_BYTES), Message("b", b"[\n]")]
+    messages = [*[Message("a", b"{}")] * (MAX_PARTS + 2), Message("a", b"1" * USUAL_PAYLOAD), Message("b", b"[\n]")]
     bundles = bundle(messages)
     assert bundles[1:] == [Message("a", b"\x1e{}\n\x1e{}\n"), *messages[-2:]]
     assert [part for each in bundles for part in unbundle(each)] == messages

@@ -56,8 +56,15 @@ def test_the_messages_are_as_documented(device, sender, collector):
     [sent] = sender.exchange([])
     [answer] = collector.exchange([sent])
     assert (sent.topic, answer.topic) == ("pvscout/v1/cart/records", "pvscout/v1/cart/receipts")
-    assert json.loads(sent.payload) == revision | {"device": "cart", "record": Note(id="a").model_dump()}
-    assert json.loads(answer.payload) == {"receipts": [revision | {"rejection": None}]}
+    card, record = device.card().id, Note(id="a").model_dump()
+    assert json.loads(sent.payload) == revision | {"device": "cart", "card": {"id": card}, "record": record}
+    assert json.loads(answer.payload) == {"card": card, "receipts": [revision | {"rejection": None}]}
+
+
+def test_a_device_with_no_card_is_answered_as_it_always_was(collector):
+    [answer] = collector.exchange([envelope()])
+    receipt = {"kind": "note", "id": "a", "origin": "f00d", "revision": 1, "rejection": None}
+    assert json.loads(answer.payload) == {"receipts": [receipt]}
 
 
 def test_urgent_records_go_first_and_the_window_is_bounded(device, sender):

@@ -96,7 +96,7 @@ def cost(config: ConfigFile = None, as_json: AsJson = False) -> None:
 
 def _history(config: Config, location: str | None) -> tuple[list[Task], date | None]:
     from firmware.maintenance import counted_since
-    from firmware.records import TASKS
+    from firmware.maintenance.twins import shown_once
     from sync import Store
 
     # A config's store does not exist until something has been recorded.
@@ -104,7 +104,7 @@ def _history(config: Config, location: str | None) -> tuple[list[Task], date | N
         return [], None
     with open_archive(config, location) as archive:
         since = counted_since(archive) if isinstance(archive, Store) else None
-        return [stored.record for stored in archive.records(TASKS)], since
+        return [stored.record for stored in shown_once(archive).tasks], since
 
 
 def _money(amount: float) -> str:

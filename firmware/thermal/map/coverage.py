@@ -7,6 +7,7 @@ from enum import StrEnum
 from itertools import groupby
 
 from firmware.records import Coverage, MappedTable, Mark
+from firmware.records.surveys import day_of
 from firmware.thermal.map.ground import Ground, depth_inside
 from firmware.thermal.map.layout import Layout
 from firmware.thermal.map.plan import columns_of, tiers_of
@@ -53,7 +54,7 @@ class TableProgress:
 def in_one_pass(survey: str, latest: str) -> bool:
     """Surveys are named by their day, if they have one."""
     try:
-        return date.fromisoformat(latest) - date.fromisoformat(survey) <= _ONE_PASS
+        return date.fromisoformat(day_of(latest)) - date.fromisoformat(day_of(survey)) <= _ONE_PASS
     except ValueError:
         return survey == latest
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from acquisition import Part
 from firmware.records import COVERAGE, Coverage, stable_id
+from firmware.records.surveys import day_of
 from firmware.thermal.map.ground import Points
 from firmware.thermal.map.layout import Layout
 from firmware.thermal.map.view import View
@@ -54,7 +55,7 @@ def note_coverage(
     if any(len(getattr(record, name)) >= _ENTRIES_A_RECORD for name in entries):
         transaction.set_state(counter, str(number + 1))
         record = _record(transaction, view, site, number + 1)
-    times = [time for time in (record.start, record.end, view.frame.time) if time]
+    times = [time for time in (record.start, record.end, view.time) if time]
     update = {"start": min(times, default=None), "end": max(times, default=None)}
     grown = {name: (*getattr(record, name), *new) for name, new in entries.items()}
     transaction.put(COVERAGE, record.model_copy(update=update | grown))
@@ -84,4 +85,6 @@ def _around(box: Box, gap: Box) -> list[Box]:
 
 def _record(transaction: Transaction, view: View, site: str | None, number: int) -> Coverage:
     record_id = stable_id("c", site, view.survey, number)
-    return transaction.get(COVERAGE, record_id) or Coverage(id=record_id, survey=view.survey or "undated", site=site)
+    return transaction.get(COVERAGE, record_id) or Coverage(
+        id=record_id, survey=day_of(view.survey) or "undated", site=site
+    )

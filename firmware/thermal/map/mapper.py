@@ -41,9 +41,8 @@ class Mapper:
         backlog, tracks, self.drafts = WaitingSights(transaction, self._site), self._tracker.follow(view, lattices), []
         waiting, overview = backlog.waiting, view.result.found.overview
         if lattices and overview and self._thinning.counts(view, self._tracker.travelled):
-            # A frame with no date, or dated by a clock that may not be set, is not older than what is known.
             waiting.survey = max(waiting.survey, view.survey)
-            survey = waiting.survey if view.frame.live or not view.survey else view.survey
+            survey = view.survey or waiting.survey  # A frame with no date is not older than what is known.
             sights = Sights(view, overview, lattices, survey, again=again)
             drafts = {sighting: self._draft(view, sighting) for sighting in view.sightings}
             tables = sights.tables(tracks, drafts)
@@ -80,7 +79,10 @@ class Mapper:
         box = sighting.graded.spot.box
         finding = thermal_finding(stable_id("f", view.digest, tuple(box)), view.result, sighting.graded, self._site)
         place = vars(self._placer.position(view, sighting))
-        return Draft(finding.model_copy(update=place), Illustration.of(view.digest, view.frame, box))
+        return Draft(
+            finding.model_copy(update={**place, "start": view.time, "end": view.time}),
+            Illustration.of(view.digest, view.frame, box),
+        )
 
 
 def _adopted(trace: Trace, place: tuple[int, int], transaction: Transaction) -> Known:

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from firmware.records import MOSAICS, TABLES, MappedTable, Mark, TableMosaic
+from firmware.records.surveys import day_of
 from firmware.thermal.map.coverage import in_one_pass
 from firmware.thermal.map.names.naming import Naming
 from firmware.thermal.map.tables.picture import flat
@@ -26,7 +27,7 @@ def publish(transaction: Transaction, site: str | None, table: SeenTable, naming
     record = MappedTable(
         id=table.id,
         site=site,
-        survey=survey or "undated",
+        survey=day_of(survey) or "undated",
         number=table.number,
         table=naming.name,
         name_facts=naming.facts,

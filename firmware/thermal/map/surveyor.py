@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from datetime import datetime
 
 from firmware.config import Config
 from firmware.thermal.findings import FindingUpdate
 from firmware.thermal.map.by_picture.matcher import Matcher
 from firmware.thermal.map.by_picture.merging import Merger
 from firmware.thermal.map.cartographer import Cartographer
+from firmware.thermal.map.dating import date_view
 from firmware.thermal.map.layout import load_layout
 from firmware.thermal.map.logbook import cart_stop, note_coverage
 from firmware.thermal.map.mapper import Mapper
@@ -29,7 +31,7 @@ class Surveyor:
         self._matcher, self._cartographer = Matcher(config, placer), Cartographer(config, layout, shows_plants)
         self.mapper = Mapper(self._site, config.layout.gps_error, placer, self._cartographer)
 
-    def add(self, transaction: Transaction, view: View) -> Iterator[FindingUpdate]:
+    def add(self, transaction: Transaction, view: View, now: datetime) -> Iterator[FindingUpdate]:
         """The findings that the frame changes, for the caller to store one by one in the same transaction."""
         verdict, self.mapper.drafts = view.result.verdict, []
         if any(refusal.code == "not_thermal" for refusal in verdict.refusals):
@@ -42,6 +44,7 @@ class Surveyor:
             return
         if not view.frame.live:
             transaction.set_state(f"frame:{view.digest}", " ".join(dict.fromkeys(before + outcomes)))
+        date_view(transaction, view, self._site, now)
         count = math.prod(self._grid or (1, 1))
         parts = cart_stop(transaction, view, self._route, self._site, count) if self._route else ()
         if not any(earlier[0] == view.outcome[0] for earlier in before):

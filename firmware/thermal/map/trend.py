@@ -1,6 +1,7 @@
 """A finding against the survey before."""
 
 from firmware.records import Trend
+from firmware.records.surveys import is_doubted
 
 Grade = tuple[int | None, float | None]  # The class, and ΔT at 1000 W/m².
 Grades = dict[str, Grade | None]  # By survey. None where the place was seen clean.
@@ -15,6 +16,19 @@ _SURVEYS_KEPT = 3
 def with_grade(grades: Grades, survey: str, grade: Grade | None) -> Grades:
     """Surveys may come in any order."""
     return dict(sorted((grades | {survey: grade}).items())[-_SURVEYS_KEPT:])
+
+
+def is_overruled(grades: Grades, survey: str, up_to: str = "") -> bool:
+    """Whether this survey may not play down class 3: its date is doubted, or is not after `up_to`."""
+    latest = max(grades, default="")
+    grade = grades.get(latest)
+    if not (grade and grade[0] == 3 and survey > latest):
+        return False
+    return survey <= up_to or (is_doubted(survey) and not is_doubted(latest))
+
+
+def until(grades: Grades, survey: str) -> Grades:
+    return {day: grade for day, grade in grades.items() if day <= survey}
 
 
 def trend_of(grades: Grades) -> Trend:

@@ -53,7 +53,7 @@ class View:
         self.span = self.projection.span
         self.step, self.tolerance = self.span / TEXTURE_SIZE, self.span * _NEAR
         self.ground_step = self.span / _GROUND_PIXELS
-        time = self.frame.time
+        time = self.time = self.frame.time  # `date_view` corrects this and `survey`.
         self.survey = time.astimezone(zone).date().isoformat() if time else ""
         self.seconds = time.astimezone(UTC).timestamp() if time else self.frame.elapsed
         self.camera = f"{self.frame.pixels.shape}{self.frame.pixels.dtype}"

@@ -7,7 +7,7 @@ from firmware.thermal.findings import EVIDENCE, FindingUpdate, Illustration, per
 from firmware.thermal.map.by_picture.absence import ANOTHER_SIDE
 from firmware.thermal.map.by_picture.memory import Look, Memory, Trace
 from firmware.thermal.map.placing import Place
-from firmware.thermal.map.trend import Grade, trend_of, with_grade
+from firmware.thermal.map.trend import Grade, is_overruled, trend_of, until, with_grade
 from firmware.thermal.map.view import CLEARLY, SHORTEST_GAP, Sighting, View
 from sync import Transaction
 
@@ -25,11 +25,19 @@ class Merger:
         finding_id = trace.id if trace else stable_id("f", view.digest, tuple(spot.box))
         trace = trace or self.memory.get(finding_id)
         seen, held = thermal_finding(finding_id, view.result, sighting.graded, self._site), self._held(finding_id)
+        seen = seen.model_copy(update={"start": view.time, "end": view.time})
         if trace and held and self._is_no_news(sighting, trace, held):
             return trace
         look = Look.of(view, sighting)
         trace = trace or Trace(id=finding_id, pattern=spot.pattern, look=look)
         survey, update = self._survey(trace), period(held, [seen.start])
+        update["survey"] = max(survey, *trace.grades, (held and held.survey) or "")
+        if sighting.is_safety and not (self._again and held and held.is_danger):
+            update["danger_frame"] = view.digest
+            if survey < max(trace.grades, default=""):  # Its camera's clock may be behind, which must not hide it.
+                trace.grades, trace.rank = until(trace.grades, survey), ()
+        elif is_overruled(trace.grades, survey):
+            survey = max(trace.grades)
         if survey > trace.survey or not trace.rank:
             trace.survey, trace.began, trace.first_direction = survey, view.seconds, look.direction
             trace.rank, trace.misses = (), 0
@@ -54,9 +62,12 @@ class Merger:
     def clean(self, trace: Trace) -> None:
         """The fault's place was seen, and was clean. Only a frame with irradiance can clear a fault."""
         view, held = self._view, self._held(trace.id)
-        later = view.survey > max(trace.grades, default="") and trace.survey
-        if held and later and view.result.verdict.irradiance and held.trend not in (Trend.CLEARED, Trend.WITHDRAWN):
-            self._change(held.model_copy(update={"trend": _graded(trace, view.survey, None)}))
+        later = (
+            view.survey > max(trace.grades, default="") and trace.survey and not is_overruled(trace.grades, view.survey)
+        )
+        if held and later and view.result.verdict.irradiance and held.is_standing:
+            cleared = {"trend": _graded(trace, view.survey, None), "survey": max(view.survey, held.survey or "")}
+            self._change(held.model_copy(update=cleared))
             self.memory.keep(trace)
 
     def left(self, trace: Trace, moved: bool) -> None:
@@ -73,14 +84,13 @@ class Merger:
             self._change(held.model_copy(update={"trend": Trend.WITHDRAWN}))
 
     def _survey(self, trace: Trace) -> str:
-        """A frame with no date, or dated by a clock that may not be set, is not older than what is known."""
-        view = self._view
-        return max([view.survey, *trace.grades]) if view.frame.live or not view.survey else view.survey
+        """A frame with no date is not older than what is known."""
+        return self._view.survey or max(trace.grades, default="")
 
     def _is_no_news(self, sighting: Sighting, trace: Trace, held: Finding) -> bool:
         """A stream's sightings count ever more seldom, so that a day of hovering makes a few dozen revisions."""
         view, last = self._view, trace.look.seconds
-        if not view.is_stream or self._survey(trace) != trace.survey or held.trend in (Trend.CLEARED, Trend.WITHDRAWN):
+        if not view.is_stream or self._survey(trace) != trace.survey or not held.is_standing:
             return False
         if (*sighting.rank[:-1], sighting.rank[-1] / CLEARLY) > trace.rank:
             return False

@@ -66,7 +66,10 @@ class Sights:
         """The lattice and the place in it, if the point is on a module or near one."""
         [nearest], [apart] = self._all.locate(point[None])
         place = cell(self._all.places[nearest] + apart)
-        return (int(self._owners[nearest]), place) if np.abs(apart).max() < _FARTHEST else None
+        # Ground on the way shows that it is on the next row, which the frame's border cuts.
+        on_the_way = self._on_pv(self._in_frame(np.linspace(self._all.centres[nearest], point, 12)))
+        is_near = np.abs(apart).max() < 1 or (np.abs(apart).max() < _FARTHEST and on_the_way.mean() > 0.8)
+        return (int(self._owners[nearest]), place) if is_near else None
 
     def places_of(self, sighting: Sighting) -> dict[int | None, tuple[int, Cell]]:
         """By the number of each module that it lies on, or by None if it has no outline. Empty if it is on no table."""
@@ -110,7 +113,7 @@ class Sights:
                 spotting = Spotting(
                     place,
                     self._view.digest,
-                    self._view.frame.time,
+                    self._view.time,
                     draft.finding.id,
                     sighting.graded.spot.pattern,
                     draft.finding.iec_class,

@@ -33,6 +33,7 @@ class Known:
     peak: float = 0
     width: float = 0  # Of a cell, in pixels.
     green: bool | None = None  # Whether the colour photo shows plants there.
+    overrules: str = ""  # The latest survey that was known when one with an older date showed class 3.
 
 
 @dataclass(eq=False)

@@ -48,7 +48,10 @@ def table_findings(
             "table_places": tuple(sorted(map(naming.counting.move.of_cell, known.places))),
             "trend": trend_of(known.grades) if known.grades else Trend.WITHDRAWN,
             "sightings": (held.sightings if held else 0) + len(news.spottings),
+            "survey": _last_to_see(table, known),
         }
+        if dangers := [each.frame for each in news.spottings if each.iec_class == IecClass.SAFETY]:
+            update["danger_frame"] = dangers[-1]
         finding: Finding = base.model_copy(update=update)
         illustration = news.draft.illustration if news.draft and news.is_new_draft else None
         if illustration or finding != held:
@@ -74,6 +77,11 @@ def _evidence(table: SeenTable, faults: TableFaults, known: Known, news: News) -
         "cause": cause or (None if seen.cause in OUTSIDE_CAUSES or known.is_run else seen.cause),
         "mild": not (cause or seen.iec_class) and kind in _ONE_SPOT and known.peak < _FAINT,
     }
+
+
+def _last_to_see(table: SeenTable, known: Known) -> str:
+    seen = (survey for survey, visit in table.visits.items() if visit.layers.at(known.places)[:, VIEWS].any())
+    return max(*seen, *known.grades, known.survey, known.overrules)
 
 
 def _is_all_seen(table: SeenTable, known: Known) -> bool:

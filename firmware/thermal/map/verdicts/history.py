@@ -8,10 +8,10 @@ import numpy as np
 from firmware.records import stable_id
 from firmware.thermal.map.tables.table import Known, SeenTable
 from firmware.thermal.map.tables.visit import SUNNY, VIEWS, WIDTH, Draft, Spotting, Visit
-from firmware.thermal.map.trend import COARSER, with_grade
+from firmware.thermal.map.trend import COARSER, is_overruled, until, with_grade
 from firmware.thermal.map.verdicts.agreement import SAME_SPOT, Agreed, agreed_modules, has_cooled
 from firmware.thermal.map.verdicts.runs import with_runs
-from vision import Pattern
+from vision import IecClass, Pattern
 
 
 @dataclass
@@ -40,6 +40,9 @@ def follow(table: SeenTable, *, passing: bool) -> dict[str, News]:
                 left.remove(known)
             else:
                 table.known.append(known := Known(_new_id(best, fault, table), fault.places))
+            if _shows_new_danger(known, fault, survey) and survey < (latest := max(*table.visits, *known.grades, "")):
+                # Its camera's clock may be behind. A survey that is dated later must not hide it.
+                known.grades, known.survey, known.overrules = until(known.grades, survey), survey, latest
             _note(known, fault, best, survey, visit, news.setdefault(known.id, News()))
         for known in left:
             _note_absence(known, faults, survey, visit, passing)
@@ -64,10 +67,20 @@ def _new_id(best: Spotting, fault: Agreed, table: SeenTable) -> str:
     return stable_id("f", best.draft, fault.places[0], len(table.known)) if taken else best.draft
 
 
+def _frames(fault: Agreed) -> list[Spotting]:
+    return list({each.frame: each for each in fault.spottings}.values())
+
+
+def _shows_new_danger(known: Known, fault: Agreed, survey: str) -> bool:
+    return any(each.iec_class == IecClass.SAFETY for each in _frames(fault)[known.counted.get(survey, 0) :])
+
+
 def _note(known: Known, fault: Agreed, best: Spotting, survey: str, visit: Visit, news: News) -> None:
-    draft, frames = visit.drafts[best.draft], list({each.frame: each for each in fault.spottings}.values())
+    draft, frames = visit.drafts[best.draft], _frames(fault)
     news.spottings += frames[known.counted.get(survey, 0) :]
     known.counted[survey] = max(len(frames), known.counted.get(survey, 0))
+    if best.iec_class != IecClass.SAFETY and is_overruled(known.grades, survey, known.overrules):
+        return
     known.grades = with_grade(known.grades, survey, (draft.finding.iec_class, draft.finding.delta_t_1000))
     if survey < known.survey:
         return
@@ -93,7 +106,7 @@ def _note_absence(known: Known, faults: Sequence[Agreed], survey: str, visit: Vi
         if taken_over or outvoted:
             # Where two findings prove to be one, the other goes on alone.
             known.grades = {day: grade for day, grade in known.grades.items() if day != survey and not taken_over}
-    elif known.grades and survey >= max(known.grades):
+    elif known.grades and survey >= max(known.grades) and not is_overruled(known.grades, survey, known.overrules):
         is_sharp = COARSER * sums[:, WIDTH].sum() >= known.width * sums[:, VIEWS].sum()
         if not (passing or spotted or at_seam or taken_over) and sums[:, SUNNY].all() and is_sharp and is_cold:
             known.grades = with_grade(known.grades, survey, None)
