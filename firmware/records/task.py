@@ -90,7 +90,9 @@ def merge_tasks(office: Task, device: Task) -> Task:
     for one, other in ((office, device), (device, office)):
         if merged.urgency is not Urgency.SAFETY and _knows_more_danger(one, other):
             merged = merged.model_copy(update=one.model_dump(include=GRAVITY))
-    return merged.model_copy(update=joint_progress(office, device))
+    merged = merged.model_copy(update=joint_progress(office, device))
+    is_unanswered = merged.is_closed and office.is_closed and _escalated(device, office)
+    return merged.model_copy(update=reopening(merged)) if is_unanswered else merged
 
 
 def joint_progress(*sides: Task) -> dict[str, Any]:
@@ -116,7 +118,7 @@ def joint_progress(*sides: Task) -> dict[str, Any]:
         "last_seen": last_seen,
         **({"urgency": Urgency.SAFETY} if dangers - answered else {}),
     }
-    if furthest.is_closed and (is_back or dangers - answered or any(_escalated(each, furthest) for each in sides)):
+    if furthest.is_closed and (is_back or dangers - answered):
         progress |= reopening(furthest)
     return progress
 

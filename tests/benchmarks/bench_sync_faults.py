@@ -1,4 +1,4 @@
-"""100,000 records through 210 faults."""
+"""1,000,000 records through 1,001 faults."""
 
 import tempfile
 from pathlib import Path
@@ -9,11 +9,11 @@ from tests.sync import faults
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        outcome = faults.run(Path(folder), records=100_000, faults=210, seed=1)
+        outcome = faults.run(Path(folder), records=1_000_000, faults=1001, seed=1)
     for fault, count in sorted(outcome.faults.items()):
         report(f"faults: {fault}", count)
-    report("faults: in all", outcome.faults.total(), at_least=200)
-    report("faults: records lost, of 100,000", outcome.lost, at_most=0)
+    report("faults: in all", outcome.faults.total(), at_least=1000)
+    report("faults: records lost, of 1,000,000", outcome.lost, at_most=0)
     report("faults: records doubled", outcome.doubled, at_most=0)
     report("faults: records confirmed before they were stored", outcome.confirmed_early, at_most=0)
 

@@ -8,11 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from firmware.records import KINDS
+from firmware.records import FINDINGS, KINDS
 from sync import Broker, Collector, Store, drain, wire
 from sync.homeassistant import discovery
 from sync.link import Link
 from sync.wire import Message
+from tests.cli import pvscout
+from tests.firmware.maintenance.crew import record, spot
 from tests.mosquitto import HOST, Mosquitto
 from tests.support import require
 from tests.sync.notes import PATIENCE, wait_until
@@ -47,7 +49,7 @@ def log_in(tmp_path):
         "-out",
         certificate,
     )
-    passwords.write_text("".join(f"{user}:pw\n" for user in ("cart", "drone", "collector")))
+    passwords.write_text("".join(f"{user}:pw\n" for user in ("cart", "drone", "drone-1", "collector")))
     run("mosquitto_passwd", "-U", passwords)
     shutil.copy(SHIPPED / "mosquitto.acl", tmp_path)
     lines = (SHIPPED / "mosquitto.conf").read_text().replace("/etc/mosquitto/pvscout", str(tmp_path)).splitlines()
@@ -79,3 +81,19 @@ def test_a_device_does_all_its_work_and_nothing_in_anothers_name(tmp_path, devic
         wait_until(lambda: len(acks) == len(tried))
     assert {ack.message.topic for ack in acks if not ack.refusal} == topics("drone")
     assert heard == []
+
+
+@pytest.mark.slow
+def test_the_shipped_config_is_let_in_by_the_shipped_access_list_even_on_a_store_that_is_older(tmp_path, log_in):
+    broker, shipped = log_in("drone-1"), (SHIPPED / "pvscout.toml").read_text()
+    lines = (
+        shipped[shipped.index("[store]") :].replace("\n# ", "\n").replace("mqtts://office.example:8883", str(broker))
+    )
+    (tmp_path / "pvscout.toml").write_text(f'{lines}ca_file = "broker.crt"\n')
+    (tmp_path / "mqtt-password").write_text("pw")
+    with Store(tmp_path / "device") as device:
+        record(device, spot())
+    with Store(tmp_path / "office") as office, Collector(office, log_in("collector"), KINDS) as collector:
+        assert collector.wait_ready(PATIENCE)
+        assert pvscout("sync", "--store", tmp_path / "device", "--config", tmp_path / "pvscout.toml").code == 0
+        assert [each.device for each in office.records(FINDINGS)] == ["drone-1"]

@@ -5,8 +5,12 @@ from pathlib import Path
 
 import pytest
 
+from firmware.electrical import kept_logs
 from firmware.records import FINDINGS, KINDS, TASKS
-from sync import Parked, Store, schema
+from sync import Collector, Parked, Store, schema
+from sync.postgres.store import MIGRATIONS, FleetStore
+from tests.fleet.world import NEVER_DIALLED, converse
+from tests.stores.write import READINGS
 from tests.support import matching
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -32,3 +36,23 @@ def test_a_store_of_each_format_opens_and_becomes_like_a_new_one(tmp_path, devic
         assert store.parked() == [Parked("tally", "d-1", "no")]
         layout = "SELECT name, sql FROM sqlite_master ORDER BY name"
         assert store.database.query(layout) == device.database.query(layout)
+
+
+@pytest.mark.parametrize("version", range(1, kept_logs.VERSION + 1))
+def test_kept_logs_of_each_format_open(tmp_path, version):
+    shutil.copyfile(ROOT / f"tests/stores/logs-{version}.db", tmp_path / kept_logs.FILE_NAME)
+    assert kept_logs.KeptLogs(tmp_path).read("north", {"inv1": READINGS})["inv1"].ac_power.tolist() == [5, 7]
+
+
+def test_a_postgresql_store_of_format_1_opens_and_needs_nothing_sent_again(postgres, device, monkeypatch):
+    url, columns = postgres.new_database(), "device, kind, id, origin, revision, body"
+    with monkeypatch.context() as patch:
+        patch.setattr("sync.postgres.store.MIGRATIONS", MIGRATIONS[:1])
+        with FleetStore(url) as old, old.database.transaction() as sql:
+            old.create_views(KINDS)
+            for row in device.database.query(f"SELECT {columns} FROM records"):
+                sql.execute(f"INSERT INTO records ({columns}, digests) VALUES (?, ?, ?, ?, ?, ?, '')", row)
+    device.database.query("DELETE FROM outbox")
+    with FleetStore(url) as office:
+        assert [list(office.records(kind)) for kind in KINDS] == [list(device.records(kind)) for kind in KINDS]
+        assert converse(device, Collector(office, NEVER_DIALLED, KINDS)) == 0

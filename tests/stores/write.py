@@ -1,12 +1,14 @@
-"""Writes the stored copy of the current format: `python -m tests.stores.write`. Never rewrite a released one."""
+"""Writes a copy of each current format that has none: `python -m tests.stores.write`. Never remove a released one."""
 
 import shutil
 import tempfile
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+import numpy as np
+
 from firmware.config import Config
-from firmware.electrical import History, Sample, history
+from firmware.electrical import History, Sample, history, kept_logs
 from firmware.maintenance import record_findings
 from firmware.records import (
     COVERAGE,
@@ -34,6 +36,7 @@ from firmware.records import (
 from sync import Store, schema
 from sync.files import FILE_PARTS, FilePart
 from sync.wire import Receipt
+from telemetry import Readings
 
 DAY = date(2026, 6, 1)
 NOW = Moment(time=datetime(2026, 6, 1, 12, tzinfo=UTC), quality=ClockQuality.GPS, boot="b1", uptime=60)
@@ -41,6 +44,7 @@ NOW = Moment(time=datetime(2026, 6, 1, 12, tzinfo=UTC), quality=ClockQuality.GPS
 SAMPLES = [
     Sample(day * 86400, "inv1", {"ac_power": power, "irradiance": 800}) for day, power in ((20000, 5), (20060, 7))
 ]
+READINGS = Readings(np.array([0.0, 900]), ac_power=np.array([5.0, 7]))
 TABLE = {"columns": 2, "tiers": 1, "complete": True, "sides": ("west", "east", "south", "north"), "marks": ("##",)}
 
 
@@ -74,6 +78,8 @@ if __name__ == "__main__":
         with Store(Path(folder), device_id="cart") as store:
             fill(store)
             assert all(list(store.records(kind)) for kind in KINDS), "add a record of the new kind"
-        shutil.copyfile(Path(folder, schema.FILE_NAME), Path(__file__).with_name(f"format-{schema.VERSION}.db"))
         History(Path(folder)).add(SAMPLES)
-        shutil.copyfile(Path(folder, history.FILE_NAME), Path(__file__).with_name(f"history-{history.VERSION}.db"))
+        kept_logs.KeptLogs(Path(folder)).write("north", {"inv1": READINGS})
+        for name, module in {"format": schema, "history": history, "logs": kept_logs}.items():
+            if not (copy := Path(__file__).with_name(f"{name}-{module.VERSION}.db")).exists():
+                shutil.copyfile(Path(folder, module.FILE_NAME), copy)

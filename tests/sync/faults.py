@@ -24,9 +24,13 @@ FAULTS = ("cut sender", "cut collector", "cut sender", "cut collector", "kill br
 
 
 class Proxy:
-    """Relays to a loopback port. `cut_after(n)` drops the connection after n more bytes, in either direction."""
+    """Relays to a loopback port. `cut_after(n)` drops the connection after n more bytes, in either direction.
 
-    def __init__(self, port):
+    `rate` is in bytes a second, for both directions together.
+    """
+
+    def __init__(self, port, rate=None):
+        self._rate, self._silently = rate, False
         self.cuts = self.relayed = 0
         self._target = (HOST, port)
         self._allowance = None
@@ -35,8 +39,8 @@ class Proxy:
         self._open = True
         self._thread = threading.Thread(target=self._serve, daemon=True)
 
-    def cut_after(self, count):
-        self._allowance = count
+    def cut_after(self, count, silently=False):
+        self._allowance, self._silently = count, silently
 
     def __enter__(self):
         self._thread.start()
@@ -59,16 +63,20 @@ class Proxy:
             end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         while self._open:
             for end in select.select(other_end, [], [], 0.05)[0]:
-                if not (chunk := end.recv(65536)):
+                if not (chunk := end.recv(self._rate // 10 if self._rate else 65536)):
                     return
                 allowance = self._allowance
                 if allowance is not None and allowance < len(chunk):
                     self._allowance = None
                     self.cuts += 1
                     other_end[end].sendall(chunk[:allowance])
+                    while self._silently and end.recv(65536):
+                        pass
                     return
                 if allowance is not None:
                     self._allowance = allowance - len(chunk)
+                if self._rate:
+                    time.sleep(len(chunk) / self._rate)
                 other_end[end].sendall(chunk)
                 self.relayed += len(chunk)
 

@@ -1,7 +1,9 @@
 import os
 from types import SimpleNamespace
 
+from firmware.records.pictures import queue_older_pictures, still_to_deliver
 from firmware.thermal import RESERVE, Evidence, PictureKind, picture_path
+from sync.wire import Receipt
 
 
 def kept(folder):
@@ -29,3 +31,17 @@ def test_a_full_disk_is_given_back_to_the_findings(tmp_path, monkeypatch):
     monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=RESERVE - 100))
     evidence.free_disk()
     assert kept(tmp_path) == ["b"]
+
+
+def test_a_picture_may_go_only_when_all_of_it_has_arrived(store):
+    def confirm(count):
+        waiting = store.outbox.head(count)
+        store.outbox.settle(store.device_id, [Receipt(**each._asdict()) for each in waiting])
+
+    Evidence(store.directory, 10**6, set).keep("a", PictureKind.VISIBLE, bytes(25_000))
+    assert still_to_deliver(store, with_pictures=True) == {"a"}
+    queue_older_pictures(store)
+    confirm(2)
+    assert (still_to_deliver(store, with_pictures=True), still_to_deliver(store, with_pictures=False)) == ({"a"}, set())
+    confirm(1)
+    assert still_to_deliver(store, with_pictures=True) == set()
