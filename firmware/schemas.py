@@ -12,6 +12,7 @@ from sync import wire
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
 _BY_TOPIC: dict[str, type[BaseModel]] = {
     "records": wire.Envelope,
+    "records-piece": wire.Piece,
     "receipts": wire.Receipts,
     "requests": wire.Request,
     "changes": wire.Changes,

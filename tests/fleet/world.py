@@ -37,7 +37,7 @@ def frames(rise, row=1, drift=(0, 0), close_up=False):
 def converse(store, collector):
     """As `sync` does. Returns how many records were sent."""
     sender, downlink, down = Sender(store, clock=lambda: 0), Downlink(store, KINDS, clock=lambda: 0), []
-    for _ in range(100):
+    for _ in range(1000):
         up = sender.exchange([message for message in down if message.topic.endswith("receipts")])
         up += downlink.exchange([message for message in down if message.topic.endswith("changes")])
         if not (up or down):
