@@ -38,8 +38,11 @@ def write_backup(directory: Path, out: Path, files: Iterable[Path] = ()) -> int:
     return int(count)
 
 
-def restore_backup(backup: Path, directory: Path) -> Path | None:
-    """Nothing may use the store meanwhile. Returns the folder into which its database was moved, if it had one."""
+def restore_backup(backup: Path, directory: Path, tied: Iterable[str] = ()) -> Path | None:
+    """Nothing may use the store meanwhile. Returns the folder into which its database was moved, if it had one.
+
+    The files that are `tied` to the records move too. Others are only added to.
+    """
     if not backup.is_file():
         raise StoreError(f"{backup}: no such file")
     try:
@@ -50,7 +53,7 @@ def restore_backup(backup: Path, directory: Path) -> Path | None:
                     raise StoreError(f"{backup}: holds no store")
                 repair.check(sql)
                 mark_as_backup(sql)
-            aside = _set_aside(directory)
+            aside = _set_aside(directory, [FILE_NAME, *tied])
             draft.replace(directory / FILE_NAME)
     except (OSError, sqlite3.Error) as error:
         raise StoreError(f"{backup}: cannot be restored: {describe(error)}") from error
@@ -92,8 +95,8 @@ def _content(path: Path, scratch: Path) -> bytes:
     return scratch.read_bytes()
 
 
-def _set_aside(directory: Path) -> Path | None:
-    if not (old := sorted(directory.glob(f"{FILE_NAME}*"))):
+def _set_aside(directory: Path, names: list[str]) -> Path | None:
+    if not (old := [path for name in names for path in directory.glob(f"{name}*")]):
         return None
     aside = Path(tempfile.mkdtemp(prefix=time.strftime("replaced-%Y%m%d-"), dir=directory))
     for path in old:

@@ -81,17 +81,23 @@ class Inbox:
     def _is_news(self, envelope: Envelope, digest: str, held: _Held, key: tuple[str, str, str]) -> bool:
         # A device that lost its store counts from 1 again, under a new origin.
         ahead = held.revision - envelope.revision if held.origin == envelope.origin else -1
-        if envelope.again and ahead > 0:  # Its store is from a backup, and gets the later revision back.
-            if len(held.body) > self._largest or envelope.kind == FILE_PARTS.name:
-                raise BehindError(held.revision)
-            self._sql.execute(f"UPDATE records SET change = ? WHERE {_NAMED}", (new_change(), *key))
-            self.made_changes = True
+        if envelope.again and ahead > 0:
+            self._keep_later(envelope, digest, held, key)
             return False
         if digest in held.digests[: 1 if envelope.again else REMEMBERED]:
             return False
         if ahead >= 0 and envelope.record != json.loads(held.body):
             raise BehindError(held.revision)
         return ahead < 0
+
+    def _keep_later(self, envelope: Envelope, digest: str, held: _Held, key: tuple[str, str, str]) -> None:
+        """The device is from a backup. It gets the later revision back, or else the two only agree on its number."""
+        if len(held.body) > self._largest or envelope.kind == FILE_PARTS.name:
+            statement = f"UPDATE records SET revision = ?, digests = ? WHERE {_NAMED}"
+            self._sql.execute(statement, (envelope.revision, digest, *key))
+        else:
+            self._sql.execute(f"UPDATE records SET change = ? WHERE {_NAMED}", (new_change(), *key))
+            self.made_changes = True
 
 
 def _unpack(kind: Kind[Any], envelope: Envelope) -> Any:

@@ -3,6 +3,7 @@
 from sync.archive import Sql
 
 # Set when the office has given the store records that it did not make, so that its indexes are out of date.
+# With `:` and a kind's name added, it has a new value after each record of that kind that the store had lost.
 GAINED_RECORDS = "gained-records"
 
 

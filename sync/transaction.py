@@ -57,6 +57,8 @@ class Transaction:
         merged = office if own is None else kind.merge(office, own) if is_edited else kind.merge(own, office)
         self._write(kind, merged, bodies.dump(merged, change.record), after=counted)
         self.set_state(GAINED_RECORDS, "yes")
+        if own is None:
+            self.set_state(f"{GAINED_RECORDS}:{kind.name}", change.change)
         return merged != own
 
     def renumber(self, behind: Behind) -> None:

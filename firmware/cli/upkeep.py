@@ -50,7 +50,7 @@ def restore(
     from sync.backup import restore_backup
 
     folder = store_folder(load_config(config, store={"path": store}))
-    aside = restore_backup(file, folder)
+    aside = restore_backup(file, folder, tied=["logs.db"])
     Store(folder, create=False).close()  # This unpacks the other files.
     say(f"{folder} is restored" + (f"; what it held before is in {aside}" if aside else ""))
 

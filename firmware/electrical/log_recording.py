@@ -8,7 +8,7 @@ from firmware.electrical.findings import continued, is_same_fault, logged_findin
 from firmware.electrical.kept_logs import KeptLogs, are_equal, joined
 from firmware.electrical.logs import LogResult
 from firmware.electrical.performance import record_performance
-from firmware.electrical.plants import site_for
+from firmware.electrical.plants import is_shared_name, site_for
 from firmware.electrical.units import configured_unit, diagnose
 from firmware.maintenance import Ledger, record_findings
 from firmware.records import PERFORMANCE, Finding, Moment, Trend, stable_id
@@ -29,6 +29,8 @@ def record_logs(store: Store, result: LogResult, now: Moment, config: Config, *,
             f"these logs contradict the stored days of the same units, so they are kept apart, as site {site!r}. "
             "Name another plant with --site; if they correct the stored days, give --corrected"
         )
+    elif is_shared_name(store, site, result.plant):
+        notes.append("two stored plants have these units. The logs go to the first; for the other, give --site")
     logs = KeptLogs(store.directory)
     kept = logs.read(site, result.plant)
     whole = kept | {unit: joined(kept.get(unit), readings) for unit, readings in result.plant.items()}

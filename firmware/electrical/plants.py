@@ -16,8 +16,18 @@ _LEAST_AGREEING = 0.4  # The share of days that even a corrected log leaves as t
 
 def site_for(store: Store, site: str | None, plant: Mapping[str, Readings], diagnosis: Diagnosis) -> str | None:
     """`site`, unless the log plainly contradicts its days. Then `site (2)`, or the next that it does not."""
-    names = (site if number == 1 else f"{site or 'unnamed'} ({number})" for number in count(1))
+    names = (_numbered(site, number) for number in count(1))
     return next(name for name in names if not _contradicts(store, name, plant, diagnosis))
+
+
+def is_shared_name(store: Store, site: str | None, plant: Mapping[str, Readings]) -> bool:
+    """Whether another plant with these units has come under this name before."""
+    ids = (stable_id("p", _numbered(site, 2), unit) for unit in plant)
+    return any(store.record(PERFORMANCE, store.device_id, id) for id in ids)
+
+
+def _numbered(site: str | None, number: int) -> str | None:
+    return site if number == 1 else f"{site or 'unnamed'} ({number})"
 
 
 def _contradicts(store: Store, site: str | None, plant: Mapping[str, Readings], diagnosis: Diagnosis) -> bool:

@@ -37,6 +37,7 @@ class MappedTable(Record):
     marks: tuple[str, ...]
     outline: Ring = ()
     merged_into: str | None = None  # It proved to be a part of that table.
+    series: str | None = None  # A store that has lost tables maps them again, in a new series.
 
     @property
     def name(self) -> tuple[Fact, ...]:

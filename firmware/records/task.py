@@ -100,7 +100,7 @@ def joint_progress(*sides: Task) -> dict[str, Any]:
 
     A maximum or a union is the same in any order and however often it is taken, so all sides end alike.
     """
-    furthest = max(sides, key=lambda t: (t.reopened, t.status.rank, t.done_on or date.min, t.done_at or _NEVER))
+    furthest = max(sides, key=_how_far)
     assigned = max(sides, key=lambda task: (task.assigned_at or _NEVER, task.assignee or ""))
     noted = max(sides, key=lambda task: (task.noted_at or _NEVER, task.note or ""))
     last_seen = max((task.last_seen for task in sides if task.last_seen), default=None)
@@ -110,7 +110,7 @@ def joint_progress(*sides: Task) -> dict[str, Any]:
     answered = {each for task in sides for each in (task.dangers if task.is_closed and not is_back else task.answered)}
     answered.update(*(task.answered for task in sides))
     progress = {
-        **furthest.model_dump(include={"reopened", "status", "done_on", "done_at"}),
+        **furthest.model_dump(include={"reopened", "status", "done_on", "done_at", "outcome"}),
         **assigned.model_dump(include={"assignee", "assigned_at"}),
         **noted.model_dump(include={"note", "noted_at"}),
         "dangers": tuple(sorted(dangers)),
@@ -125,6 +125,10 @@ def joint_progress(*sides: Task) -> dict[str, Any]:
 
 def reopening(task: Task) -> dict[str, Any]:
     return {"status": TaskStatus.OPEN, "reopened": task.reopened + 1, "done_on": None, "done_at": None, "outcome": None}
+
+
+def _how_far(task: Task) -> tuple[int, int, date, datetime, str]:
+    return task.reopened, task.status.rank, task.done_on or date.min, task.done_at or _NEVER, task.outcome or ""
 
 
 def _knows_more_danger(one: Task, other: Task) -> bool:

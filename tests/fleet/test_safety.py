@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from firmware.demo.simulator import Shot
 from firmware.records import TaskStatus
 from firmware.records.pictures import PictureKind, read_picture
 from tests.fleet.world import CLASS_2, CLASS_3, CLEAN, FAR_AHEAD, RESET
@@ -130,3 +131,48 @@ def test_an_office_that_lost_records_gets_them_again_with_their_pictures(world, 
     got, sent = (read_picture(side.store, "drone", drone.findings[0].id, PictureKind.THERMAL) for side in world.sides)
     assert (got, len(got) > 20_000) == (sent, True)
     assert drone.sync() == 0
+
+
+@pytest.mark.parametrize("views", [1, 2, 3])
+def test_clean_views_from_an_earlier_flight_of_the_day_do_not_outvote_class_3(world, drone, views):
+    shots = tuple(Shot(east, 7.5, height=22) for east in (3, 5, 7))
+    for _ in range(3):
+        drone.survey(CLEAN, shots=shots)
+    world.wait(0.2)
+    drone.survey(CLASS_3, shots=shots[:views])
+    assert drone.work == DANGER
+
+
+def test_a_restored_device_leaves_the_offices_later_picture_alone(world, drone):
+    def picture():
+        return read_picture(world.office.store, "drone", drone.findings[0].id, PictureKind.THERMAL)
+
+    drone.survey(CLASS_2)
+    drone.sync()
+    drone.back_up()
+    world.wait()
+    drone.survey(CLASS_3)
+    drone.sync()
+    later = picture()
+    drone.start_afresh()
+    drone.restore()
+    drone.sync()
+    assert (picture(), drone.sync()) == (later, 0)
+
+
+@pytest.mark.parametrize("mapped_before", [True, False])
+def test_a_fault_that_a_restored_device_finds_anew_is_still_one_and_can_be_cleared(world, drone, mapped_before):
+    if mapped_before:
+        drone.survey(CLEAN)
+    drone.back_up()
+    for step in (drone.restore, lambda: None):
+        world.wait()
+        drone.survey(CLASS_3)
+        drone.sync()
+        step()
+        drone.sync()
+    assert drone.work == world.office.work == DANGER
+    world.wait()
+    drone.survey(CLEAN)
+    drone.sync()
+    assert drone.work == world.office.work == [("verified", "safety")]

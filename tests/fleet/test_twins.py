@@ -1,8 +1,11 @@
 """Two drones over one plant, whose GPS puts a row nearer to the next one than to itself."""
 
+from datetime import timedelta
+
 import pytest
 
 from firmware.config import Config
+from firmware.demo.simulator import Shot
 from firmware.maintenance.twins import shown_once
 from firmware.records import TaskStatus
 from firmware.report import write_report
@@ -108,3 +111,27 @@ def test_two_plants_with_the_same_names_stay_two(world, pair):
         record(drone.store, spot("alarm", "arc", unit="inv1"))
         drone.sync()
     assert len(world.office.findings) == len(world.office.tasks) == 4
+
+
+def test_a_task_that_one_drone_cleared_and_the_other_raised_again_can_be_closed(world, pair):
+    for drone, rise in ((pair[0], CLASS_2), (pair[0], CLEAN), (pair[1], CLASS_3)):
+        fly(world, [drone], rise)
+    assert statuses(world, pair) == [["open"]] * 3
+    world.office.mark()
+    assert statuses(world, pair) == [["done"]] * 3
+
+
+def test_a_frame_that_is_dated_after_the_repair_counts_though_its_devices_clock_is_slow(world, pair):
+    fly(world, pair[:1], CLASS_2)
+    world.office.mark()
+    pair[1].clock = lambda time: time - timedelta(hours=3)
+    pair[1].survey(CLASS_3)
+    assert statuses(world, pair) == [["open"]] * 3
+
+
+@pytest.mark.parametrize(("column", "faults"), [(15, 1), (16, 2)])
+def test_with_no_end_to_count_from_a_lone_pair_must_be_in_one_place(world, column, faults):
+    for name, place in (("one", 15), ("two", column)):
+        (drone := world.drone(name)).survey(CLASS_3, column=place, shots=(Shot(15, 7.5, height=11 + len(world.sides)),))
+        drone.sync()
+    assert [each.column for each in world.office.findings] == [None] * faults

@@ -42,12 +42,13 @@ def test_a_restore_brings_back_the_history_and_the_pictures_and_keeps_what_it_re
     (device.directory / "evidence").mkdir()
     (device.directory / "evidence/f-1.thermal.jpg").write_bytes(b"jpeg")
     Store(other := tmp_path / "other").close()
+    (other / "logs.db").write_bytes(b"of the records that are replaced")
     assert pvscout("backup", "--store", device.directory, "--out", tmp_path / "monday").code == 0
     assert "what it held before is in" in pvscout("restore", tmp_path / "monday", "--store", other).out
     assert everything(other) == everything(device.directory)
     assert History(other).recent()["inv1"].ac_power.tolist() == [7]
     assert (other / "evidence/f-1.thermal.jpg").read_bytes() == b"jpeg"
-    assert len(list(other.glob(f"replaced-*/{FILE_NAME}"))) == 1
+    assert {path.name for path in other.glob("replaced-*/*")} == {FILE_NAME, "logs.db"}
 
 
 @pytest.mark.parametrize(

@@ -25,9 +25,13 @@ RESET, FAR_AHEAD = datetime(2000, 1, 1, 12, tzinfo=UTC), datetime(2036, 6, 1, 12
 
 
 @cache
-def frames(rise, row=1, drift=(0, 0), close_up=False):
-    plant = Plant(rows=3, columns=10, faults=(ThermalFault(Pattern.CELL, row, 0, 4, rise),) * bool(rise))
-    shots = [Shot(east, 7.5, height=22) for east in (3, 5, 7)]
+def frames(rise, row=1, drift=(0, 0), close_up=False, column=4, shots=None):
+    plant = Plant(
+        rows=3,
+        columns=10 if shots is None else 30,
+        faults=(ThermalFault(Pattern.CELL, row, 0, column, rise),) * bool(rise),
+    )
+    shots = shots or [Shot(east, 7.5, height=22) for east in (3, 5, 7)]
     logged = [replace(shot, east=shot.east + drift[0], north=shot.north + drift[1]) for shot in shots]
     results = [inspected(plant, shot, number, logged[number]) for number, shot in enumerate(shots)]
     # With no overview, frames are matched by picture as close-ups are.

@@ -26,12 +26,11 @@ class Fleet:
         self.twins: dict[Key, tuple[Key, ...]] = {
             key: (key,) for key, each in self.findings.items() if each.trend is not Trend.WITHDRAWN
         }
-        if len(set(map(self._maker, self.twins))) > 1:
-            order = {key: number for number, key in enumerate(self.twins)}
-            for one, other in (*self._by_name(), *self._by_map(archive)):
-                if other not in self.twins[one]:
-                    joined = tuple(sorted({*self.twins[one], *self.twins[other]}, key=order.__getitem__))
-                    self.twins |= dict.fromkeys(joined, joined)
+        order = {key: number for number, key in enumerate(self.twins)}
+        for one, other in (*self._by_name(), *self._on_one_table(), *self._by_map(archive)):
+            if other not in self.twins[one]:
+                joined = tuple(sorted({*self.twins[one], *self.twins[other]}, key=order.__getitem__))
+                self.twins |= dict.fromkeys(joined, joined)
 
     def findings_of(self, task: Key) -> list[Key]:
         return [key for id in self.tasks[task].finding_ids if (key := (task[0], id)) in self.twins]
@@ -59,6 +58,13 @@ class Fleet:
                 if twin := next((each for each in earlier if _are_near(self.findings[each], self.findings[key])), None):
                     yield twin, key
 
+    def _on_one_table(self) -> Iterator[tuple[Key, Key]]:
+        """A store from a backup finds a fault anew, and gets the first finding of it back from the office."""
+        first: dict[Hashable, Key] = {}
+        for key in self.twins:
+            if (each := self.findings[key]).table_id:
+                yield first.setdefault((key[0], each.table_id, each.table_places, each.kind == "string"), key), key
+
     def _by_map(self, archive: Archive) -> Iterator[tuple[Key, Key]]:
         sources, placed = archive.provenances(TABLES), {}
         zeros: dict[str | None, Point] = {}
@@ -68,7 +74,7 @@ class Fleet:
             if len(table.outline) >= 4 and not table.merged_into and key in sources:
                 zero = zeros.setdefault(table.site, table.outline[0])
                 placed[key] = PlacedTable.of(table, zero)
-                maps[table.site, stored.device, sources[key].origin].append(placed[key])
+                maps[table.site, stored.device, f"{sources[key].origin} {table.series}"].append(placed[key])
         for key in self.twins:
             if table_there := placed.get((key[0], self.findings[key].table_id or "")):
                 table_there.findings.append(self.findings[key])

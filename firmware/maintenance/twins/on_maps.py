@@ -17,7 +17,8 @@ from firmware.records import Finding, MappedTable
 _REACH, _USUAL_SHIFT, _FAR = 9.0, 3.0, 5.0  # Between two maps: at most, as a rule, and what takes more evidence.
 _AROUND, _SAME_SHIFT, _SAME_PLACE = 80.0, 1.2, 0.45
 # Scores are logarithms of odds.
-_A_TABLE, _A_FAULT, _MOST_BY_FAULTS, _SURE, _SURE_IF_FAR = 3.0, 3.0, 15.0, 1.5, 8.0
+_A_TABLE, _A_FAULT, _MOST_BY_FAULTS, _LEAD = 3.0, 3.0, 15.0, 1.5
+_SURE, _SURE_IF_FAR = 5.8, 8.0  # One table with one fault is enough only within 2 m.
 
 
 @dataclass(eq=False)
@@ -64,7 +65,7 @@ def on_one_module(first: Sequence[PlacedTable], second: Sequence[PlacedTable]) -
     for match in (each for each in matches if each.pairs):
         rivals = (each for each in by_table[match.one] if np.hypot(*(each.shift - match.shift)) >= _SAME_SHIFT)
         least = _SURE_IF_FAR if np.hypot(*match.shift) > _FAR else _SURE
-        if score(match) >= max([least, *(score(each) + _SURE for each in rivals)]):
+        if score(match) >= max([least, *(score(each) + _LEAD for each in rivals)]):
             yield from match.pairs
 
 
@@ -106,4 +107,4 @@ def _by_position(found: list[tuple[Finding, Finding, NDArray[np.float64]]]) -> l
     inside = {id(each) for each in best}
     if any(len(group) == len(best) and id(own) not in inside for own, group in zip(found, groups, strict=True)):
         return []
-    return [(own, theirs) for own, theirs, offset in best if len(best) > 1 or np.hypot(*offset) < _USUAL_SHIFT]
+    return [(own, theirs) for own, theirs, offset in best if len(best) > 1 or np.hypot(*offset) < _SAME_PLACE]

@@ -96,7 +96,8 @@ class _Review:
         """By the office's clock, or by two of the device's, and never by a repair that is dated in the future."""
         finding, source = self._fleet.findings[key], self._fleet.sources.get(key)
         done_at = done.done_at or datetime.combine(done.done_on or date.min, datetime.min.time(), UTC)
-        known_at = [finding.danger_at and finding.danger_at.timestamp(), source and source.arrived]
+        on_device = finding.danger_at and max(finding.danger_at, finding.end or finding.danger_at)
+        known_at = [on_device and on_device.timestamp(), source and source.arrived]
         return done_at < self._now + _CLOCKS_DIFFER and any(at and at <= done_at.timestamp() for at in known_at)
 
     def _is_cleared_since(self, key: Key) -> bool:

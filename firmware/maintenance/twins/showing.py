@@ -24,9 +24,10 @@ def shown_once(archive: Archive) -> Shown:
     fleet = Fleet(archive)
     waiting = {each for key, task in fleet.tasks.items() if not task.is_closed for each in fleet.findings_of(key)}
 
-    def weight(key: Key) -> tuple[bool, bool, str]:
+    def weight(key: Key) -> tuple[bool, bool, str, float]:
         finding, is_open = fleet.findings[key], key in waiting
-        return is_open and finding.is_danger, is_open and finding.is_standing, finding.survey or ""
+        end = finding.end.timestamp() if finding.end else 0
+        return is_open and finding.is_danger, is_open and finding.is_standing, finding.survey or "", end
 
     leaders = {twins: max(twins, key=weight) for twins in set(fleet.twins.values())}
     stands_for = {key: leaders[twins] for key, twins in fleet.twins.items()}

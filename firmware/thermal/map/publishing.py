@@ -13,6 +13,7 @@ from firmware.thermal.map.tables.picture import flat
 from firmware.thermal.map.tables.table import SeenTable
 from firmware.thermal.map.tables.visit import VIEWS
 from sync import Transaction
+from sync.state import GAINED_RECORDS
 
 _LARGEST_PICTURE = 100_000  # Bytes, so that a record stays small enough for a thin link.
 
@@ -24,7 +25,9 @@ def publish(transaction: Transaction, site: str | None, table: SeenTable, naming
     visits = (visit for day, visit in table.visits.items() if in_one_pass(day, survey))
     inspected = np.any([visit.layers.moved(counting.move).at(places)[..., VIEWS] > 0 for visit in visits], axis=0)
     marks = np.where(shape.absent[shape.counts.index(places)], Mark.NO_MODULE, Mark.MISSED)
+    held = transaction.get(TABLES, table.id)
     record = MappedTable(
+        series=held.series if held else transaction.get_state(f"{GAINED_RECORDS}:{TABLES.name}"),
         id=table.id,
         site=site,
         survey=day_of(survey) or "undated",

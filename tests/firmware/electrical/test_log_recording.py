@@ -97,6 +97,7 @@ def test_another_plant_with_the_same_names_is_kept_apart(tmp_path, store, other,
     assert ["'unnamed (2)'" in note for note in notes] == [True, True]
     assert [each["site"] for each in standing(store)] == [None, "unnamed (2)"]
     assert (standing(store)[:1], {key: each for key, each in days(store).items() if not key[0]}) == first
+    assert "two stored plants" in analyse(store, log(tmp_path))[0]
 
 
 def test_a_log_that_is_said_to_be_corrected_replaces_the_days(tmp_path, store):

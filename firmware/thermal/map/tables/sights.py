@@ -87,7 +87,9 @@ class Sights:
             own = [each for owner, each in spottings if owner == number]
             for each in own:  # A fault on a module that is cut off shows that there is one.
                 counts.values[counts.index(each.place)] = np.eye(3)[OWN]
-            visit = Visit(*self._heat(number, lattice), own, {each.draft: by_id[each.draft] for each in own})
+            layers, steps, pairs = self._heat(number, lattice)
+            passes = [(view.time.timestamp(), Raster(layers.origin, layers.values[..., [VIEWS]]))] if view.time else []
+            visit = Visit(layers, steps, pairs, own, {each.draft: by_id[each.draft] for each in own}, passes)
             tables.append(
                 SeenTable(
                     stable_id("m", view.digest, view.outcome, number),

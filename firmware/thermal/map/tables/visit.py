@@ -1,6 +1,7 @@
 """What one survey saw of a table's modules."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from firmware.records import Finding
@@ -13,6 +14,8 @@ from vision import Pattern
 # Sums over a module's clear views: how many, how many had a known irradiance, its width in pixels, its peak over its
 # peers; and its level over the frame's other tables, with the number of views that showed any.
 VIEWS, SUNNY, WIDTH, PEAK, RISE, COMPARED = LAYERS = range(6)
+
+_ANOTHER_PASS = 1800.0  # Seconds. A fault can come, or be switched on, between two flights of one day.
 
 
 @dataclass(frozen=True)
@@ -62,10 +65,16 @@ class Visit:
     pairs: Raster
     spottings: list[Spotting]
     drafts: dict[str, Draft]  # Those of the best spottings.
+    passes: list[tuple[float, Raster]] = field(default_factory=list)  # When each ended, and its views of each place.
+
+    def views_long_before(self, spotting: Spotting) -> float:
+        before = spotting.time.timestamp() - _ANOTHER_PASS if spotting.time else -math.inf
+        return sum(float(views.at(spotting.place)[0]) for ended, views in self.passes if ended < before)
 
     def moved(self, move: Recount) -> "Visit":
         layers, steps, pairs = (each.moved(move) for each in (self.layers, self.steps, self.pairs))
-        return Visit(layers, steps, pairs, [each.moved(move) for each in self.spottings], self.drafts)
+        passes = [(ended, views.moved(move)) for ended, views in self.passes]
+        return Visit(layers, steps, pairs, [each.moved(move) for each in self.spottings], self.drafts, passes)
 
     def __add__(self, other: "Visit") -> "Visit":
         """A frame that is graded again replaces what it gave before."""
@@ -74,4 +83,8 @@ class Visit:
         drafted = sorted((each for each in spottings if each.draft in drafts), key=lambda each: each.rank)
         best = {each.topic: each.draft for each in drafted}.values()
         sums = self.layers + other.layers, self.steps + other.steps, self.pairs + other.pairs
-        return Visit(*sums, spottings, {each: drafts[each] for each in best})
+        passes: list[tuple[float, Raster]] = []
+        for ended, views in sorted(self.passes + other.passes, key=lambda each: each[0]):
+            goes_on = passes and ended - passes[-1][0] < _ANOTHER_PASS
+            passes.append((ended, passes.pop()[1] + views if goes_on else views))
+        return Visit(*sums, spottings, {each: drafts[each] for each in best}, passes)

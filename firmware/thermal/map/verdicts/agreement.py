@@ -41,8 +41,9 @@ def agreed_modules(visit: Visit, faulty_before: Collection[Cell], *, passing: bo
         if not (firm := [each for each in seen if each.iec_class != IecClass.NORMAL]):
             continue
         clean = _clean_views(visit, place, seen)
-        if any(each.iec_class == IecClass.SAFETY for each in firm):
-            stands = clean < _PLENTY * len(seen) - 1
+        if dangers := [each for each in firm if each.iec_class == IecClass.SAFETY]:
+            clean -= round(max(map(visit.views_long_before, dangers)))
+            stands = len(seen) >= _PLENTY or clean < _PLENTY * len(seen) - 1
         else:
             stands = len(seen) >= _PLENTY or place in faulty_before or (not passing and len(seen) > clean / 2)
         if stands:
