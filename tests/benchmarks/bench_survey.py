@@ -12,7 +12,7 @@ from tests.flights import as_trackers, flown, mapped_places, scattered_faults, s
 from tests.support import SHARED_DATA
 
 FLOWN_SECONDS = 220 * 2
-SEEDS = range(100, 103)  # None of these played a part in the design.
+SEEDS = range(300, 304)  # None of these played a part in the design.
 
 
 def two_surveys(first, second, seed, turn):

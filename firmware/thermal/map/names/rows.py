@@ -29,12 +29,14 @@ class Span:
     sides: tuple[str, str]
     row: int = 0
     label: Fact | None = None
+    has_both_ends: bool = True
 
     @classmethod
     def of(cls, table_id: str, counting: Counting, ground: Ground) -> "Span":
         corners = counting.shape.outline
         first, last = ground.ring([(corners[0] + corners[3]) / 2, (corners[1] + corners[2]) / 2])
-        return cls(table_id, (first, last), float(np.linalg.norm(corners[3] - corners[0])), counting.sides[:2])
+        depth, has_both_ends = float(np.linalg.norm(corners[3] - corners[0])), bool(counting.shape.closed[:, 0].all())
+        return cls(table_id, (first, last), depth, counting.sides[:2], has_both_ends=has_both_ends)
 
     @property
     def name(self) -> tuple[Fact, ...]:
@@ -78,6 +80,7 @@ def _labels(span: Span, place: int, count: int) -> Iterator[Fact | None]:
 class _Lines:
     def __init__(self, spans: Sequence[Span]) -> None:
         self._spans, self._depths = spans, np.array([span.depth for span in spans])
+        self._whole = np.array([span.has_both_ends for span in spans])
         self._ends = Ground(*spans[0].ends[0]).to_metres([span.ends for span in spans])
         along = self._ends[:, 1] - self._ends[:, 0]
         self._lengths, self._centres = np.linalg.norm(along, axis=1), self._ends.mean(axis=1)
@@ -105,7 +108,9 @@ class _Lines:
     def _are_in_line(self, own: int) -> Mask:
         along, across = self._gaps(own)
         depths = np.maximum(self._depths, self._depths[own])
-        return np.asarray((along > -_OVERLAP) & (along < _ONE_BLOCK) & (across < _IN_LINE * depths))
+        # Two parts of one table that were not joined overlap more, and must not shift the rows' numbers.
+        overlap = np.where(self._whole | self._whole[own], _OVERLAP, np.inf)
+        return np.asarray((along > -overlap) & (along < _ONE_BLOCK) & (across < _IN_LINE * depths))
 
 
 def _groups(members: list[int], linked: Callable[[int], Mask]) -> Iterator[list[int]]:

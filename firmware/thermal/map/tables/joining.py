@@ -107,7 +107,7 @@ class Joiner:
         return float(min(_NEW + costs.min(initial=np.inf), _NEW_AT_MOST))
 
     def _bridge(self, table: SeenTable, near: Sequence[SeenTable]) -> Join | None:
-        """Across the modules that lost frames left unseen."""
+        """Across the modules that lost frames left unseen, or where a track broke."""
         if not table.shape.ground or table.shape.closed.all():
             return None
         parts = [each for each in near if not each.shape.closed.all() and self._may_meet(table, each, _LONGEST_GAP)]
@@ -140,7 +140,7 @@ def _bridged(table: SeenTable, other: SeenTable, axis: int, near: Sequence[SeenT
     if theirs.closed[end, axis] or own.closed[1 - end, axis] or len(in_line) != 1:
         return None
     pitch = np.linalg.norm(theirs.steps[axis])
-    gaps = np.arange(math.ceil(_LONGEST_GAP / pitch))
+    gaps = np.arange(1 - min(own.size[axis], theirs.size[axis]), math.ceil(_LONGEST_GAP / pitch))  # Or overlaps.
     shifts = np.full((len(gaps), 2), in_line.pop())
     shifts[:, axis] = theirs.box[end, axis] - own.box[1 - end, axis] + (2 * end - 1) * (gaps + 1)
     needed = corrections(own, theirs, shifts)

@@ -45,6 +45,20 @@ def _cut_off(on_pv: Mask, own: tuple[Cells, ...]) -> Mask:
     return np.asarray(on_pv & ~np.isin(parts, parts[own]))
 
 
+def _fill_ends(counts: Raster, lattice: Lattice, unclaimed: Mask) -> None:
+    """PV between a row's last outline and bare ground is its last modules, whose outlines failed. It is half a vote."""
+    long = int(np.ptp(lattice.places, axis=0).argmax())
+    if np.ptp(lattice.places[:, long]) < _FEWEST_MODULES:
+        return
+    for step in (-1, 1):
+        last = lattice.places[step * lattice.places[:, long] == (step * lattice.places[:, long]).max()]
+        for place in last:
+            line = counts.index(place + np.outer(np.arange(1, _FEWEST_MODULES + 3), step * np.eye(2, dtype=int)[long]))
+            length = int(unclaimed[line].argmin())
+            if length and counts.values[line][length:, BARE][:2].any():
+                counts.values[tuple(each[:length] for each in line)] = np.eye(3)[OWN] / 2
+
+
 class Sights:
     """`again` says that the frame's views were counted before."""
 
@@ -144,6 +158,8 @@ class Sights:
         other |= _cut_off(on_pv.reshape(counts.size), counts.index(lattice.places)).ravel()
         layers[:, OTHER], layers[:, BARE] = other, in_view & ~other & ~on_pv
         counts.values[counts.index(lattice.places)] = np.eye(3)[OWN]
+        is_loose = np.bincount(self._owners)[self._owners[theirs]] <= _FEWEST_MODULES
+        _fill_ends(counts, lattice, (on_pv & (is_loose | (self._owners[theirs] == number))).reshape(counts.size))
 
         points = self._in_frame(centres[:, None, None] + _SQUARE @ steps[:, None]).reshape(
             *counts.size, PIXELS, PIXELS, 2

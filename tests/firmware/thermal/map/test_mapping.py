@@ -211,3 +211,21 @@ def test_the_map_syncs(line, tmp_path):
             assert drain(device, broker, 30).problem is None
     assert tables(tmp_path / "office") == tables(tmp_path / "device") != []
     assert stored(tmp_path / "office", MOSAICS) == stored(tmp_path / "device", MOSAICS) != []
+
+
+SINGLE_TIER = Plant(rows=10, tiers=1, columns=60, aisle=3.4, tilt=10)
+
+
+@pytest.mark.parametrize(
+    ("plant", "seed"),
+    [(Plant(rows=12, columns=74, gaps=(36, 37)), 100), (SINGLE_TIER, 101), (SINGLE_TIER, 201), (SINGLE_TIER, 203)],
+    ids=["a spot on a row that is cut", "a loose piece", "a track that breaks", "an end with no outline"],
+)
+def test_one_poor_frame_changes_no_rows_name_or_size(tmp_path, plant, seed):
+    results = flown(
+        replace(plant, faults=scattered_faults(plant, plant.rows * 5, seed)), flight_lines(plant), seed=seed
+    )
+    survey(tmp_path, (each for number, each in enumerate(results) if number % 13 != seed % 13))
+    in_rows = [table for table in tables(tmp_path) if table.row]
+    assert {int(table.row) for table in in_rows} == set(range(1, plant.rows + 1))
+    assert {(table.columns, table.tiers) for table in in_rows} == {(36, 2) if plant.gaps else (60, 1)}
