@@ -56,14 +56,18 @@ def measure(folder, copies, with_layout):
 
 
 def compare(folder, results, with_layout):
-    measured = []
-    for copies in (1, 100):
+    """The best of three, with the two sizes in turn, since the machine's load varies."""
+    runs = {1: [], 100: []}
+    for copies in runs:
+        shutil.rmtree(first := folder / f"first-{copies}", ignore_errors=True)
+        survey(first, results, config_for(copies, with_layout))
+        copy_tables(first, copies)
+    for copies in [*runs] * 3:
         shutil.rmtree(folder / "store", ignore_errors=True)
-        survey(folder / "store", results, config_for(copies, with_layout))
-        copy_tables(folder / "store", copies)
+        shutil.copytree(folder / f"first-{copies}", folder / "store")
         command = [sys.executable, "-m", __spec__.name, folder, str(copies), "layout" * with_layout]
-        measured.append(json.loads(subprocess.run(command, capture_output=True, check=True).stdout))
-    (small_time, small_memory), (large_time, large_memory) = measured
+        runs[copies].append(json.loads(subprocess.run(command, capture_output=True, check=True).stdout))
+    (small_time, small_memory), (large_time, large_memory) = map(min, runs.values())
     print(f"Layout {with_layout}: {1000 * small_time:.0f} ms a frame and {small_memory:.0f} MB at 2,500")
     report("  time for a frame at 250,000, as a ratio", large_time / small_time, at_most=1.1)
     report("  peak memory at 250,000, as a ratio", large_memory / small_memory, at_most=1.1)
