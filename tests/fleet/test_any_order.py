@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from firmware.records import FINDINGS, TASKS, TaskStatus
 from tests.fleet.world import CLASS_2, CLASS_3, CLEAN, FAR_AHEAD, RESET, World
@@ -39,6 +39,14 @@ class Fleet(RuleBasedStateMachine):
 
     def drone(self, number):
         return self.drones[number % len(self.drones)]
+
+    @initialize(rises=st.lists(st.sampled_from([CLASS_3, CLASS_2]), min_size=1, max_size=2), closer=any_side)
+    def start_with_a_repair(self, rises, closer):
+        """Most faults of merging need a closed task that another side has not heard of."""
+        for number, rise in enumerate(rises):
+            self.survey(number, rise, days=1)
+            self.sync(number)
+        self.close(closer)
 
     @rule(number=any_side, rise=st.sampled_from([CLASS_3, CLASS_3, CLASS_2, CLEAN]), days=st.integers(0, 2))
     def survey(self, number, rise, days):
@@ -117,8 +125,8 @@ def has_open_safety_task(side):
 
 TestFleet = Fleet.TestCase
 TestFleet.settings = settings(
-    max_examples=int(os.environ.get("PVSCOUT_FLEET_RUNS", "20")),
-    stateful_step_count=25,
+    max_examples=int(os.environ.get("PVSCOUT_FLEET_RUNS", "30")),
+    stateful_step_count=15,
     derandomize=True,
     deadline=None,
     suppress_health_check=list(HealthCheck),

@@ -7,6 +7,7 @@ from firmware.thermal.findings import FindingUpdate, Illustration, thermal_findi
 from firmware.thermal.map.by_picture.memory import Memory, Trace
 from firmware.thermal.map.cartographer import Cartographer
 from firmware.thermal.map.ground import Points
+from firmware.thermal.map.loose_dangers import LooseDangers
 from firmware.thermal.map.placing import Placer
 from firmware.thermal.map.tables.backlog import WaitingSights
 from firmware.thermal.map.tables.lattices import Lattice
@@ -46,6 +47,9 @@ class Mapper:
             sights = Sights(view, overview, lattices, survey, again=again)
             drafts = {sighting: self._draft(view, sighting) for sighting in view.sightings}
             tables = sights.tables(tracks, drafts)
+            for sighting, draft in drafts.items():
+                if sighting.is_safety and not (again or sights.places_of(sighting)):
+                    LooseDangers(transaction, self._site).add(draft, survey)
             for trace, point in remembered:
                 if found := sights.place_of(point):
                     tables[found[0]].known.append(_adopted(trace, found[1], transaction))
@@ -74,6 +78,7 @@ class Mapper:
         backlog = WaitingSights(transaction, self._site)
         yield from self._cartographer.finish(transaction, backlog, alive)
         backlog.save()
+        yield from LooseDangers(transaction, self._site).findings()
 
     def _draft(self, view: View, sighting: Sighting) -> Draft:
         box = sighting.graded.spot.box

@@ -229,3 +229,13 @@ def test_one_poor_frame_changes_no_rows_name_or_size(tmp_path, plant, seed):
     in_rows = [table for table in tables(tmp_path) if table.row]
     assert {int(table.row) for table in in_rows} == set(range(1, plant.rows + 1))
     assert {(table.columns, table.tiers) for table in in_rows} == {(36, 2) if plant.gaps else (60, 1)}
+
+
+@pytest.mark.parametrize(("lines", "columns"), [([8.25], [None]), ([8.25, 20], [5]), ([20, 8.25], [5])])
+def test_class_3_on_a_row_that_the_border_cuts_is_raised_once(tmp_path, lines, columns):
+    plant = Plant(
+        rows=6, columns=10, faults=(ThermalFault(Pattern.CELL, row=3, tier=0, column=4, delta_t=60, cell=(3, 1)),)
+    )
+    shots = [Shot(east, north, 25, yaw=90) for north in lines for east in (3, 5, 7)]
+    findings = standing(survey(tmp_path, flown(plant, shots, drift=1)))
+    assert [(each.iec_class, each.column) for each in findings] == [(3, column) for column in columns]
