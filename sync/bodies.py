@@ -1,5 +1,6 @@
 """A record's JSON: checked when it comes from outside, and written without losing what a newer release put there."""
 
+import hashlib
 import math
 from typing import Any
 
@@ -58,3 +59,7 @@ def _add_unknown(value: object, fields: Any, source: object) -> None:
     elif isinstance(value, dict) and isinstance(source, dict):
         for key in value.keys() & source.keys():
             _add_unknown(value[key], fields[key], source[key])
+
+
+def digest_of(content: bytes) -> str:
+    return hashlib.blake2b(content, digest_size=8).hexdigest()

@@ -3,13 +3,13 @@
 The device's records only name the parts. Their bytes are read from the file when they are sent.
 """
 
-import hashlib
 from base64 import b64decode, b64encode
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from sync.archive import Archive
+from sync.bodies import digest_of
 from sync.records import Kind, Record
 from sync.store import Store
 
@@ -36,7 +36,7 @@ def queue_files(store: Store, paths: Iterable[Path]) -> None:
     for path in paths:
         with suppress(FileNotFoundError):
             name, content = path.relative_to(store.directory).as_posix(), path.read_bytes()
-            version = _digest(content)
+            version = digest_of(content)
             with store.transaction() as transaction:
                 for part_id in _part_ids(name, len(content)):
                     transaction.put(FILE_PARTS, FilePart(id=part_id, version=version, size=len(content)))
@@ -64,7 +64,7 @@ def with_data(directory: Path, body: str) -> str:
     name, _, number = part.id.rpartition("#")
     path, start = (directory / name).resolve(), int(number) * _PART
     with suppress(FileNotFoundError):
-        if path.is_relative_to(directory.resolve()) and _digest(content := path.read_bytes()) == part.version:
+        if path.is_relative_to(directory.resolve()) and digest_of(content := path.read_bytes()) == part.version:
             part = part.model_copy(update={"data": b64encode(content[start : start + _PART]).decode()})
     return part.model_dump_json()
 
@@ -78,12 +78,8 @@ def received_file(archive: Archive, device: str, name: str) -> bytes | None:
             return None
         with suppress(ValueError):
             content += b64decode(part.data)
-    return content if first and _digest(content) == first.version else None
+    return content if first and digest_of(content) == first.version else None
 
 
 def _part_ids(name: str, size: int) -> list[str]:
     return [f"{name}#{number}" for number in range(-(-size // _PART))]
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.blake2b(content, digest_size=8).hexdigest()

@@ -1,6 +1,5 @@
 """Writing what devices send into a collector's store."""
 
-import hashlib
 import json
 import time
 from collections.abc import Mapping
@@ -110,4 +109,4 @@ def _unpack(kind: Kind[Any], envelope: Envelope) -> Any:
 
 
 def _digest(envelope: Envelope) -> str:
-    return hashlib.blake2b(to_json((envelope.origin, envelope.revision, envelope.record)), digest_size=8).hexdigest()
+    return bodies.digest_of(to_json((envelope.origin, envelope.revision, envelope.record)))

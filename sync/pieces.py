@@ -1,17 +1,12 @@
 """An envelope that is too long for the link or the broker, sent a piece at a time and joined in the office."""
 
-import hashlib
-
 from sync.archive import Sql
+from sync.bodies import digest_of
 from sync.outbox import Pending
 from sync.wire import Card, Piece
 
 PREFIX = b'{"piece":'
 _SHORTEST = 256  # characters, however little room there is
-
-
-def digest_of(payload: bytes) -> str:
-    return hashlib.blake2b(payload, digest_size=8).hexdigest()
 
 
 def cut_piece(payload: bytes, start: int, room: int, pending: Pending, device: str, card: Card) -> bytes:

@@ -8,11 +8,12 @@ from typing import NamedTuple
 from pydantic_core import to_json
 
 from sync import wire
+from sync.bodies import digest_of
 from sync.connection import Ack
 from sync.errors import Trouble, describe, log
 from sync.files import FILE_PARTS, with_data
 from sync.outbox import Pending
-from sync.pieces import cut_piece, digest_of
+from sync.pieces import cut_piece
 from sync.store import Store
 from sync.wire import Message, Receipt, Receipts, Revision
 

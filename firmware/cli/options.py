@@ -5,7 +5,7 @@ from __future__ import annotations
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -48,9 +48,13 @@ def open_store(config: Config, *, create: bool = True, take_name: bool = False) 
         raise StoreError(f"no store was named, and there is no {_DEFAULT_STORE} here: give --store DIR")
     folder, name = store_folder(config), config.store.device
     if name and (create or take_name) and (folder / FILE_NAME).is_file():
-        with Store(folder, create=create) as store:
+        with ExitStack() as unless_returned:
+            store = unless_returned.enter_context(Store(folder, create=create))
             if store.has_made_up_name:
                 store.rename(name)
+            if store.device_id == name:  # Opening checks the whole file, so it is not done twice.
+                unless_returned.pop_all()
+                return store
     return Store(folder, device_id=name, create=create)
 
 

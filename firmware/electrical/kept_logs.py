@@ -12,11 +12,10 @@ from zipfile import BadZipFile
 import numpy as np
 
 from sync import StoreError
-from telemetry import Readings
+from telemetry import DAY, Readings
 
 FILE_NAME = "logs.db"
 VERSION = 1
-DAY = 86400  # Seconds.
 
 _LAYOUT = """CREATE TABLE IF NOT EXISTS readings (
     site TEXT, unit TEXT, pace INTEGER, columns BLOB NOT NULL, PRIMARY KEY (site, unit, pace))"""

@@ -7,13 +7,13 @@ from firmware.config import Config
 from firmware.electrical.findings import continued, is_same_fault, logged_finding
 from firmware.electrical.kept_logs import KeptLogs, are_equal, joined
 from firmware.electrical.logs import LogResult
-from firmware.electrical.performance import record_performance
+from firmware.electrical.performance import performance_id, record_performance
 from firmware.electrical.plants import is_shared_name, site_for
 from firmware.electrical.units import configured_unit, diagnose
 from firmware.maintenance import Ledger, record_findings
-from firmware.records import PERFORMANCE, Finding, Moment, Trend, stable_id
+from firmware.records import PERFORMANCE, Finding, Moment, Trend
 from sync import Store, Transaction
-from telemetry import PLANT, Diagnosis, Fault, FaultKind, Readings
+from telemetry import DAY, PLANT, Diagnosis, Fault, FaultKind, Readings
 
 _FROM_LOGS = set(FaultKind) - {FaultKind.EARLY_WARNING}
 _A_NIGHT = timedelta(hours=20)
@@ -84,9 +84,9 @@ class _Revision:
 
     def _is_covered(self, held: Finding) -> bool:
         """A fault's times may be rounded to its days."""
-        (first, last), slack = self._spans.get(held.unit or "", (0, 0)), timedelta(days=1).total_seconds()
+        first, last = self._spans.get(held.unit or "", (0, 0))
         return bool(
-            held.start and held.end and first - slack < held.start.timestamp() and held.end.timestamp() < last + slack
+            held.start and held.end and first - DAY < held.start.timestamp() and held.end.timestamp() < last + DAY
         )
 
     def _goes_on(self, held: Finding, fault: Fault) -> bool:
@@ -110,7 +110,7 @@ class _Revision:
         """That other settings do not find it again is not enough: the readings must be the cause."""
         if any(fault.unit == held.unit and is_same_fault(fault, held) for fault in (*before, *self._found.faults)):
             return True
-        stored = self._transaction.get(PERFORMANCE, stable_id("p", self._site, held.unit))
+        stored = self._transaction.get(PERFORMANCE, performance_id(self._site, held.unit))
         old = {day.date: day.energy or 0 for day in (stored.days if stored else ())}
         new = {day.date: day.energy or 0 for day in self._found.days if day.unit == held.unit}
         return any(new.get(day, 0) > 1.01 * old[day] + 1 for day in _days(held) if day in old)

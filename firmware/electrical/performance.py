@@ -15,6 +15,10 @@ from telemetry.residuals import Chart
 MOST_DAYS, MOST_POINTS = 1100, 400
 
 
+def performance_id(site: str | None, unit: str | None) -> str:
+    return stable_id("p", site, unit)
+
+
 def record_performance(
     transaction: Transaction, diagnosis: Diagnosis, site: str | None, until: datetime | None = None
 ) -> None:
@@ -24,7 +28,7 @@ def record_performance(
         if not until or day.date < until.date():
             by_unit[day.unit].append(_rounded(day))
     for unit, days in by_unit.items():
-        id = stable_id("p", site, unit)
+        id = performance_id(site, unit)
         held = transaction.get(PERFORMANCE, id) or Performance(id=id, site=site, unit=unit)
         if until and held.days and held.days[-1].date == max(day.date for day in days):
             continue

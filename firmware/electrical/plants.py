@@ -5,10 +5,11 @@ from itertools import count
 
 import numpy as np
 
-from firmware.electrical.kept_logs import DAY, KeptLogs
-from firmware.records import PERFORMANCE, stable_id
+from firmware.electrical.kept_logs import KeptLogs
+from firmware.electrical.performance import performance_id
+from firmware.records import PERFORMANCE
 from sync import Store
-from telemetry import Day, Diagnosis, Readings
+from telemetry import DAY, Day, Diagnosis, Readings
 
 _SAME_ENERGY = 0.01  # Two exports of one day differ by less, and two plants seldom do.
 _LEAST_AGREEING = 0.4  # The share of days that even a corrected log leaves as they were.
@@ -22,7 +23,7 @@ def site_for(store: Store, site: str | None, plant: Mapping[str, Readings], diag
 
 def is_shared_name(store: Store, site: str | None, plant: Mapping[str, Readings]) -> bool:
     """Whether another plant with these units has come under this name before."""
-    ids = (stable_id("p", _numbered(site, 2), unit) for unit in plant)
+    ids = (performance_id(_numbered(site, 2), unit) for unit in plant)
     return any(store.record(PERFORMANCE, store.device_id, id) for id in ids)
 
 
@@ -53,7 +54,7 @@ def _by_sample(old: Readings, new: Readings) -> Iterator[tuple[float, float]]:
 
 def _by_day(store: Store, site: str | None, unit: str, days: Sequence[Day]) -> list[tuple[float, float]]:
     """A log may begin or end in the middle of a day, so those days are left out."""
-    held = store.record(PERFORMANCE, store.device_id, stable_id("p", site, unit))
+    held = store.record(PERFORMANCE, store.device_id, performance_id(site, unit))
     old = {day.date: day.energy for day in (held.days[1:-1] if held else ())}
     new = [day for day in days if day.unit == unit][1:-1]
     return [(energy, day.energy) for day in new if day.energy and (energy := old.get(day.date))]

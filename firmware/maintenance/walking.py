@@ -18,6 +18,16 @@ def metres_between(here: Point, there: Point) -> Point:
     return east * METRES_PER_DEGREE, (there[1] - here[1]) * METRES_PER_DEGREE
 
 
+def metres_apart(one: Finding, other: Finding, *, if_unknown: float) -> float:
+    here, there = one.position, other.position
+    return math.hypot(*metres_between(here, there)) if here and there else if_unknown
+
+
+def in_counting_order(name: str | None) -> str:
+    """A key to sort by, so that row 10 comes after row 9."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(9), name or "")
+
+
 def in_walking_order(findings: Sequence[Finding]) -> list[Finding]:
     """Row by row. Each row starts at the end that is nearer to where the last one stopped."""
     origin = next((each.position for each in findings if each.position), None)
@@ -42,6 +52,4 @@ def _from_end_to_end(row: Sequence[Finding], point: Callable[[Finding], Point]) 
 
 
 def _row(finding: Finding) -> tuple[str, ...]:
-    """Row 10 comes after row 9."""
-    names = finding.block, finding.row or finding.table
-    return tuple(re.sub(r"\d+", lambda number: number[0].zfill(9), name or "") for name in names)
+    return in_counting_order(finding.block), in_counting_order(finding.row or finding.table)

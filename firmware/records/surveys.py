@@ -1,7 +1,7 @@
 """The names of surveys, and of the sightings of a danger. Both sort by time.
 
 A survey is named by its day, as `2026-06-01`. One that cannot be placed by its day follows the latest that is known,
-as `2026-06-01+001`. A `?` at the end says that only the order of arrival speaks for that.
+as `2026-06-01+0001`. A `?` at the end says that only the order of arrival speaks for that.
 """
 
 from firmware.records.ids import stable_id

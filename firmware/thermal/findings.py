@@ -47,8 +47,10 @@ def period(held: Finding | None, seen: Iterable[datetime | None]) -> dict[str, o
     return {"start": min(times, default=None), "end": max(times, default=None)}
 
 
-def thermal_finding(finding_id: str, result: FrameResult, graded: GradedSpot, site: str | None) -> Finding:
-    """What one sighting tells, but for its place."""
+def thermal_finding(
+    finding_id: str, result: FrameResult, graded: GradedSpot, site: str | None, time: datetime | None
+) -> Finding:
+    """What one sighting tells, but for its place. `time` is the frame's, unless that is plainly wrong."""
     frame, verdict, facts = result.frame, result.verdict, _facts(graded)
     return Finding(
         id=finding_id,
@@ -56,8 +58,8 @@ def thermal_finding(finding_id: str, result: FrameResult, graded: GradedSpot, si
         summary=ENGLISH.say(facts),
         facts=facts,
         site=site,
-        start=frame.time,
-        end=frame.time,
+        start=time,
+        end=time,
         live=frame.live,
         file=os.fsencode(frame.source).decode(errors="replace"),
         frame=frame.index,

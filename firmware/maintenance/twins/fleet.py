@@ -1,12 +1,11 @@
 """All the findings and tasks of a store, and which of the findings are twins."""
 
-import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from itertools import combinations
 
 from firmware.maintenance.twins.on_maps import PlacedTable, on_one_module
-from firmware.maintenance.walking import Point, metres_between
+from firmware.maintenance.walking import Point, metres_apart
 from firmware.records import FINDINGS, TABLES, TASKS, Finding, Trend
 from sync import Archive
 from sync.records import own_name
@@ -85,5 +84,4 @@ class Fleet:
 
 
 def _are_near(one: Finding, other: Finding) -> bool:
-    here, there = one.position, other.position
-    return not (here and there) or math.hypot(*metres_between(here, there)) < _ONE_PLANT
+    return metres_apart(one, other, if_unknown=0) < _ONE_PLANT

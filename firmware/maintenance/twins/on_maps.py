@@ -38,7 +38,6 @@ class PlacedTable:
 @dataclass(frozen=True, eq=False)
 class _Match:
     one: PlacedTable
-    other: PlacedTable
     shift: NDArray[np.float64]  # Across the row.
     pairs: list[tuple[Finding, Finding]]
 
@@ -83,7 +82,7 @@ def _matches(table: PlacedTable, others: Sequence[PlacedTable], ends: NDArray[np
         other, shift = others[index], sides[index].mean() * across
         is_whole = table.table.complete and other.table.complete
         if not is_whole or (table.table.columns, table.table.tiers) == (other.table.columns, other.table.tiers):
-            yield _Match(table, other, shift, _pairs(table, other, shift))
+            yield _Match(table, shift, _pairs(table, other, shift))
 
 
 def _pairs(one: PlacedTable, other: PlacedTable, shift: NDArray[np.float64]) -> list[tuple[Finding, Finding]]:

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from pydantic import TypeAdapter
 
-from firmware.maintenance.walking import metres_between
-from firmware.records import FINDINGS, Finding
+from firmware.maintenance.walking import metres_apart
+from firmware.records import FINDINGS
 from firmware.thermal.findings import FindingUpdate, period
 from firmware.thermal.map.tables.visit import Draft
 from sync import Transaction
@@ -44,10 +44,15 @@ class LooseDangers:
             self._transaction.set_state(key, None)
             seen = draft.finding
             mapped = (each for each in known.values() if each.table_id and each.survey == seen.survey)
-            if any(_apart(each, seen) < _SAME_AS_MAPPED for each in mapped):
+            if any(metres_apart(each, seen, if_unknown=math.inf) < _SAME_AS_MAPPED for each in mapped):
                 continue
             held = next(
-                (each for each in known.values() if not each.table_id and _apart(each, seen) < _SAME_AS_LOOSE), None
+                (
+                    each
+                    for each in known.values()
+                    if not each.table_id and metres_apart(each, seen, if_unknown=math.inf) < _SAME_AS_LOOSE
+                ),
+                None,
             )
             if held:
                 again = {"sightings": held.sightings + 1, **seen.model_dump(include={"survey", "danger_frame"})}
@@ -55,7 +60,3 @@ class LooseDangers:
             known[seen.id] = seen
             yield FindingUpdate(seen, None if held else draft.illustration)
         self._transaction.set_state(self._key, None)
-
-
-def _apart(one: Finding, other: Finding) -> float:
-    return math.hypot(*metres_between(one.position, other.position)) if one.position and other.position else math.inf

@@ -60,7 +60,7 @@ class Mapper:
         live, urgent = self._tracker.in_view, any(draft.finding.is_safety for draft in self.drafts)
         due = [
             track
-            for track in waiting.tables | dict.fromkeys(waiting.sights, "")
+            for track in backlog.tracks
             if track not in live or urgent or len(waiting.sights.get(track, ())) >= _MOST_WAITING
         ]
         if due:
@@ -69,7 +69,7 @@ class Mapper:
 
     def settle(self, transaction: Transaction, *, over: bool) -> Iterator[FindingUpdate]:
         backlog = WaitingSights(transaction, self._site)
-        if due := list(backlog.waiting.tables | dict.fromkeys(backlog.waiting.sights, "")):
+        if due := backlog.tracks:
             yield from self._cartographer.settle(transaction, backlog, due, self._tracker.in_view, over=over)
         backlog.save()
 
@@ -82,12 +82,11 @@ class Mapper:
 
     def _draft(self, view: View, sighting: Sighting) -> Draft:
         box = sighting.graded.spot.box
-        finding = thermal_finding(stable_id("f", view.digest, tuple(box)), view.result, sighting.graded, self._site)
-        place = vars(self._placer.position(view, sighting))
-        return Draft(
-            finding.model_copy(update={**place, "start": view.time, "end": view.time}),
-            Illustration.of(view.digest, view.frame, box),
+        finding = thermal_finding(
+            stable_id("f", view.digest, tuple(box)), view.result, sighting.graded, self._site, view.time
         )
+        place = vars(self._placer.position(view, sighting))
+        return Draft(finding.model_copy(update=place), Illustration.of(view.digest, view.frame, box))
 
 
 def _adopted(trace: Trace, place: tuple[int, int], transaction: Transaction) -> Known:

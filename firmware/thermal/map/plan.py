@@ -1,12 +1,12 @@
 """The stored map, read back: its tables in order, and their modules as a layout."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from firmware.maintenance.walking import in_counting_order
 from firmware.records import TABLES, MappedTable, Mark, place_name
 from firmware.thermal.map.ground import Ground, Points
 from firmware.thermal.map.names.counting import Count, count_columns, count_tiers
@@ -23,7 +23,7 @@ def mapped_tables(archive: Archive) -> list[Stored[MappedTable]]:
         table = stored.record
         along = np.subtract(table.outline[1], table.outline[0]) if table.outline and table.row else None
         start = 0 if along is None else np.sign(along[axis := np.abs(along).argmax()]) * table.outline[0][axis]
-        row = re.sub(r"\d+", lambda number: number[0].zfill(9), table.row or "")
+        row = in_counting_order(table.row)
         return table.site or "", stored.device, not row, row, start, table.number
 
     return sorted(tables, key=order)

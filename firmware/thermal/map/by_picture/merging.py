@@ -24,8 +24,8 @@ class Merger:
         view, spot = self._view, sighting.graded.spot
         finding_id = trace.id if trace else stable_id("f", view.digest, tuple(spot.box))
         trace = trace or self.memory.get(finding_id)
-        seen, held = thermal_finding(finding_id, view.result, sighting.graded, self._site), self._held(finding_id)
-        seen = seen.model_copy(update={"start": view.time, "end": view.time})
+        seen = thermal_finding(finding_id, view.result, sighting.graded, self._site, view.time)
+        held = self._held(finding_id)
         if trace and held and self._is_no_news(sighting, trace, held):
             return trace
         look = Look.of(view, sighting)

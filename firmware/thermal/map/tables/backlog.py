@@ -24,6 +24,10 @@ class WaitingSights:
         self._stored = transaction.get_state(self._key) or _Waiting().model_dump_json()
         self.waiting = _Waiting.model_validate_json(self._stored)
 
+    @property
+    def tracks(self) -> list[str]:
+        return list(dict.fromkeys([*self.waiting.tables, *self.waiting.sights]))
+
     def add(self, sight: SeenTable) -> None:
         self._transaction.set_state(f"sight:{sight.id}", to_text(sight))
         self.waiting.sights.setdefault(next(iter(sight.tracks)), []).append(sight.id)

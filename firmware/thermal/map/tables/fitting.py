@@ -31,11 +31,10 @@ _PLENTY = 12.0  # Beyond this, more likeness counts for less.
 
 @dataclass(frozen=True, eq=False)
 class Fits:
-    """For each shift after the same `turns`: the modules that the two share, and the evidence against it."""
+    """For each shift after the same `turns`: the evidence against it."""
 
     turns: int
     shifts: Cells
-    shared: Points
     costs: Points
     corrections: Points  # Metres that the moved table's positions then need.
 
@@ -67,7 +66,7 @@ def fits(shape: Shape, other: Shape, pictures: tuple[TablePicture, TablePicture]
     costs += np.minimum(_ROW_CONFLICT * both_ways(*_rows_around(own), *_rows_around(other)), _MOST_ROW_CONFLICT)
     if pictures:
         costs += unlikeness((own, other), (pictures[0].moved(turn), pictures[1]), shifts)
-    return Fits(turn.turns, shifts, counts, costs, corrections(own, other, shifts))
+    return Fits(turn.turns, shifts, costs, corrections(own, other, shifts))
 
 
 def corrections(own: Shape, other: Shape, shifts: Cells) -> Points:
