@@ -1,9 +1,23 @@
 """Readings to electrical diagnoses. Pure functions and small state: no files, devices or clocks."""
 
 from telemetry.curves import Curve, judge_curve
-from telemetry.diagnosis import Diagnosis, diagnose
-from telemetry.inputs import DAY, HOUR, Array, Datasheet, Limits, Readings, Unit
-from telemetry.results import LOSS_KINDS, PLANT, Cause, Day, Fault, FaultKind, Month, PeerFit
+from telemetry.diagnosis import Diagnosis, diagnose, in_module_plane
+from telemetry.inputs import (
+    DAY,
+    HOUR,
+    Array,
+    Datasheet,
+    Limits,
+    Mount,
+    PlannedWork,
+    Readings,
+    Site,
+    SiteContext,
+    Status,
+    TrackerAxis,
+    Unit,
+)
+from telemetry.results import LOSS_KINDS, PLANT, Cause, Day, Fault, FaultKind, Loss, Month, PeerFit, Reference, Summary
 from telemetry.root_error import PvscoutError
 
 __all__ = [
@@ -20,11 +34,21 @@ __all__ = [
     "Fault",
     "FaultKind",
     "Limits",
+    "Loss",
     "Month",
+    "Mount",
     "PeerFit",
+    "PlannedWork",
     "PvscoutError",
     "Readings",
+    "Reference",
+    "Site",
+    "SiteContext",
+    "Status",
+    "Summary",
+    "TrackerAxis",
     "Unit",
     "diagnose",
+    "in_module_plane",
     "judge_curve",
 ]

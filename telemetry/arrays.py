@@ -99,3 +99,26 @@ def correlation(one: Array, other: Array) -> float:
     one, other = one[both] - one[both].mean(), other[both] - other[both].mean()
     spread = np.sqrt((one @ one) * (other @ other))
     return float(one @ other / spread) if spread > 1e-9 else np.nan
+
+
+def moving_quantile(values: Array, share: float, reach: int) -> Array:
+    """Of the known values within `reach` places to either side; NaN where there is none."""
+    return column_quantile(sliding_window_view(np.pad(values, reach, constant_values=np.nan), 2 * reach + 1).T, share)
+
+
+def filled(values: Array) -> Array:
+    """With straight lines across what is unknown, and level ends."""
+    known = np.flatnonzero(np.isfinite(values))
+    return np.interp(np.arange(values.size), known, values[known]) if known.size else values
+
+
+def first_known(*choices: Array) -> Array:
+    values = choices[0]
+    for fallback in choices[1:]:
+        values = np.where(np.isnan(values), fallback, values)
+    return values
+
+
+def spread(values: Array) -> float:
+    """Between the high and the low ones, as a share of the median."""
+    return (quantile(values, 0.9) - quantile(values, 0.1)) / (quantile(values, 0.5) or np.nan)

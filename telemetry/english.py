@@ -14,8 +14,10 @@ _CLAUSES = {
     "same_times_each_day": "in all, at the same times each day: check insulation, grid and clock",
     "gap_hours": "No power was logged for {hours:.1f} h of daylight, so that time was not judged",
     "gap_days": "No power was logged for {days:.0f} d, so that time was not judged",
+    "silent": "The other units go on reporting: this one may be off",
     # Sensors and clocks
     "stuck": "{quantity} stood at {value:g} for {hours:.1f} h, and was left out",
+    "frozen": "Several readings stood still together, and were left out: check the logger",
     "dc_over_ac": "DC power read {times:.0f} times the AC power, and was left out: check its scale or unit",
     "pyranometer_left_out": "The pyranometer was left out",
     "read_too_low": "for reading less than the output implies: look for dirt, snow, shade or a broken cable",
@@ -42,6 +44,9 @@ _CLAUSES = {
     "low_pr_one_day": "The performance ratio was {pr:.3f} for a day",
     "low_pr_days": "The performance ratio was {pr:.3f} over {days:.0f} days",
     "pr_limit": ", under the limit of {limit:g}",
+    "gave_share": "It gave {ratio:.2f} of what was expected",
+    "under_own_level": "It gave {ratio:.2f} of what it gave in the same weather before",
+    "under_own_past": "It gave {ratio:.2f} of what its own earlier best days imply for the season",
     "under_baseline": "Output was {percent:.0f} % under this unit's own baseline for {hours:.0f} hours",
     "may_precede_failure": ", which can come before a failure",
     # Against other units
@@ -57,6 +62,7 @@ _CLAUSES = {
     "cause_array": "The loss is steady: look at the modules, their dirt and the inverter's settings",
     "cause_shade": "The loss keeps to a time of day: look for shade",
     "cause_snow": "It was freezing: look for snow or ice",
+    "cause_tracker": "Output is right for only a part of each day: look for a tracker that has stopped",
     "cause_overheating": "The loss comes only above 30 °C: look at the inverter's fans and filters",
     "cause_power_limit": "Power stayed flat while the light changed: look for curtailment or a limit in the settings",
 }

@@ -1,12 +1,15 @@
 """What a diagnosis is given."""
 
 from dataclasses import dataclass
+from datetime import date, datetime
+from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Period = tuple[date, date]  # both days included
 
 HOUR = 3600.0  # s
 DAY = 24 * HOUR
@@ -33,6 +36,60 @@ class Readings:
     performance_index: Array | None = None  # output over expected output
     pm2_5: Array | None = None  # g/m³ of airborne dust
     pm10: Array | None = None  # g/m³
+    horizontal_irradiance: Array | None = None  # W/m² on a level sensor; used where `irradiance` is absent or the same
+    power_limit: Array | None = None  # W that the grid allows this unit, or the whole plant
+    power_limit_share: Array | None = None  # the same, as a share of the rated power
+    status: Array | None = None  # the values of `Status`
+
+
+class Status(IntEnum):
+    """What a unit says of itself. Only the states that excuse a loss are told apart."""
+
+    OTHER = 0
+    LIMITED = 1  # by the grid's operator
+    PLANNED_WORK = 2
+
+
+@dataclass(frozen=True)
+class Site:
+    latitude: float  # degrees north
+    longitude: float  # degrees east
+
+
+@dataclass(frozen=True)
+class TrackerAxis:
+    """It turns about one level axis. Angles are in degrees, and what is None is inferred."""
+
+    max_angle: float | None = None
+    ground_cover: float | None = None  # a row's width over the distance between rows; 0 for no backtracking
+    axis_azimuth: float = 180.0
+
+
+@dataclass(frozen=True)
+class Mount:
+    """How modules stand, in degrees: `tilt` from level and `azimuth` clockwise from north. What is None is inferred."""
+
+    tilt: float | None = None
+    azimuth: float | None = None
+    tracker: TrackerAxis | None = None  # with one, the two angles are not used
+
+
+@dataclass(frozen=True)
+class PlannedWork:
+    """A time in which a loss is no fault. With no `units`, it holds for all."""
+
+    start: datetime
+    end: datetime
+    units: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class SiteContext:
+    """What is known of a plant beyond its units."""
+
+    site: Site | None = None
+    sensor_mount: Mount = Mount()  # of the sensor that gives `irradiance`
+    planned_work: tuple[PlannedWork, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,6 +114,7 @@ class Unit:
     module: Datasheet | None = None
     modules_in_series: int | None = None
     strings: int | None = None
+    mount: Mount = Mount()
 
 
 @dataclass(frozen=True)

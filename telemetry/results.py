@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from telemetry.english import ENGLISH
 from telemetry.facts import Fact
+from telemetry.inputs import Mount
 
 PLANT = "plant"  # the unit of what several share, and of readings that name none
 
@@ -45,6 +46,46 @@ class PeerFit:
     level: float | None  # the usual day's yield over the peers'
 
 
+class Reference(StrEnum):
+    """What tells how much a unit should have given, the best first."""
+
+    PLANE_SENSOR = "plane_sensor"
+    LEVEL_SENSOR = "level_sensor"  # transposed to the modules' plane
+    OTHER_PLANE_SENSOR = "other_plane_sensor"  # likewise
+    PEERS = "peers"
+    OWN_PAST = "own_past"
+
+
+class Loss(StrEnum):
+    """Why energy is missing."""
+
+    PLANNED_WORK = "planned_work"
+    OUTAGE = "outage"
+    GRID_LIMIT = "grid_limit"
+    CLIPPING = "clipping"
+    SNOW = "snow"
+    SHADE = "shade"
+    TRACKER = "tracker"
+    STRINGS = "strings"  # open strings and shorted modules
+    DIRT = "dirt"
+    AGEING = "ageing"
+    UNEXPLAINED = "unexplained"
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A unit over the whole log."""
+
+    unit: str
+    reference: Reference
+    availability: float | None  # the share of the daylight in which it ran, planned work and the grid's limit aside
+    degradation_per_year: float | None  # a share, negative for a fall: -0.006 is 0.6 % a year
+    degradation_interval: tuple[float, float] | None  # 95 %
+    losses: dict[Loss, float]  # Wh; a cause that the log cannot show is left out
+    mount: Mount | None = None  # as used to transpose the light
+    daily_losses: dict[date, dict[Loss, float]] = field(default_factory=dict, repr=False)
+
+
 class FaultKind(StrEnum):
     LOW_PR = "low_pr"
     OUTAGE = "outage"
@@ -73,6 +114,8 @@ class Cause(StrEnum):
     POWER_LIMIT = "power_limit"
     SENSOR = "sensor"
     LOGGER = "logger"
+    TRACKER = "tracker"
+    SILENCE = "silence"  # one unit sends nothing while the others report
 
 
 @dataclass(frozen=True)
@@ -90,6 +133,7 @@ class Fault:
     quantity: str | None = None  # the reading that a sensor fault spoils, by its name in `Readings`
     over: bool = False  # the unit has been seen to run well since
     facts: tuple[Fact, ...] = field(default=(), compare=False, repr=False)  # what `detail` says, as data
+    units: tuple[str, ...] = ()  # every unit that one event hit; `unit` is then PLANT
 
 
 def new_fault(

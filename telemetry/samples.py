@@ -1,13 +1,15 @@
 """A unit's readings made ready to judge: how long each stands for, on which day, and in what state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta, tzinfo
+from typing import Any
 
 import numpy as np
 
 from telemetry.arrays import top
 from telemetry.inputs import DAY, HOUR, Array, Mask, Readings, Unit
 from telemetry.physics import module_temperature
+from telemetry.results import Reference
 
 _MONTH = 30 * DAY
 _IDLE_SHARE = 0.005  # of full power: a stopped inverter's meter rarely reads exactly zero
@@ -28,6 +30,8 @@ class Samples:
     irradiance: Array
     temperature: Array  # of the modules
     full_power: float
+    sunshine: Array  # W/m² as logged, in whatever plane: enough to tell that the sun shone
+    sensor: Reference | None  # where `irradiance` comes from; None if it does not tell what the modules got
 
     @property
     def time(self) -> Array:
@@ -46,6 +50,11 @@ class Samples:
     def idle(self) -> Mask:
         return self.power <= _IDLE_SHARE * (self.unit.peak_power or self.full_power)
 
+    def with_readings(self, **changes: Any) -> "Samples":
+        readings = replace(self.readings, horizontal_irradiance=None, **changes)
+        values = _values(readings)
+        return replace(self, readings=readings, **values, full_power=top(values["power"]))  # type: ignore[arg-type]
+
     def moment(self, unix_time: float) -> datetime:
         return datetime.fromtimestamp(unix_time, self.timezone)
 
@@ -55,6 +64,27 @@ class Samples:
 
 
 def prepare(unit: Unit, readings: Readings, timezone: tzinfo) -> Samples:
+    sensor, tilted, level = Reference.PLANE_SENSOR, readings.irradiance, readings.horizontal_irradiance
+    if level is not None and (tilted is None or np.array_equal(tilted, level, equal_nan=True)):
+        sensor, readings = Reference.LEVEL_SENSOR, replace(readings, irradiance=level)
+    step, values = _usual_step(readings.time), _values(readings)
+    hours, days = _durations(readings.time, step) / HOUR, split_days(readings.time, timezone)
+    sunshine = values["irradiance"]
+    return Samples(
+        unit,
+        readings,
+        timezone,
+        step,
+        hours,
+        days,
+        **values,
+        full_power=top(values["power"]),
+        sunshine=sunshine,
+        sensor=None if np.isnan(sunshine).all() else sensor,
+    )
+
+
+def _values(readings: Readings) -> dict[str, Array]:
     unknown = np.broadcast_to(np.nan, readings.time.shape)
 
     def positive(values: Array | None) -> Array:
@@ -71,9 +101,7 @@ def prepare(unit: Unit, readings: Readings, timezone: tzinfo) -> Samples:
     temperature = unknown if readings.module_temp is None else readings.module_temp
     if readings.air_temp is not None and np.isnan(temperature).any():
         temperature = np.where(np.isnan(temperature), module_temperature(readings.air_temp, irradiance), temperature)
-    step = _usual_step(readings.time)
-    hours, days = _durations(readings.time, step) / HOUR, split_days(readings.time, timezone)
-    return Samples(unit, readings, timezone, step, hours, days, power, dc_power, irradiance, temperature, top(power))
+    return {"power": power, "dc_power": dc_power, "irradiance": irradiance, "temperature": temperature}
 
 
 def split_days(times: Array, timezone: tzinfo) -> dict[date, slice]:

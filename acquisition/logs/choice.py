@@ -15,7 +15,7 @@ _METERS = {"meter", "medidor", "contador", "zahler", "total", "plant", "planta",
 
 def choose(found: Meanings, headers: list[str]) -> tuple[Meanings, list[str]]:
     """The columns to read, and warnings. Several sensors of the weather are all kept."""
-    found = _without_totals(_with_owners(_place_bare_temperature(found)))
+    found = _without_totals(_with_owners(_place_bare_temperature(_without_stray_states(found))))
     chosen: Meanings = {}
     notes = []
     for columns in _rivals(found):
@@ -47,6 +47,12 @@ def _rivals(found: Meanings) -> list[list[int]]:
         return meaning.rank, bool(meaning.index) and not meaning.is_weather
 
     return [[c for c in columns if merit(c) == min(map(merit, columns))] for columns in groups.values()]
+
+
+def _without_stray_states(found: Meanings) -> Meanings:
+    """A weather station and a meter have a status too. Only one beside an inverter's output is read unasked."""
+    inverters = {meaning.unit for meaning in found.values() if meaning.quantity in _OUTPUTS}
+    return {c: m for c, m in found.items() if m.quantity != "status" or m.rank == MAPPED or m.unit in inverters}
 
 
 def _place_bare_temperature(found: Meanings) -> Meanings:

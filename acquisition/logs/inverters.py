@@ -7,6 +7,7 @@ import numpy as np
 from acquisition.logs.series import Array, Series, merge
 
 _UNUSED = 0.05  # of the best input's peak
+_DAY_HOURS, _DARK_HOURS = 7, 3  # of the 24
 _NOISE = 0.1  # A or W
 _WHOLE_INVERTER = 0.7  # DC that is less of the AC than this is only a part of what feeds the inverter
 
@@ -26,6 +27,11 @@ def gather(parts: list[tuple[str, str, Series]], notes: list[str]) -> dict[str, 
         own = inputs.pop("").columns if "" in inputs else {}
         if (mean_power := own.pop("mean_power", None)) is not None and np.isnan(own.get("ac_power", np.nan)).all():
             own["ac_power"] = mean_power
+        if batteries := _batteries(time, inputs):
+            notes.append(
+                f"DC inputs {', '.join(batteries)} of {unit or 'the plant'} run in the dark: taken as a battery"
+            )
+            inputs = {name: series for name, series in inputs.items() if name not in batteries}
         live = _live({name: series.columns for name, series in inputs.items()})
         if live and len(live) < len(inputs):
             unused[", ".join(name for name in inputs if name not in live)].append(unit or "the plant")
@@ -60,6 +66,26 @@ def _on_common_times(unit: str, inputs: dict[str, list[Series]], notes: list[str
         dc_input, name = key.split(" ")
         result[dc_input].columns[name] = values
     return result
+
+
+def _batteries(time: Array, inputs: dict[str, Series]) -> list[str]:
+    """Modules take no power in, and give none while those beside them are dark."""
+    powers = {name: power for name, each in inputs.items() if (power := _dc_power(each.columns)) is not None}
+    peaks = {name: _peak(np.abs(power)) for name, power in powers.items()}
+    least = _UNUSED * max(peaks.values(), default=0)
+    hour = (time % 86_400 // 3600).astype(int)
+    busy = {
+        name: np.bincount(hour, power > 2 * least, 24) > 0.2 * np.bincount(hour, minlength=24)
+        for name, power in powers.items()
+    }
+    awake = {name: np.bincount(hour, np.abs(power) > least / 20, 24) > 0 for name, power in powers.items()}
+    batteries = []
+    for name, power in powers.items():
+        others = [awake[other] for other in powers if other != name and peaks[other] > least]
+        in_the_dark = max(((busy[name] & ~other).sum() for other in others if other.sum() >= _DAY_HOURS), default=0)
+        if in_the_dark >= _DARK_HOURS or np.mean(power < -2 * least) > 0.02:
+            batteries.append(name)
+    return batteries
 
 
 def _live(inputs: dict[str, dict[str, Array]]) -> dict[str, dict[str, Array]]:

@@ -14,7 +14,7 @@ from acquisition.logs.series import Array, interpolate, longest_bridge
 from acquisition.logs.sheet import read_sheet
 from acquisition.logs.source import read_source
 from acquisition.logs.stamps import seconds_since_midnight
-from acquisition.logs.weather import join_weather, prefer_module_plane
+from acquisition.logs.weather import ONLY_HORIZONTAL, join_weather, prefer_module_plane
 from acquisition.weather import steady_for
 
 
@@ -61,7 +61,9 @@ def read_irradiance_log(
     if np.isnan(times).all():
         raise InputError(path, "has no readable time")
     source = read_source([sheet], [times])
-    notes = (*(f"{path}: {note}" for note in sheet.notes + prefer_module_plane([source])), *source.notes)
+    if prefer_module_plane([source]):
+        sheet.notes.append(f"{ONLY_HORIZONTAL}: tilted modules may get more or less")
+    notes = (*(f"{path}: {note}" for note in sheet.notes), *source.notes)
     time, irradiance = next(iter(join_weather({}, [source]).values())).known("irradiance")
     if not time.size:
         raise InputError(path, "has no usable irradiance value")

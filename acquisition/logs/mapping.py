@@ -53,6 +53,7 @@ class LogMapping:
 
     columns: Mapping[str, str] = field(default_factory=dict)  # header -> the text of a ColumnRule
     files: Mapping[str, str] = field(default_factory=dict)  # the end of a file's path -> the unit that it logs
+    states: Mapping[str, str] = field(default_factory=dict)  # a cell of a status column -> what it means
 
     def rule(self, header: str) -> ColumnRule | None:
         keys = sorted((key for key in self.columns if matches(key, header)), key=lambda key: "*" in key)

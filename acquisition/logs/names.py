@@ -39,6 +39,10 @@ def understand(header: str, below: str = "") -> Meaning | None:
     """`below` is the header's cell in a row of units, if there is one."""
     if header in QUANTITIES and (not below or unit_of_measure(below) in QUANTITIES[header].scales):
         return Meaning(header, unit_of_measure(below))
+    if squeezed(_BRACKETS.sub("", header)) in vocabulary.SETPOINTS:
+        stated = next(filter(None, map(unit_of_measure, (*_BRACKETS.findall(header), below))), None)
+        quantity = "power_limit_share" if stated == "%" else "power_limit"
+        return Meaning(quantity, stated) if stated in (None, *QUANTITIES[quantity].scales) else None
     text = vocabulary.PHRASES.get(header.casefold(), _CHANNEL_NUMBER.sub("", header))
     text = _DUST.sub(lambda found: "finedust " if found[1] else "coarsedust ", text)
     if not text or vocabulary.OTHER_MATTERS.intersection(words(text)):

@@ -15,7 +15,7 @@ from acquisition.logs.mapping import LogMapping, matches
 from acquisition.logs.series import Series
 from acquisition.logs.sheet import Sheet, read_sheet
 from acquisition.logs.source import Column, LoggerSeries, files_named, read_source
-from acquisition.logs.weather import join_weather, prefer_module_plane
+from acquisition.logs.weather import ONLY_HORIZONTAL, join_weather, prefer_module_plane
 
 LOG_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -34,12 +34,13 @@ def read_logs(
     date_order: DateOrder | None = None,
     columns: Mapping[str, str] | None = None,
     files: Mapping[str, str] | None = None,
+    states: Mapping[str, str] | None = None,
 ) -> PlantLog:
     """Read files, and folders at any depth. A file that cannot be used becomes an error, and the rest go on.
 
-    `columns` and `files` are the config's tables of those names.
+    `columns`, `files` and `states` are the config's tables of those names.
     """
-    mapping = LogMapping(columns or {}, files or {})
+    mapping = LogMapping(columns or {}, files or {}, states or {})
     errors: list[InputError] = []
     notes: list[str] = []
     loggers: dict[ColumnRoles, list[Sheet]] = defaultdict(list)
@@ -58,8 +59,12 @@ def read_logs(
     electrical = [part for source in sources for part in source.electrical]
     for source in sources:
         source.electrical.clear()
-    notes += prefer_module_plane(sources)
+    is_level = prefer_module_plane(sources)
     units = join_weather(gather(electrical, notes), sources)
+    if is_level:
+        notes.append(ONLY_HORIZONTAL)
+        for series in (each for each in units.values() if "irradiance" in each.columns):
+            series.columns["horizontal_irradiance"] = series.columns["irradiance"]
     understood = tuple(column for source in sources for column in source.columns if column.header or column.quantity)
     for key in mapping.columns:
         if not errors and not any(matches(key, column.header) for column in understood):

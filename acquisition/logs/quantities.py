@@ -55,6 +55,10 @@ QUANTITIES = {
     "performance_index": QuantityRule({"ratio": Conversion(), "%": Conversion(0.01)}, 0, 3, is_weather=True),
     "pm2_5": _DUST,
     "pm10": _DUST,
+    # A setpoint is often the whole plant's, so it is shared out as the weather is.
+    "power_limit": QuantityRule(_multiples("W", "kM"), 0, 1e10, is_weather=True),
+    "power_limit_share": QuantityRule({"ratio": Conversion(), "%": Conversion(0.01)}, 0, 1.5, is_weather=True),
+    "status": QuantityRule({"code": Conversion()}, 0, 2),
     "ac_power": _POWER,
     "ac_voltage": QuantityRule(_multiples("V", "k"), -50, 5e5),
     "dc_power": _POWER,

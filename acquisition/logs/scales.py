@@ -38,7 +38,7 @@ class LoggerColumns:
                 self.meanings[column] = replace(meaning, quantity=self._kind_of_energy(column))
         self._correct_kilowatts()
         # Power is told from voltage and current, and the rest from power.
-        order = {"ac_power": 1, "dc_power": 2, "energy_counter": 2, "interval_energy": 2}
+        order = {"ac_power": 1, "dc_power": 2, "energy_counter": 2, "interval_energy": 2, "power_limit": 2}
         for column in sorted(self.meanings, key=lambda column: order.get(self.meanings[column].quantity, 0)):
             if self.meanings[column].measured_in is None:
                 self._assume(column, self._judge(column))
@@ -69,6 +69,9 @@ class LoggerColumns:
         quantity, peak = self.meanings[column].quantity, self._peak([column])
         if quantity in ("ac_power", "dc_power"):
             return self._judge_power(column)
+        if quantity == "power_limit":
+            measure = _matching("W", self._values[column], self._known(self.meanings[column], "ac_power"))
+            return ScaleGuess(measure or "W", "to match ac_power" if measure not in (None, "W") else "")
         if quantity in ENERGIES:
             return self._judge_energy(column)
         if quantity.endswith("irradiance") and 0.05 < peak < 1.7:
@@ -81,7 +84,7 @@ class LoggerColumns:
             return ScaleGuess("K", f"since it reaches {peak:.0f}")
         if quantity in ("pm2_5", "pm10") and peak > 0.5:
             return ScaleGuess("µg/m³", f"since it reaches {peak:.0f}")
-        if quantity in ("soiling_ratio", "performance_index") and peak > 2:
+        if quantity in ("soiling_ratio", "performance_index", "power_limit_share") and peak > 2:
             return ScaleGuess("%", f"since it reaches {peak:.0f}")
         return ScaleGuess(QUANTITIES[quantity].standard)
 

@@ -17,6 +17,7 @@ from acquisition.logs.outlier_dates import outlier_rows
 from acquisition.logs.quantities import SENTINELS
 from acquisition.logs.rows import name_warnings
 from acquisition.logs.stamps import Stamps, numbered
+from acquisition.logs.states import state_codes
 
 MAX_UNITS = 10_000
 MAX_YEARS = 100
@@ -83,9 +84,10 @@ def read_sheet(path: Path, mapping: LogMapping) -> Sheet:
         advice = 'name the column of ids "unit" in [logs.columns]'
         raise InputError(path, f"names {len(ids):,} units, past the limit of {MAX_UNITS:,}; {advice}")
     notes += name_warnings(path, [*ids, *(meaning.unit for meaning in layout.measured.values())])
-    mark = grid.decimal_mark(list(layout.measured))
+    numeric = [column for column, meaning in layout.measured.items() if meaning.quantity != "status"]
+    mark = grid.decimal_mark(numeric)
     columns, wordy = {}, []
-    for column in layout.measured:
+    for column in numeric:
         name = layout.headers[column]
         values, unreadable = grid.numbers(column, name, mark)
         if unreadable:
@@ -98,6 +100,7 @@ def read_sheet(path: Path, mapping: LogMapping) -> Sheet:
         columns[column] = values
     if all(np.isnan(values).all() for values in columns.values()):
         raise InputError(path, wordy[0] if wordy else "has no usable value")
+    columns |= {c: state_codes(grid.cells(c), mapping.states) for c in layout.measured if c not in numeric}
     return Sheet(path, layout, stamps, ids, units, columns, notes)
 
 

@@ -51,6 +51,7 @@ _WORDS = {
     "ratio": "ratio",
     "performance": "performance",
     "index": "index",
+    "status": "status state estado stato zustand betriebszustand betriebsstatus",
     "fine_dust": "finedust",
     "coarse_dust": "coarsedust",
     "": "avg average mean media medio promedio tot value of the de del el di la en local sensor relative relativa "
@@ -60,6 +61,7 @@ MEANINGS = {word: frozenset(meaning.split()) for meaning, words in _WORDS.items(
 
 # Whole headers that words do not explain, and what they say.
 PHRASES = {"g(i)": "poa w/m2", "t2m": "air temp", "ws10m": "wind", "t": ""}
+SETPOINTS = ("setpoint", "powerlimit", "powersetpoint", "activepowerlimit", "activepowersetpoint", "exportlimit")
 
 # A header with one of these is about something else, even if a part of it reads like a quantity.
 OTHER_MATTERS = frozenset(
@@ -130,6 +132,7 @@ RULES = (
     Rule("performance_index", "performance index", "daily"),
     Rule("pm2_5", "fine_dust"),
     Rule("pm10", "coarse_dust"),
+    Rule("status", "status", "inverter"),
 )
 LOGGER_OR_MODULE = RULES.index(Rule("module_temp", "temp panel"))
 BARE_TEMPERATURE = RULES.index(Rule("air_temp", "temp"))

@@ -7,19 +7,21 @@ import numpy as np
 from acquisition.logs.series import DAILY, Array, Series, accumulate, interpolate, longest_bridge, usual_step
 from acquisition.logs.source import LoggerSeries
 
+ONLY_HORIZONTAL = "only horizontal irradiance is logged"
+
 _FINER = 3  # weather this many times finer than power is averaged, not sampled
 _MEAN_POWER_STEP = 1800  # power logged this seldom is a mean, not an instant
 
 
-def prefer_module_plane(sources: Sequence[LoggerSeries]) -> list[str]:
-    """Horizontal irradiance stands in only if there is no other. Returns the warning for that."""
+def prefer_module_plane(sources: Sequence[LoggerSeries]) -> bool:
+    """Horizontal irradiance stands in only if there is no other. Returns whether it does."""
     stations = [series.columns for source in sources for series in source.weather.values()]
     tilted = any(not np.isnan(columns.get("irradiance", np.nan)).all() for columns in stations)
     stands_in = False
     for columns in stations:
         if (horizontal := columns.pop("horizontal_irradiance", None)) is not None and not tilted:
             columns["irradiance"], stands_in = horizontal, True
-    return ["only horizontal irradiance is logged: for tilted modules PR is off, most in winter"] if stands_in else []
+    return stands_in
 
 
 def join_weather(units: dict[str, Series], sources: Sequence[LoggerSeries]) -> dict[str, Series]:

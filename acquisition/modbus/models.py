@@ -119,6 +119,7 @@ _DER = ModelPoints(
 _TRACKERS = ModelPoints(
     (Point("events", 6, "uint32"),),
     (
+        *_each("label", (1, 2), "uint16"),
         Point("dc_current", 9, "uint16", 2),
         Point("dc_voltage", 10, "uint16", 3),
         Point("dc_power", 11, "uint16", 4),

@@ -19,6 +19,7 @@ class Snapshot:
         self.events: dict[str, tuple[str, ...]] = {}
         self._own: PointValues = {}
         self._inputs: dict[str, Values] = {}
+        self._blocks = 0
 
     def add(self, layout: ModelPoints, own: PointValues, blocks: list[PointValues]) -> None:
         self._add_events("", layout, own.pop("events", []))
@@ -28,7 +29,10 @@ class Snapshot:
             if not layout.blocks_are_inputs:
                 self._merge(block)
                 continue
-            key = f"dc{len(self._inputs) + 1}"
+            self._blocks += 1
+            if _is_battery(block):
+                continue
+            key = f"dc{self._blocks}"
             self._add_events(key, layout, block["events"])
             values = {name: _first(block.get(name)) for name in _DC}
             if values["dc_voltage"] is None and values["dc_current"] is not None:
@@ -65,6 +69,12 @@ class Snapshot:
         bits = int(flags[0]) if flags and flags[0] < _NOT_A_BITFIELD else 0
         if words := {word for bit, word in layout.events.items() if bits >> bit & 1}:
             self.events[key] = tuple(sorted(words.union(self.events.get(key, ()))))
+
+
+def _is_battery(block: PointValues) -> bool:
+    """A hybrid inverter lists its battery among its inputs, as StCha and StDisCha."""
+    label = b"".join(int(word).to_bytes(2) for word in block.get("label", ()))
+    return label.lower() in (b"stch", b"stdi", b"batt")
 
 
 def _first(samples: list[float] | None) -> float | None:

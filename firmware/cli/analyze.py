@@ -15,7 +15,7 @@ from firmware.cli.output import INCOMPLETE, print_json, print_table, rounded, sh
 
 if TYPE_CHECKING:
     from firmware.electrical import LogResult
-    from telemetry import Diagnosis
+    from telemetry import Diagnosis, Summary
 
 _MOST_DAY_ROWS = 100
 
@@ -68,6 +68,7 @@ def print_analysis(result: LogResult, as_json: bool, *, every_column: bool = Fal
             "month": found.months,
             "peer": found.peers,
             "finding": found.faults,
+            "summary": found.summaries,
         }
         for kind, lines in kinds.items():
             for line in lines:
@@ -104,10 +105,38 @@ def _print_tables(found: Diagnosis) -> None:
         ),
     )
     print_table(
+        "Over the whole log",
+        ("Unit", "Judged by", "Available", "Change a year", "kWh lost"),
+        (
+            (each.unit, _spaced(each.reference), _percent(each.availability), _degradation(each), _losses(each))
+            for each in found.summaries
+        ),
+    )
+    print_table(
         "Findings",
         ("Kind", "Unit", "Start", "For", "kWh lost", "Detail"),
         ((f.kind, f.unit, f.start, _duration(f.end - f.start), _kwh(f.energy_lost), f.detail) for f in found.faults),
     )
+
+
+def _spaced(code: str) -> str:
+    return code.replace("_", " ")
+
+
+def _percent(share: float | None) -> str | None:
+    return None if share is None else f"{100 * share:.2f} %"
+
+
+def _degradation(summary: Summary) -> str | None:
+    if summary.degradation_interval is None:
+        return None
+    low, high = summary.degradation_interval
+    return f"{_percent(summary.degradation_per_year)} ({100 * low:.2f} to {100 * high:.2f})"
+
+
+def _losses(summary: Summary) -> str:
+    largest_first = sorted(summary.losses.items(), key=lambda each: -each[1])
+    return ", ".join(f"{_spaced(cause)} {lost / 1000:,.1f}" for cause, lost in largest_first if lost >= 50)
 
 
 def _duration(span: timedelta) -> str:

@@ -139,7 +139,7 @@ def _where(finding: Finding) -> str | None:
     if finding.module or finding.candidates:
         return finding.module or f"{finding.candidates[0]} or nearby"
     if finding.latitude is None or finding.longitude is None:
-        return finding.unit or finding.file
+        return finding.subject or finding.file
     error = f" ±{finding.uncertainty:g} m" if finding.uncertainty else ""
     return f"{finding.latitude:.6f}, {finding.longitude:.6f}{error}"
 

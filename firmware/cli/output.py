@@ -32,8 +32,9 @@ def warn(text: str) -> None:
 
 
 def shown_fields(result: Any) -> dict[str, Any]:
-    """A dataclass as a line of output. A fault's facts are left out, since its `detail` says them."""
-    return {name: value for name, value in asdict(result).items() if name != "facts"}
+    """A dataclass as a line of output. A fault's `detail` says its facts, and `--out` writes the daily losses."""
+    line = {name: value for name, value in asdict(result).items() if name not in ("facts", "daily_losses")}
+    return line | {"unit": None} if line.get("units") else line
 
 
 def summary_of(command: Callable[..., None]) -> str:

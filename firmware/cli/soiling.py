@@ -30,6 +30,7 @@ def soiling(
     rain: Annotated[Path | None, typer.Option(metavar="FILE", help="A rain history, for the year's dates.")] = None,
     place: Annotated[str | None, typer.Option(metavar="NAME", help="One of the rain history's places.")] = None,
     rain_chances: Annotated[str | None, typer.Option(metavar="P,...", help="Twelve, 0 to 1, from January.")] = None,
+    washes: Annotated[int | None, typer.Option(metavar="N", help="The best days for this many a year.")] = None,
     tilt: Annotated[float | None, typer.Option(metavar="DEG", help="For the estimate from dust.")] = None,
     unit: Annotated[str | None, typer.Option(metavar="ID", help="Only this unit of the logs.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write charts here.")] = None,
@@ -51,6 +52,7 @@ def soiling(
         "dry_cost": dry_cost,
         "daily_kwh": daily_kwh,
         "rate_per_day": rate,
+        "washes": washes,
         "rain_history": rain,
         "rain_chances": rain_chances and rain_chances.split(","),
     }
@@ -76,6 +78,8 @@ def soiling(
         print_json(_line(advice, record))
     else:
         _print(advice, record, settings.tariff.currency)
+    for note in advice.notes:
+        warn(note)
     for need in advice.needs:
         warn(f"{'not enough data: ' * (advice.rate is None)}needs {need}")
     if out:
@@ -133,8 +137,8 @@ def _line(advice: Advice, record: Soiling | None) -> dict[str, Any]:
         "year_plan": calendar
         and {
             "dates": calendar.dates,
-            "cost": rounded(calendar.plan.cost, 2),
-            "cost_unwashed": rounded(calendar.plan.cost_unwashed, 2),
+            "cost": rounded(calendar.plan.cost, 2) if calendar.is_priced else None,
+            "cost_unwashed": rounded(calendar.plan.cost_unwashed, 2) if calendar.is_priced else None,
         },
         "needs": advice.needs,
     }
@@ -161,8 +165,10 @@ def _print(advice: Advice, record: Soiling | None, currency: str) -> None:
         print_table("Best interval without rain", headings, rows)
     if calendar := advice.calendar:
         dates, plan = ", ".join(f"{day.day} {day:%b}" for day in calendar.dates), calendar.plan
-        saving = f"{plan.cost_unwashed - plan.cost:,.0f} {currency}".rstrip()
-        say(f"With the usual rain: {f'clean on {dates}, which saves {saving} a year' if dates else 'do not clean'}.")
+        saving = plan.cost_unwashed - plan.cost
+        money = f"{abs(saving):,.0f} {currency}".rstrip()
+        worth = f", which {'saves' if saving >= 0 else 'costs'} {money} a year" if calendar.is_priced else ""
+        say(f"With the usual rain: {f'clean on {dates}{worth}' if dates else 'do not clean'}.")
 
 
 def _draw(advice: Advice, record: Soiling | None, currency: str, out: Path) -> None:
@@ -171,5 +177,5 @@ def _draw(advice: Advice, record: Soiling | None, currency: str, out: Path) -> N
 
     if record:
         save_figure(profile_figure(record), out / "soiling.png")
-    if advice.calendar:
+    if advice.calendar and advice.calendar.is_priced:
         save_figure(calendar_figure(advice.calendar, currency), out / "cleaning-dates.png")

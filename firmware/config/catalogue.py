@@ -21,6 +21,7 @@ _Amount = Annotated[float, Field(ge=0, le=1e12)]
 _Months = Annotated[int, Field(ge=1, le=600)]
 
 WATCH = "watch"  # The procedure for mild spots.
+_MELTS = "snow"  # It needs no trip, unless a plant's own procedure lists it.
 
 
 class Urgency(StrEnum):
@@ -115,7 +116,7 @@ class Catalogue(Settings):
         latest = list(reversed(self.procedures.items()))
         by_cause = (key for key, each in latest if cause in each.causes)
         by_kind = (key for key, each in latest if kind in each.kinds)
-        return next(by_cause, None) or (WATCH if mild else next(by_kind, None))
+        return next(by_cause, None) or (WATCH if mild else None if cause == _MELTS else next(by_kind, None))
 
     def consequences(self, work: str) -> set[Consequence]:
         return {each for mode in self.failure_modes.values() if work in mode.work for each in mode.consequences}

@@ -33,4 +33,5 @@ class CleaningSettings(Settings):
     rain_mm: Positive = 5.0  # in a day, to wash the modules
     rain_history: ConfigPath | None = None
     rain_chances: Annotated[tuple[_Chance, ...], _Twelve] | None = None
+    washes: int | None = Field(None, ge=1, le=52)  # a year, where a contract fixes their number
     warn_at: float = Field(0.03, gt=0, lt=1)

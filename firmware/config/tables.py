@@ -1,9 +1,9 @@
 """The config's tables and keys. Every table is optional."""
 
 import re
-from datetime import date, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from enum import StrEnum
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, SecretStr, field_validator, model_validator
@@ -41,9 +41,25 @@ class SiteSettings(Settings):
         return self.timezone or get_localzone()
 
 
+class TrackerSettings(Settings):
+    max_angle: float | None = Field(None, gt=0, le=90)
+    ground_cover: float | None = Field(None, ge=0, lt=1)
+    axis_azimuth: float = Field(180, ge=-360, le=360)
+
+
 class ArraySettings(Settings):
     tilt: Angle | None = None
     azimuth: float | None = Field(None, ge=-360, le=360)
+    tracker: TrackerSettings | None = None
+
+    @field_validator("tracker", mode="before")
+    @classmethod
+    def _yes_or_no(cls, tracker: object) -> object:
+        if isinstance(tracker, bool):
+            return {} if tracker else None
+        if isinstance(tracker, dict | TrackerSettings | None):
+            return tracker
+        raise ValueError(f"expected true, false, or a table such as {{ max_angle = 55 }}, not {tracker!r}")
 
 
 class GateSettings(Settings):
@@ -97,7 +113,7 @@ class ModuleSettings(Settings):
     temp_coeff_voc: float | None = None
 
 
-class UnitSettings(Settings):
+class UnitSettings(ArraySettings):
     id: Name
     modules_in_series: Count | None = None
     strings: Count | None = None
@@ -115,11 +131,36 @@ class HealthyPeriod(Settings):
         return self
 
 
+class PlannedWorkSettings(Settings):
+    """A date is the whole of that day, and a time with no offset is the site's."""
+
+    start: datetime | date
+    end: datetime | date
+    units: tuple[Name, ...] = ()
+
+    def span(self, zone: tzinfo) -> tuple[datetime, datetime]:
+        start = self.start if isinstance(self.start, datetime) else datetime.combine(self.start, time())
+        end = self.end if isinstance(self.end, datetime) else datetime.combine(self.end, time()) + timedelta(days=1)
+        return start.replace(tzinfo=start.tzinfo or zone), end.replace(tzinfo=end.tzinfo or zone)
+
+    @field_validator("start", "end", mode="before")
+    @classmethod
+    def _in_quotes(cls, when: object) -> object:
+        return (date if len(when) <= 10 else datetime).fromisoformat(when) if isinstance(when, str) else when
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if (span := self.span(UTC))[1] <= span[0]:
+            raise ValueError("end is not after start")
+        return self
+
+
 class LogSettings(Settings):
     paths: tuple[ConfigPath, ...] = ()
     date_order: DateOrder | None = None
     columns: dict[str, Annotated[str, parsed_by(ColumnRule.parse)]] = {}
     files: dict[str, str] = {}
+    states: dict[str, Literal["limited", "planned_work", "other"]] = {}
     min_pr: float = Field(0.8, ge=0, le=1)
 
 
@@ -152,6 +193,7 @@ class Config(Settings):
     module: ModuleSettings | None = None
     unit: tuple[UnitSettings, ...] = ()
     baseline: HealthyPeriod | None = None
+    planned_work: tuple[PlannedWorkSettings, ...] = ()
     logs: LogSettings = LogSettings()
     inverter: tuple[InverterSettings, ...] = ()
     tariff: TariffSettings = TariffSettings()

@@ -57,6 +57,7 @@ def continued(held: Finding, seen: Finding) -> Finding:
     losses = [each.energy_lost for each in ([seen] if covers else [seen, held]) if each.energy_lost is not None]
     return held.model_copy(
         update={name: getattr(described, name) for name in ("kind", "summary", "facts", "count", "cause", "quantity")}
+        | {"unit": seen.unit, "units": seen.units}
         | {"over": seen.over if seen.end == end else held.over, "trend": Trend.NEW}
         | {"start": start, "end": end, "energy_lost": max(losses, default=None)}
     )
@@ -71,7 +72,8 @@ def logged_finding(fault: Fault, site: str | None) -> Finding:
         site=site,
         start=fault.start,
         end=fault.end,
-        unit=fault.unit,
+        unit=None if fault.units else fault.unit,
+        units=fault.units,
         cause=fault.cause,
         quantity=fault.quantity,
         count=fault.count,

@@ -84,7 +84,7 @@ class _Revision:
 
     def _is_covered(self, held: Finding) -> bool:
         """A fault's times may be rounded to its days."""
-        first, last = self._spans.get(held.unit or "", (0, 0))
+        first, last = self._spans.get(held.subject or "", (0, 0))
         return bool(
             held.start and held.end and first - DAY < held.start.timestamp() and held.end.timestamp() < last + DAY
         )
@@ -108,11 +108,13 @@ class _Revision:
 
     def _is_disproved(self, held: Finding, before: list[Fault]) -> bool:
         """That other settings do not find it again is not enough: the readings must be the cause."""
-        if any(fault.unit == held.unit and is_same_fault(fault, held) for fault in (*before, *self._found.faults)):
+        faults = (fault for fault in (*before, *self._found.faults) if held.subject in (fault.unit, *fault.units))
+        if any(is_same_fault(fault, held) for fault in faults):
             return True
-        stored = self._transaction.get(PERFORMANCE, performance_id(self._site, held.unit))
+        unit = held.units[0] if held.units else held.unit
+        stored = self._transaction.get(PERFORMANCE, performance_id(self._site, unit))
         old = {day.date: day.energy or 0 for day in (stored.days if stored else ())}
-        new = {day.date: day.energy or 0 for day in self._found.days if day.unit == held.unit}
+        new = {day.date: day.energy or 0 for day in self._found.days if day.unit == unit}
         return any(new.get(day, 0) > 1.01 * old[day] + 1 for day in _days(held) if day in old)
 
 

@@ -22,7 +22,8 @@ class LogResult:
 
 
 def read_plant(paths: Sequence[Path], config: Config) -> tuple[dict[telemetry.Unit, telemetry.Readings], PlantLog]:
-    log = read_logs(paths, config.site.zone, config.logs.date_order, config.logs.columns, config.logs.files)
+    logs = config.logs
+    log = read_logs(paths, config.site.zone, logs.date_order, logs.columns, logs.files, logs.states)
     units = log.units.items()
     return {configured_unit(name, config): telemetry.Readings(each.time, **each.columns) for name, each in units}, log
 

@@ -7,9 +7,9 @@ from datetime import datetime
 
 import numpy as np
 
-from firmware.records import PERFORMANCE, DayYield, Performance, ThinChart, stable_id
+from firmware.records import PERFORMANCE, DayYield, Performance, Standing, ThinChart, stable_id
 from sync import Transaction
-from telemetry import Day, Diagnosis
+from telemetry import Day, Diagnosis, Summary
 from telemetry.residuals import Chart
 
 MOST_DAYS, MOST_POINTS = 1100, 400
@@ -24,9 +24,10 @@ def record_performance(
 ) -> None:
     """Merge the diagnosis into what is held. Live readings count `until` midnight, and so are sent once a day."""
     by_unit: dict[str, list[DayYield]] = defaultdict(list)
+    summaries = {each.unit: each for each in diagnosis.summaries}
     for day in diagnosis.days or diagnosis.months:
         if not until or day.date < until.date():
-            by_unit[day.unit].append(_rounded(day))
+            by_unit[day.unit].append(_rounded(day, summaries.get(day.unit)))
     for unit, days in by_unit.items():
         id = performance_id(site, unit)
         held = transaction.get(PERFORMANCE, id) or Performance(id=id, site=site, unit=unit)
@@ -36,15 +37,35 @@ def record_performance(
         for name, chart in (diagnosis.checks[unit].charts if unit in diagnosis.checks else {}).items():
             if thinned := _merge_chart(charts.get(name), chart, until.timestamp() if until else math.inf):
                 charts[name] = thinned
-        transaction.put(PERFORMANCE, held.model_copy(update={"days": _merge_days(held.days, days), "charts": charts}))
+        standing = _standing(held.standing, summaries.get(unit), days)
+        update = {"days": _merge_days(held.days, days), "charts": charts, "standing": standing}
+        transaction.put(PERFORMANCE, held.model_copy(update=update))
 
 
-def _rounded(day: Day) -> DayYield:
+def _standing(held: Standing | None, summary: Summary | None, days: Sequence[DayYield]) -> Standing | None:
+    """A few recent days do not replace figures that rest on years, until those are a year old."""
+    start, end = days[0].date, days[-1].date
+    if not summary or (held and held.end - held.start > end - start and (end - held.end).days < 365):
+        return held
+    interval = summary.degradation_interval
+    return Standing(
+        start=start,
+        end=end,
+        reference=summary.reference,
+        availability=summary.availability and round(summary.availability, 4),
+        degradation_per_year=summary.degradation_per_year and round(summary.degradation_per_year, 4),
+        degradation_interval=interval and (round(interval[0], 4), round(interval[1], 4)),
+    )
+
+
+def _rounded(day: Day, summary: Summary | None) -> DayYield:
     energy, pr, ratio = (
         round(value, decimals) if value is not None and math.isfinite(value) else None
         for value, decimals in ((day.energy, 0), (day.pr, 3), (day.ratio, 3))
     )
-    return DayYield(date=day.date, energy=energy, pr=pr, ratio=ratio)
+    lost = summary.daily_losses.get(day.date, {}) if summary else {}
+    losses = {cause.value: float(round(each)) for cause, each in lost.items() if round(each)}
+    return DayYield(date=day.date, energy=energy, pr=pr, ratio=ratio, losses=losses)
 
 
 def _merge_days(held: Sequence[DayYield], seen: Sequence[DayYield]) -> tuple[DayYield, ...]:

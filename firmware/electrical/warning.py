@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from firmware.config import Config
 from firmware.electrical.findings import record_faults
 from firmware.electrical.history import History
-from firmware.electrical.units import configured_unit, diagnose
+from firmware.electrical.units import configured_unit, diagnose, in_module_plane
 from firmware.records import FINDINGS, Clock, Finding, Trend
 from sync import Store
 from telemetry import DAY, HOUR, PLANT, Fault, FaultKind, Readings, Unit
@@ -34,7 +34,7 @@ def forecast_logs(
 ) -> tuple[list[Outlook], list[str]]:
     """Each unit's outlook, and notes on what was not judged."""
     known = _bearing_on(plant, [*diagnose(plant, config).faults, *stored])
-    trained, notes = {}, []
+    trained, (plant, notes) = {}, in_module_plane(plant, config)
     if known:
         notes.append("the hours of known faults are left out; `pvscout analyze` lists those")
     for unit, hours in _hours(plant, config).items():
@@ -81,7 +81,7 @@ def check_baselines(config: Config, store: Store, clock: Clock) -> list[Fault]:
 def site_findings(store: Store, config: Config) -> list[Finding]:
     with store.transaction() as transaction:
         findings = transaction.records(FINDINGS)
-        return [f for f in findings if f.unit and f.site == config.site.name and f.trend is not Trend.WITHDRAWN]
+        return [f for f in findings if f.subject and f.site == config.site.name and f.trend is not Trend.WITHDRAWN]
 
 
 def _current(store: Store, unit: str, healthy: Hours, now: float) -> Baselines | None:
@@ -137,6 +137,7 @@ def _spans(unit: str, known: Iterable[Fault | Finding]) -> list[Span]:
     return [
         (each.start.timestamp(), each.end.timestamp() if each.end else each.start.timestamp() + DAY)
         for each in known
-        if each.start and each.unit
-        if each.unit in (unit, PLANT, unit.rpartition("/")[0]) or each.unit.startswith(f"{unit}/")
+        if each.start
+        for hit in each.units or filter(None, [each.unit])
+        if hit in (unit, PLANT, unit.rpartition("/")[0]) or hit.startswith(f"{unit}/")
     ]

@@ -86,7 +86,7 @@ class Watch:
         faults = [
             fault for fault in diagnosis.faults if fault.kind is not FaultKind.LOW_PR or fault.start.date() < today
         ]
-        suspects = {fault.unit for fault in faults if fault.kind not in _NO_LOSS}
+        suspects = {unit for fault in faults if fault.kind not in _NO_LOSS for unit in (fault.unit, *fault.units)}
         midnight = datetime.combine(today, time(), self._config.site.zone)
         with self._lock, self._store.transaction() as transaction:
             settled = replace(diagnosis, faults=faults)

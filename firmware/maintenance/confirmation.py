@@ -8,8 +8,8 @@ from firmware.config.catalogue import Catalogue
 from firmware.maintenance.walking import metres_between
 from firmware.records import Finding
 
-# These say that power is missing, and not why.
-VAGUE = frozenset({"low_pr", "underperformance"})
+_NO_CAUSE = frozenset({"low_pr", "underperformance"})
+_PLAIN_CAUSES = frozenset({"tracker", "overheating", "power_limit"})
 
 # The electrical faults of an array, each with the thermal patterns that would cause it.
 _CAUSES = {
@@ -45,6 +45,11 @@ def confirm(one: Finding, other: Finding, config: Config) -> bool:
     return same_unit and (one_string or thermal.kind in _CAUSES[electrical.kind])
 
 
+def is_vague(finding: Finding) -> bool:
+    """It says that power is missing, and not why."""
+    return finding.kind in _NO_CAUSE and finding.cause not in _PLAIN_CAUSES
+
+
 def work_for(finding: Finding, catalogue: Catalogue) -> str | None:
     return catalogue.procedure_for(finding.kind, finding.iec_class, finding.cause, finding.mild)
 
@@ -57,11 +62,24 @@ def one_trip(one: Finding, other: Finding, catalogue: Catalogue) -> bool:
     if one.is_thermal:
         # The map makes one finding of each module itself.
         return not (one.table_id or other.table_id) and _on_one_module(one, other, same_work)
+    if one.units and other.units:
+        return same_work
+    if one.units or other.units:
+        return _is_part_of(*((other, one) if one.units else (one, other)))
     if (_folded(one.unit), _folded(one.string)) != (_folded(other.unit), _folded(other.string)):
         return False
     kinds = {one.kind, other.kind}
-    symptom_and_cause = bool(kinds & {*VAGUE, "outage"}) and kinds <= {*_CAUSES, *_STOPPERS}
+    symptom_and_cause = bool(kinds & {*_NO_CAUSE, "outage"}) and kinds <= {*_CAUSES, *_STOPPERS}
     return same_work or (symptom_and_cause and _overlap(one, other))
+
+
+def _is_part_of(own: Finding, event: Finding) -> bool:
+    """Whether a unit's finding only repeats an event that hit several. A fault of its own is another trip."""
+    if not (own.start and own.end and event.start and event.end and own.kind in ("low_pr", event.kind)):
+        return False
+    slack = timedelta(days=1 if own.kind == "low_pr" else 0)
+    is_within = event.start - slack <= own.start and own.end <= event.end + slack
+    return is_within and any(_same(own.unit, unit) for unit in event.units)
 
 
 def _on_one_module(one: Finding, other: Finding, same_work: bool) -> bool:

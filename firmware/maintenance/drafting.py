@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
 from firmware.config.catalogue import Catalogue, Urgency
-from firmware.maintenance.confirmation import VAGUE, work_for
+from firmware.maintenance.confirmation import is_vague, work_for
 from firmware.maintenance.priority import DAYS_TO_ACT, joint_loss, priority_of, urgency_of
 from firmware.maintenance.walking import in_walking_order
 from firmware.maintenance.wording import describe, directions, place_of
@@ -25,9 +25,11 @@ def redraft(task: Task, findings: Sequence[Finding], now: datetime, catalogue: C
     if task.is_closed or not jobs:
         return task
 
-    def haste(job: tuple[Finding, str]) -> tuple[int, int, bool]:
+    def haste(job: tuple[Finding, str]) -> tuple[float, ...]:
+        """A loss that still goes on sets the work. Of those that are over, the largest does."""
         finding, procedure = job[0], catalogue.procedures[job[1]]
-        return DAYS_TO_ACT[urgency_of(finding, procedure, now)], DAYS_TO_ACT[procedure.urgency], finding.kind in VAGUE
+        days, lost = DAYS_TO_ACT[urgency_of(finding, procedure, now)], (finding.energy_lost or 0) * finding.over
+        return days, finding.over, -lost, DAYS_TO_ACT[procedure.urgency], is_vague(finding)
 
     (lead, key), *others = jobs = sorted(jobs, key=haste)
     urgency = urgency_of(lead, catalogue.procedures[key], now)
@@ -35,7 +37,7 @@ def redraft(task: Task, findings: Sequence[Finding], now: datetime, catalogue: C
         urgency = Urgency.HIGH  # It got worse once, and is no better.
     if task.open_dangers and urgency is not Urgency.SAFETY:  # Only a repair ends a danger, and a cooler day does not.
         return task.model_copy(update={"urgency": Urgency.SAFETY})
-    keys = list(dict.fromkeys([key, *(key for each, key in others if each.kind not in VAGUE)]))
+    keys = list(dict.fromkeys([key, *(key for each, key in others if _needs_own_work(each, lead))]))
     due = now.date() + timedelta(days=DAYS_TO_ACT[urgency])
     due = due if afresh else min(task.due, due)
     if lead.due and not others:  # The evidence knows the best day, and that may move either way.
@@ -54,6 +56,11 @@ def redraft(task: Task, findings: Sequence[Finding], now: datetime, catalogue: C
             "outcome": None,
         }
     )
+
+
+def _needs_own_work(finding: Finding, lead: Finding) -> bool:
+    """A stop explains a low PR, but not a loss in the hours when the unit ran."""
+    return not is_vague(finding) or (lead.kind == "outage" and finding.kind != "low_pr" and not finding.over)
 
 
 def with_dangers(task: Task, dangers: Iterable[str], *, answered: bool = False) -> Task:

@@ -5,6 +5,7 @@ import json
 from firmware.records import FINDINGS, TASKS, Finding, Moment, Task
 from sync import Transaction
 from sync.state import GAINED_RECORDS
+from telemetry import PLANT
 
 _INDEXED = "findings-indexed"
 
@@ -48,7 +49,9 @@ class Ledger:
         return self.findings(tuple({id: None for key in keys for id in self._ids(key) if id != finding.id}))
 
     def electrical(self, site: str | None, unit: str) -> list[Finding]:
-        return self.findings(tuple(self._ids(_key(site, "electrical", unit.casefold()))))
+        """Those of which it is the subject."""
+        findings = self.findings(tuple(self._ids(_key(site, "electrical", unit.casefold()))))
+        return [each for each in findings if not each.units or unit == PLANT]
 
     def put_finding(self, finding: Finding) -> None:
         held = self.finding(finding.id)
@@ -98,7 +101,9 @@ def _spot_keys(finding: Finding) -> list[str]:
 
 
 def _circuit_keys(finding: Finding, sort: str) -> list[str]:
-    return [_key(finding.site, sort, name.casefold()) for name in (finding.unit, finding.string) if name]
+    return [
+        _key(finding.site, sort, name.casefold()) for name in (finding.subject, *finding.units, finding.string) if name
+    ]
 
 
 def _key(*parts: object) -> str:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from firmware.config import Config
 from firmware.config.catalogue import Catalogue
 from firmware.records import ENGLISH, OUTSIDE_CAUSES, Finding, Trend, fact
-from telemetry import FaultKind
+from telemetry import Cause, FaultKind
 from telemetry.facts import Fact
 
 _MODULE_WATTS, _SPECIFIC_YIELD, _MODULES_IN_SERIES = 400.0, 1500.0, 20  # Where the config is silent.
@@ -19,6 +19,8 @@ _Estimate = tuple[float | None, float | None, list[Fact]]  # W in full sun, Wh a
 
 def is_over(finding: Finding, now: datetime) -> bool:
     """Only a log shows a fault's end. A thermal finding's `end` is just its last sighting."""
+    if finding.cause == Cause.SILENCE:  # It ends only with a reading.
+        return False
     return finding.kind in _LOGGED and (finding.over or (finding.end is not None and now - finding.end > _LONG_AGO))
 
 
@@ -52,7 +54,7 @@ def _estimate(finding: Finding, now: datetime, config: Config, catalogue: Catalo
     if finding.energy_lost is None or not (finding.start and finding.end):
         return None, None, []
     lasted = finding.end - finding.start
-    if over or lasted < _SHORTEST_TO_EXTEND:
+    if over or finding.cause == Cause.SNOW or lasted < _SHORTEST_TO_EXTEND:
         return None, finding.energy_lost, [fact("loss_counted_once")]
     days = math.ceil(lasted / timedelta(days=1))
     yearly = finding.energy_lost / days * 365
@@ -77,9 +79,12 @@ def _rated_loss(finding: Finding, config: Config, catalogue: Catalogue) -> tuple
         return finding.count * watts, [fact("whole_modules", count=finding.count), *of_module]
     if finding.kind == FaultKind.OPEN_STRING and finding.count:
         return finding.count * length * watts, [fact("whole_strings", count=finding.count), *of_string, *of_module]
-    if finding.kind == FaultKind.OUTAGE and unit and unit.peak_kw:
-        return unit.peak_kw * 1000, [fact("unit_power", kilowatts=unit.peak_kw), fact("if_it_stays_off")]
-    if finding.kind == FaultKind.OUTAGE and unit and unit.modules_in_series:
+    is_off = finding.kind == FaultKind.OUTAGE or finding.cause == Cause.SILENCE
+    ratings = [each.peak_kw if each else None for each in map(config.unit_named, finding.units or [finding.unit])]
+    if is_off and all(ratings):
+        kilowatts = sum(filter(None, ratings))
+        return kilowatts * 1000, [fact("unit_power", kilowatts=kilowatts), fact("if_it_stays_off")]
+    if is_off and unit and unit.modules_in_series:
         modules = unit.modules_in_series * (unit.strings or 1)
         return modules * watts, [fact("unit_modules", count=modules), *of_module, fact("if_it_stays_off")]
     return None

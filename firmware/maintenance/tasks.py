@@ -17,6 +17,8 @@ from firmware.records import Finding, Moment, Outcome, Task, TaskStatus, Trend, 
 from firmware.records.surveys import is_doubted
 from sync import Transaction
 
+_MAY_PASS = ("no_data", "underperformance")  # A silent unit speaks again, or a loss proves to be snow.
+
 
 def record_findings(transaction: Transaction, findings: Iterable[Finding], now: Moment, config: Config) -> None:
     """Store new or changed findings with their losses and confirmations, and bring their tasks up to date."""
@@ -45,11 +47,13 @@ class _Dispatcher:
         mates = [each for each in near if each.id in finding.confirmed_by or one_trip(finding, each, self._catalogue)]
         if task and (unfounded := task.open_dangers.intersection(disproved(finding))):
             self._ledger.put_task(task := with_dangers(task, unfounded, answered=True))
-        if task and held and (finding.trend is Trend.WITHDRAWN or self._moved_away(finding, held, task, mates)):
+        work = work_for(finding, self._catalogue)
+        needs_none = finding.trend is Trend.WITHDRAWN or (finding.kind in _MAY_PASS and not work)
+        if task and held and (needs_none or self._moved_away(finding, held, task, mates)):
             self._take_out(finding, task)
         elif task and finding.trend is Trend.CLEARED:
             self._redraft(task, task.finding_ids, afresh=False)
-        if finding.is_standing and (work := work_for(finding, self._catalogue)):
+        if finding.is_standing and work:
             self._dispatch(finding, held, mates, work)
             self._note_sighting(finding, held)
 

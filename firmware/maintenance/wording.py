@@ -49,7 +49,9 @@ def place_of(finding: Finding) -> str:
     words = ", ".join(f"{part} {name}" for part, name in parts.items() if name)
     if finding.place_facts:
         words = ", ".join(filter(None, (module, None if finding.module else _position(finding) or finding.file)))
-    return ", ".join(filter(None, (finding.unit, words or _position(finding)))) or finding.file or finding.site or PLANT
+    return (
+        ", ".join(filter(None, (finding.subject, words or _position(finding)))) or finding.file or finding.site or PLANT
+    )
 
 
 def _position(finding: Finding) -> str | None:

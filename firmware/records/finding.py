@@ -7,6 +7,7 @@ from pydantic import AwareDatetime
 
 from firmware.records.clock import Moment
 from sync import Kind, Record
+from telemetry import PLANT
 from telemetry.facts import Fact
 
 
@@ -58,6 +59,7 @@ class Finding(Record):
     unverified: tuple[str, ...] = ()
 
     unit: str | None = None
+    units: tuple[str, ...] = ()  # Every unit that one event hit. `unit` is then None.
     quantity: str | None = None  # The reading that a sensor fault spoils.
     count: int | None = None
     energy_lost: float | None = None
@@ -97,6 +99,11 @@ class Finding(Record):
         if longitude is None or latitude is None or abs(longitude) > 180 or abs(latitude) > 90:
             return None
         return longitude, latitude
+
+    @property
+    def subject(self) -> str | None:
+        """Its unit, or the plant where one event hit several."""
+        return PLANT if self.units else self.unit
 
     @property
     def is_thermal(self) -> bool:

@@ -43,6 +43,7 @@ class DayYield(BaseModel, frozen=True, allow_inf_nan=False):
     energy: float | None  # Wh
     pr: float | None
     ratio: float | None  # Against the best unit.
+    losses: dict[str, float] = {}  # Wh by cause.
 
 
 class ThinChart(BaseModel, frozen=True, allow_inf_nan=False):
@@ -53,6 +54,17 @@ class ThinChart(BaseModel, frozen=True, allow_inf_nan=False):
     points: tuple[tuple[int, float], ...]
 
 
+class Standing(BaseModel, frozen=True, allow_inf_nan=False):
+    """A unit's figures from `start` to `end`, as in a `summary` line of `analyze`."""
+
+    start: date
+    end: date
+    reference: str
+    availability: float | None
+    degradation_per_year: float | None
+    degradation_interval: tuple[float, float] | None
+
+
 class Performance(Record):
     """A unit's latest days, and its charts of power (RP), voltage (RV) and current (RI)."""
 
@@ -60,6 +72,7 @@ class Performance(Record):
     site: str | None = None
     days: tuple[DayYield, ...] = ()
     charts: dict[str, ThinChart] = {}
+    standing: Standing | None = None
 
 
 class Tally(Record):

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from markupsafe import Markup
 
-from firmware.records import Performance, Soiling
+from firmware.records import Performance, Soiling, Standing
 from firmware.report.contents import Entry
 from firmware.report.diagnosis import NOT_A_LOSS, colour_units, daily_figures, plot_days, plot_residual
-from firmware.report.figures import new_figure
+from firmware.report.figures import GREY, new_figure
+from firmware.report.losses import COLOURS, by_cause, of_plant, plot_losses
 from firmware.report.soiling import profile_figure
 from firmware.report.svg import inline_svg
 from firmware.report.wording import Wording
@@ -32,6 +33,14 @@ class UnitTotal(NamedTuple):
     energy: float | None
     pr: float | None
     ratio: float | None
+    standing: Standing | None
+
+
+class LossTotal(NamedTuple):
+    cause: str
+    colour: str
+    energy: float
+    share: float  # Of what the plant would have given with no loss.
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,8 @@ class SiteCharts:
     totals: list[UnitTotal]
     residuals: dict[str, list[Drawing]]  # By unit.
     uncharted: int
+    losses: list[LossTotal]
+    loss_chart: list[Drawing]
 
 
 def draw_charts(
@@ -84,16 +95,29 @@ def _site(
     charted = [unit for unit in units if unit.charts]
     charted.sort(key=lambda unit: (gravest.get(unit.unit, np.inf), -_excursion(unit)))
     residuals = {unit.unit: _residuals(unit, entries, words) for unit in charted[:_MOST_CHARTED_UNITS]}
-    totals = sorted(map(_total, days, days.values()), key=lambda total: (total.ratio is None, total.ratio, total.unit))
-    return SiteCharts(site, yields, colours, totals, residuals, len(charted) - len(residuals))
+    totals = [_total(each, days[each.unit]) for each in units if each.days]
+    totals.sort(key=lambda total: (total.ratio is None, total.ratio, total.unit))
+    return SiteCharts(site, yields, colours, totals, residuals, len(charted) - len(residuals), *_losses(units, words))
 
 
-def _total(unit: str, days: Sequence[Day]) -> UnitTotal:
+def _losses(units: Sequence[Performance], words: Wording) -> tuple[list[LossTotal], list[Drawing]]:
+    days = of_plant((unit.unit, day.date, day.losses) for unit in units for day in unit.days)
+    if not (causes := by_cause(days)):
+        return [], []
+    given = of_plant((unit.unit, day.date, {"": day.energy or 0}) for unit in units for day in unit.days)
+    whole = sum(energy for _, energy in (*by_cause(given), *causes))
+    figure, [plot] = new_figure("", [""])
+    plot_losses(plot, days)
+    totals = [LossTotal(cause, COLOURS.get(cause, GREY), energy, energy / whole) for cause, energy in causes]
+    return totals, [Drawing("losses", inline_svg(figure, words, UTC))]
+
+
+def _total(unit: Performance, days: Sequence[Day]) -> UnitTotal:
     energies, prs, ratios = (
         [v for day in days if (v := getattr(day, name)) is not None] for name in ("energy", "pr", "ratio")
     )
     pr, ratio = (float(np.mean(values)) if values else None for values in (prs, ratios))
-    return UnitTotal(unit, len(days), sum(energies) if energies else None, pr, ratio)
+    return UnitTotal(unit.unit, len(days), sum(energies) if energies else None, pr, ratio, unit.standing)
 
 
 def _excursion(unit: Performance) -> float:
@@ -101,7 +125,11 @@ def _excursion(unit: Performance) -> float:
 
 
 def _residuals(unit: Performance, entries: Sequence[Entry], words: Wording) -> list[Drawing]:
-    findings = [entry.finding for entry in entries if entry.finding.unit == unit.unit and not entry.finding.is_thermal]
+    findings = [
+        entry.finding
+        for entry in entries
+        if unit.unit in (entry.finding.unit, *entry.finding.units) and not entry.finding.is_thermal
+    ]
     faults = [(f.start, f.end) for f in findings if f.start and f.end and f.kind not in NOT_A_LOSS]
     drawings = []
     for name, chart in unit.charts.items():

@@ -70,7 +70,7 @@ class Contents:
         units: set[object] = set()
         for entry in sorted(self.standing, key=lambda entry: -(entry.finding.yearly_energy_lost or 0)):
             finding = entry.finding
-            unit = (finding.site, finding.unit) if finding.unit and not finding.is_thermal else None
+            unit = (finding.site, finding.subject) if finding.subject and not finding.is_thermal else None
             if unit not in units and counted.keys().isdisjoint(entry.confirmed_by):
                 counted[entry.number] = finding
                 units |= {unit} - {None}

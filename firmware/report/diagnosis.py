@@ -15,8 +15,9 @@ from numpy.typing import NDArray
 
 from firmware.records import FACT_FIELDS
 from firmware.report.figures import AMBER, BLUE, GREEN, GREY, RED, label_dates, new_figure, save_figure
+from firmware.report.losses import DayLosses, by_cause, of_plant, plot_losses
 from firmware.report.spreadsheets import write_csv
-from telemetry import Day, Diagnosis, Fault, FaultKind, Month
+from telemetry import Day, Diagnosis, Fault, FaultKind, Loss, Month
 from telemetry.residuals import Chart
 
 if TYPE_CHECKING:
@@ -34,13 +35,33 @@ def write_diagnosis(diagnosis: Diagnosis, folder: Path, timezone: tzinfo, min_pr
     for name, kind, rows in tables:
         columns = [field.name for field in fields(kind) if field.name not in FACT_FIELDS]
         write_csv(folder / f"{name}.csv", columns, map(asdict, rows))
+    _write_losses(diagnosis, folder)
     if figure := draw_days(diagnosis.days or diagnosis.months, min_pr):
         save_figure(figure, folder / "days.png")
     for number, (unit, check) in enumerate(diagnosis.checks.items(), 1):
-        faults = [fault for fault in diagnosis.faults if fault.unit == unit and fault.kind not in NOT_A_LOSS]
+        faults = [
+            fault for fault in diagnosis.faults if unit in (fault.unit, *fault.units) and fault.kind not in NOT_A_LOSS
+        ]
         if check.charts:
             name = re.sub(r"[^\w-]+", "_", unit)[:60]
             save_figure(draw_residuals(unit, check.charts, faults, timezone), folder / f"ewma-{number:02}-{name}.png")
+
+
+def _write_losses(diagnosis: Diagnosis, folder: Path) -> None:
+    lost = {each.unit: each.daily_losses for each in diagnosis.summaries}
+    losses: list[DayLosses] = [
+        (day.unit, day.date, {cause.value: wh for cause, wh in lost[day.unit].get(day.date, {}).items()})
+        for day in diagnosis.days or diagnosis.months
+        if day.unit in lost
+    ]
+    rows = ({"date": day, "unit": unit, **{c: round(wh, 1) for c, wh in by.items()}} for unit, day, by in losses if by)
+    write_csv(folder / "losses.csv", ["date", "unit", *Loss], (dict.fromkeys(Loss) | row for row in rows))
+    if by_cause(days := of_plant(losses)):
+        figure, [plot] = new_figure("Losses by cause", ["kWh"])
+        plot_losses(plot, days)
+        figure.legend(loc="outside lower center", ncols=6, frameon=False)
+        label_dates(plot)
+        save_figure(figure, folder / "losses.png")
 
 
 def draw_days(days: Sequence[Day], min_pr: float) -> Figure | None:

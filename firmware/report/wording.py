@@ -124,8 +124,8 @@ class Wording:
             parts.append(self("candidates", names=", ".join(finding.candidates[:_NAMED_CANDIDATES]) + more))
         elif finding.module:
             parts.append(self("module", name=finding.module))
-        if finding.unit:
-            parts.insert(0, self("whole_plant") if finding.unit == PLANT else self("named_unit", name=finding.unit))
+        if finding.subject:
+            parts.insert(0, self("whole_plant") if finding.subject == PLANT else self("named_unit", name=finding.unit))
         return " · ".join(filter(None, parts)) or self.position(finding) or self.source(finding)
 
     def on_map(self, facts: Sequence[Fact]) -> str:

@@ -1,8 +1,8 @@
-"""The likely cause of a loss, from its shape."""
+"""The likely cause of a loss that no check has claimed, from its shape."""
 
 import numpy as np
 
-from telemetry.arrays import Indices, divide, quantile
+from telemetry.arrays import Indices, divide, quantile, spread
 from telemetry.english import fact
 from telemetry.facts import Fact
 from telemetry.inputs import Array, Mask
@@ -10,41 +10,35 @@ from telemetry.plant.group import LIT, UnitGroup
 from telemetry.results import Cause
 
 _HOT_AIR = 30.0  # °C
-_FREEZING = 1.0  # °C
 _STEADY = 0.5  # of its usual depth, which a steady loss keeps three quarters of the time
 _MIN_SLOTS = 4
 
 
 def likely_cause(group: UnitGroup, row: int, expected: Array, spell: slice) -> Cause | None:
     """`expected` is the output of a healthy unit in each slot."""
-    expected, output = expected[spell], group.output[row, spell]
-    loss = np.where(expected >= 2 * LIT, 1 - divide(output, expected), np.nan)
+    output = group.output[row]
+    loss = np.where(group.slots.within(spell) & (expected >= 2 * LIT), 1 - divide(output, expected), np.nan)
     deep = quantile(loss, 0.9)
     if np.isfinite(loss).sum() < _MIN_SLOTS or not deep > 0:
         return None
-    samples = group.units[row]
-    air_temp = samples.readings.air_temp
-    air = np.full(loss.size, np.nan) if air_temp is None else group.slots.mean(samples, air_temp)[spell]
     losing, spared = loss > deep / 2, loss < deep / 4
-    if _spread(output[losing]) < 0.03 and _spread(expected[losing]) > 0.1:
+    if spread(output[losing]) < 0.03 and spread(expected[losing]) > 0.1:
         return Cause.POWER_LIMIT
-    whole_plant = quantile(group.plant[spell][losing] / expected[losing], 0.5) < 0.8
-    if whole_plant and quantile(air[losing], 0.5) < _FREEZING:
-        return Cause.SNOW
     if group.holds_totals or quantile(loss, 0.25) > _STEADY * max(quantile(loss, 0.5), deep / 2):
         return Cause.ARRAY
-    if quantile(air[losing], 0.05) > _HOT_AIR - 1 and quantile(air[spared], 0.8) < quantile(air[losing], 0.2):
+    if only_in_heat(group, row, losing, spared):
         return Cause.OVERHEATING
-    return Cause.SHADE if _keeps_hours(group.slots.column(group.slots.start[spell]), losing, spared) else None
+    return Cause.SHADE if _keeps_hours(group.slots.column(group.slots.start), losing, spared) else None
+
+
+def only_in_heat(group: UnitGroup, row: int, losing: Mask, spared: Mask) -> bool:
+    air = group.reading(row, group.units[row].readings.air_temp)
+    return quantile(air[losing], 0.05) > _HOT_AIR - 1 and quantile(air[spared], 0.8) < quantile(air[losing], 0.2)
 
 
 def advice(cause: Cause) -> Fact:
-    """Where to look, for a cause that `likely_cause` gave."""
+    """Where to look."""
     return fact(f"cause_{cause}")
-
-
-def _spread(values: Array) -> float:
-    return (quantile(values, 0.9) - quantile(values, 0.1)) / (quantile(values, 0.5) or np.nan)
 
 
 def _keeps_hours(columns: Indices, losing: Mask, spared: Mask) -> bool:

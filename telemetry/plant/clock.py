@@ -1,21 +1,24 @@
 """A weather station whose clock differs from the inverter's, found by the edges of clouds."""
 
 from dataclasses import replace
-from itertools import groupby
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from telemetry.arrays import correlation
+from telemetry.arrays import clusters, column_quantile, correlation
 from telemetry.english import fact
 from telemetry.inputs import HOUR, Array
 from telemetry.results import Cause, Fault, FaultKind, new_fault
-from telemetry.samples import Samples, prepare
+from telemetry.samples import Samples
 
 _MAX_LAG = 6 * HOUR
 _MIN_MATCH = 0.35  # a correlation
 _MIN_EDGES = 12
+_EXPLAINED = 0.3  # the misfit of a day that an offset has set right
 _EDGE = 30.0  # W/m²
 _WORTH_A_VISIT = HOUR / 2
+_NEARBY = 3  # days with edges, to either side
+_SAME_FAULT = 14  # days
 
 
 def synchronise(samples: Samples) -> tuple[Samples, list[Fault]]:
@@ -23,24 +26,39 @@ def synchronise(samples: Samples) -> tuple[Samples, list[Fault]]:
     if samples.holds_totals or not samples.step:
         return samples, []
     days = list(samples.days.values())
-    lags = np.array([_lag(samples, day) for day in days])
-    if not np.nan_to_num(lags).any():
+    lags = _settled(samples, days, np.array([_lag(samples, day) for day in days]))
+    if not lags.any():
         return samples, []
-    # A clear day has no edges to go by, and tries the offsets of the days on either side that have.
-    told = np.flatnonzero(np.isfinite(lags))
-    nearest = [told[max(after - 1, 0) : after + 1] for after in told.searchsorted(np.arange(lags.size))]
-    lags = np.array([_best_fitting(samples, day, lags[near]) for day, near in zip(days, nearest, strict=True)])
     irradiance, faults = samples.irradiance.copy(), []
     for day, lag in zip(days, lags, strict=True):
         if lag:
             irradiance[day] = _at(samples, samples.irradiance, samples.time[day] - lag)
-    for large, group in groupby(range(lags.size), key=lambda day: abs(lags[day]) >= _WORTH_A_VISIT):
-        if large and (spell := list(group)):
-            span = samples.span(days[spell[0]].start, days[spell[-1]].stop - 1)
-            lag = np.median(lags[spell])
-            facts = [fact("clock_behind" if lag > 0 else "clock_ahead", minutes=abs(lag) / 60), fact("set_clocks")]
-            faults.append(new_fault(FaultKind.SENSOR_FAULT, samples.unit.id, span, facts, cause=Cause.LOGGER))
-    return prepare(samples.unit, replace(samples.readings, irradiance=irradiance), samples.timezone), faults
+    for spell in clusters(np.flatnonzero(np.abs(lags) >= _WORTH_A_VISIT), np.arange(lags.size), _SAME_FAULT):
+        span, lag = samples.span(days[spell[0]].start, days[spell[-1]].stop - 1), np.median(lags[spell])
+        facts = [fact("clock_behind" if lag > 0 else "clock_ahead", minutes=abs(lag) / 60), fact("set_clocks")]
+        faults.append(new_fault(FaultKind.SENSOR_FAULT, samples.unit.id, span, facts, cause=Cause.LOGGER))
+    return replace(samples.with_readings(irradiance=irradiance), sunshine=irradiance), faults
+
+
+def _settled(samples: Samples, days: list[slice], lags: Array) -> Array:
+    """A clock stays wrong for days, so an offset counts if another day nearby bears it out.
+
+    Edges can match by chance, and a clear day has none. Any other day takes the offset of those to either side.
+    """
+    told = np.flatnonzero(np.isfinite(lags))
+    if not lags[told].any():
+        return np.zeros(lags.size)
+    beside = sliding_window_view(np.pad(lags[told], _NEARBY, constant_values=np.nan), 2 * _NEARBY + 1)
+    agreeing = np.abs(beside - lags[told, None]) <= max(samples.step, 60)
+    is_shared = (agreeing.sum(axis=1) > min(_NEARBY, told.size - 1) / 2 + 0.5) | (lags.size == 1)
+    sure, offsets = told[is_shared], column_quantile(np.where(agreeing, beside, np.nan).T, 0.5)[is_shared]
+    settled = np.zeros(lags.size)
+    for number, day in enumerate(days):
+        after = int(sure.searchsorted(number))
+        near = offsets[max(after - 1, 0) : after + 1]
+        is_between = near.size == 2 and np.ptp(near) <= samples.step and abs(near[0]) >= _WORTH_A_VISIT
+        settled[number] = near[1] if is_between else _best_fitting(samples, day, near)
+    return settled
 
 
 def _lag(samples: Samples, day: slice) -> float:
@@ -62,13 +80,14 @@ def _lag(samples: Samples, day: slice) -> float:
 
 
 def _best_fitting(samples: Samples, day: slice, lags: Array) -> float:
-    """Edges can match by chance, so an offset must also halve the misfit of the day's whole curve."""
+    """An offset must halve the misfit of the day's whole curve."""
 
     def misfit(lag: float) -> float:
         sun = _at(samples, samples.irradiance, samples.time[day] - lag)
         return float(np.nan_to_num(1 - correlation(sun, samples.power[day]), nan=1)) * (2 if lag else 1)
 
-    return min([0.0, *lags], key=misfit)
+    best = min([0.0, *lags], key=misfit)
+    return float(best) if misfit(best) < _EXPLAINED else 0.0
 
 
 def _at(samples: Samples, values: Array, times: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Daylight with no readings. It says nothing of the plant, only of the logger."""
+"""Daylight with no readings. Mostly it tells only of the logger."""
 
 from collections.abc import Iterator
 
@@ -7,12 +7,14 @@ import numpy as np
 from telemetry.arrays import clusters
 from telemetry.english import fact
 from telemetry.inputs import HOUR, Array
+from telemetry.physics import STC_IRRADIANCE
 from telemetry.plant.daylight import Daylight
 from telemetry.plant.group import LIT, UnitGroup
 from telemetry.results import Cause, Fault, FaultKind, new_fault
 
 _MIN_HOURS = 0.5
 _SHORTEST_NIGHT = 6 * HOUR
+_SILENT_HOURS = 8.0  # of daylight
 _PROBE = 300  # s
 _MAX_PROBES = 10_000
 
@@ -39,7 +41,16 @@ def find_gaps(group: UnitGroup, row: int, daylight: Daylight, as_logged: Array) 
         hours = missed[run].sum()
         missing = fact("gap_days", days=hours / 24) if group.holds_totals else fact("gap_hours", hours=hours)
         span = samples.moment(starts[run[0]]), samples.moment(ends[run[-1]])
-        yield new_fault(FaultKind.NO_DATA, samples.unit.id, span, [missing], cause=Cause.LOGGER)
+        if run[-1] == known.size - 1 and _others_reported(group, row, starts[-1]):
+            yield new_fault(FaultKind.NO_DATA, samples.unit.id, span, [missing, fact("silent")], cause=Cause.SILENCE)
+        else:
+            yield new_fault(FaultKind.NO_DATA, samples.unit.id, span, [missing], cause=Cause.LOGGER)
+
+
+def _others_reported(group: UnitGroup, row: int, since: float) -> bool:
+    """For long enough that a late upload is no excuse. An inverter that is dead often says nothing at all."""
+    hours = group.slots.hours @ ((group.slots.start >= since) & (group.others[row] >= LIT))
+    return bool(hours >= (2 * 24 if group.holds_totals else _SILENT_HOURS)) and not group.units[row].is_input
 
 
 def _daylight_hours(group: UnitGroup, row: int, daylight: Daylight, start: float, end: float) -> float:
@@ -47,5 +58,8 @@ def _daylight_hours(group: UnitGroup, row: int, daylight: Daylight, start: float
     probes = np.linspace(start, end, min(int((end - start) // _PROBE), _MAX_PROBES), endpoint=False)
     by_habit = np.mean(daylight.usual_output(probes) >= 2 * LIT) * (end - start)
     slots = slice(*np.searchsorted(group.slots.start, [start, end]))
-    witnessed = np.sum(np.fmax(group.peers[row, slots], group.sun[row, slots]) >= 2 * LIT) * group.slots.step
+    witnessed = (
+        np.sum(np.fmax(group.others[row, slots], group.irradiance[row, slots] / STC_IRRADIANCE) >= 2 * LIT)
+        * group.slots.step
+    )
     return float(max(by_habit, witnessed) / HOUR)

@@ -1,14 +1,15 @@
 """Units that can be compared, on one grid of time slots."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
 
-from telemetry.arrays import column_quantile, divide, median_of_others, quantile, ratio_of_sums, top
+from telemetry.arrays import Indices, column_quantile, divide, first_known, median_of_others, quantile, top
 from telemetry.inputs import Array, Mask
 from telemetry.physics import STC_TEMPERATURE, relative_power
+from telemetry.plant.likeness import families
 from telemetry.plant.slots import Slots
 from telemetry.samples import Samples
 
@@ -26,10 +27,12 @@ class UnitGroup:
     power: Array  # W
     scale: Array  # each unit's usual W when the plant is at full output; NaN if it never ran
     output: Array  # power over scale, where the unit ran throughout the slot
-    peers: Array  # the median output of the others that ran
+    family: Indices  # for each unit, a number that it shares with those that face the same way
+    peers: Array  # the median output of the others of its family that ran
+    others: Array  # the same of all the others, whichever way they face
     plant: Array  # the median output of all that ran, for each slot
     irradiance: Array
-    sun: Array  # power per nameplate W that the weather allows
+    sun: Array  # power per nameplate W that the weather allows; NaN with no sensor that tells it
 
     @classmethod
     def of(cls, units: Sequence[Samples]) -> "UnitGroup":
@@ -46,11 +49,21 @@ class UnitGroup:
             # A stop in good light spoils the slots beside it too: the unit ran for only part of them.
             stopped = ~ran & np.isfinite(power) & (rough >= LIT)
             output[np.roll(stopped, 1, axis=1) | np.roll(stopped, -1, axis=1)] = np.nan
-        irradiance = np.array([slots.mean(samples, samples.irradiance) for samples in units])
-        temperature = np.array([slots.mean(samples, samples.temperature) for samples in units])
-        sun = relative_power(irradiance, np.nan_to_num(temperature, nan=STC_TEMPERATURE))
-        peers, plant = median_of_others(output), column_quantile(output, 0.5)
-        return cls(units, slots, power, scale, output, peers, plant, irradiance, sun)
+        peers = others = median_of_others(output)
+        plant = column_quantile(output, 0.5)
+        family = families(slots, output, plant, [samples.unit.mount for samples in units])
+        if np.ptp(family):
+            peers = np.empty_like(others)
+            for number in np.unique(family):
+                peers[family == number] = median_of_others(output[family == number])
+        return cls(units, slots, power, scale, output, family, peers, others, plant, *_weather(units, slots))
+
+    def with_weather_of(self, units: Sequence[Samples]) -> "UnitGroup":
+        """The same units, with other irradiance."""
+        if all(new is old for new, old in zip(units, self.units, strict=True)):
+            return self
+        irradiance, sun = _weather(units, self.slots)
+        return replace(self, units=units, irradiance=irradiance, sun=sun)
 
     @property
     def holds_totals(self) -> bool:
@@ -60,12 +73,20 @@ class UnitGroup:
         """From the start of one slot to the end of another."""
         return self.units[0].moment(self.slots.start[first]), self.units[0].moment(self.slots.end[last])
 
+    def like(self, row: int) -> Mask:
+        """A unit's family, with itself."""
+        return np.asarray(self.family == self.family[row])
+
+    def given(self, row: int) -> Array:
+        """Like `output`, but through stops too."""
+        return np.asarray(self.power[row] / self.scale[row])
+
     def at_limit(self, row: int) -> Mask:
         """Slots in which a unit may be clipping."""
         return np.asarray(self.power[row] >= (np.inf if self.holds_totals else 0.97 * top(self.power[row])))
 
-    def faces_as_peers(self, row: int, among: Mask) -> bool:
-        """Whether a unit's ratio to its peers stays level from morning to evening."""
+    def keeps_step(self, row: int, among: Mask) -> bool:
+        """Whether a unit's ratio to its peers stays level from morning to evening: a finer test than its family."""
         lit = among & (self.peers[row] >= LIT)
         ratios = self.slots.table(np.where(lit, divide(self.output[row], self.peers[row]), np.nan))
         profile = column_quantile(ratios, 0.5)
@@ -75,11 +96,30 @@ class UnitGroup:
         """A unit's output for each unit of `sun`, when it does well."""
         return quantile(divide(self.output[row], self.sun[row])[self.output[row] >= 3 * LIT], 0.75)
 
+    def reading(self, row: int, values: Array | Mask | None) -> Array:
+        """Any reading of a unit, in the slots."""
+        return np.full(self.plant.size, np.nan) if values is None else self.slots.mean(self.units[row], values)
+
+    def air(self, row: int) -> Array:
+        """°C. Modules with no sun on them are as cold as the air, so their thermometer stands in."""
+        readings = self.units[row].readings
+        return first_known(self.reading(row, readings.air_temp), self.reading(row, readings.module_temp))
+
+
+def _weather(units: Sequence[Samples], slots: Slots) -> tuple[Array, Array]:
+    irradiance = np.array([slots.mean(samples, samples.irradiance) for samples in units])
+    sun = np.full_like(irradiance, np.nan)
+    for row, samples in enumerate(units):
+        if samples.sensor:
+            temperature = np.nan_to_num(slots.mean(samples, samples.temperature), nan=STC_TEMPERATURE)
+            sun[row] = relative_power(irradiance[row], temperature)
+    return irradiance, sun
+
 
 def _usual_ratio(values: Array, reference: Array, slots: Slots) -> float:
     """The median day's, in which each day counts by its light."""
-    days = np.array(
-        [(ratio_of_sums(values[day], reference[day]), np.nansum(reference[day])) for day in slots.days.values()]
+    ratios, light = slots.ratio_by_day(values, reference), slots.by_day(reference)
+    known = np.isfinite(ratios)
+    return (
+        float(np.quantile(ratios[known], 0.5, weights=light[known], method="inverted_cdf")) if known.any() else np.nan
     )
-    ratios, light = days[np.isfinite(days[:, 0])].T
-    return float(np.quantile(ratios, 0.5, weights=light, method="inverted_cdf")) if ratios.size else np.nan

@@ -1,22 +1,23 @@
 """The pyranometer, judged by the plant that it is meant to judge."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from telemetry.arrays import clusters, divide, quantile, runs, top
+from telemetry.arrays import Indices, clusters, column_quantile, divide, first_known, quantile, runs, top
 from telemetry.english import fact
-from telemetry.inputs import DAY, Array, Mask
+from telemetry.inputs import DAY, Mask
 from telemetry.physics import DAYLIGHT, STC_IRRADIANCE
 from telemetry.plant.group import LIT, UnitGroup
+from telemetry.plant.limits import clipped_slots
+from telemetry.plant.snow import was_freezing
 from telemetry.results import Cause, Fault, FaultKind, new_fault
-from telemetry.samples import Samples, prepare
+from telemetry.samples import Samples
 
 _DARK = 20.0  # W/m²
 _STANDBY = 200.0  # W, more than a meter shows at night
 _COVERED = 0.4  # of the irradiance that the output implies
 _IMPOSSIBLE = 1350.0  # W/m² for an hour; only a cloud's edge gives more, and briefly
 _LONGEST_DAY = 22.0  # hours of daylight
+_VISIT_HOURS = 4.0
 _DRIFT = 1.1  # of a day's output per irradiance, against the usual day's
 _DRIFT_BEGINS = 1.02
 _MIN_DAYS = 3
@@ -31,30 +32,45 @@ def without_false_irradiance(group: UnitGroup, row: int) -> tuple[Samples, list[
         return samples, []
     low_days, high_days = _drifted(group, row)
     too_low, too_high = _covered(group, row) | low_days, _impossible(group, row) | high_days
-    faults = []
-    for wrong, how in ((too_low, "read_too_low"), (too_high, "read_too_high")):
-        for spell in clusters(np.flatnonzero(wrong), slots.start, _SAME_FAULT):
-            span, facts = group.span(spell[0], spell[-1]), [fact("pyranometer_left_out"), fact(how)]
-            faults.append(new_fault(FaultKind.SENSOR_FAULT, samples.unit.id, span, facts, cause=Cause.SENSOR))
-    if faults:
-        irradiance = np.where((too_low | too_high)[slots.at(samples.time)], np.nan, samples.irradiance)
-        samples = prepare(samples.unit, replace(samples.readings, irradiance=irradiance), samples.timezone)
-    return samples, faults
+    if not (wrong := too_low | too_high).any():
+        return samples, []
+    frost, low = was_freezing(group, row), clusters(np.flatnonzero(too_low), slots.start, _SAME_FAULT)
+    spells = [(spell, "read_too_low") for spell in low if _is_worth_a_visit(group, spell, frost)]
+    spells += [(each, "read_too_high") for each in clusters(np.flatnonzero(too_high), slots.start, _SAME_FAULT)]
+    faults = [
+        new_fault(
+            FaultKind.SENSOR_FAULT,
+            samples.unit.id,
+            group.span(spell[0], spell[-1]),
+            [fact("pyranometer_left_out"), fact(how)],
+            cause=Cause.SENSOR,
+        )
+        for spell, how in spells
+    ]
+    return samples.with_readings(irradiance=np.where(wrong[slots.at(samples.time)], np.nan, samples.irradiance)), faults
+
+
+def _is_worth_a_visit(group: UnitGroup, spell: Indices, frost: Mask) -> bool:
+    """A cloud can stay over the sensor alone for an hour or two, and snow on it melts by itself."""
+    is_snow = frost[spell].all() and np.ptp(group.slots.start[spell]) < _NEARBY
+    return not is_snow and bool(group.slots.hours[spell].sum() >= _VISIT_HOURS)
 
 
 def sensor_moved(group: UnitGroup, row: int, spell: slice) -> bool:
-    """Whether, against the days around a spell, the peaks of irradiance changed while those of output did not."""
+    """Whether the peaks of irradiance changed while those of output did not, across the spell's edge.
+
+    Only days near that edge count, since the seasons move both. A plant that clips has no peaks to tell by.
+    """
     start = group.slots.start
-    around = (start > start[spell][0] - _NEARBY) & (start < start[spell][-1] + _NEARBY)
-    around[spell] = False
-    if group.slots.hours[around & (group.plant >= LIT)].sum() < 8 * _MIN_DAYS:
+    first, last = start[spell][0], start[spell][-1]
+    edge = first if first - start[0] >= min(start[-1] - last, _NEARBY) else last
+    near, inside = np.abs(start - edge) < _NEARBY, group.slots.within(spell)
+    if group.slots.hours[near & ~inside & (group.plant >= LIT)].sum() < 8 * _MIN_DAYS:
         return False
-    output, sun = (_peak_change(values, spell, around) for values in (group.plant, group.sun[row]))
-    return abs(output - 1) < 0.03 and abs(sun - 1) > 0.06
-
-
-def _peak_change(values: Array, spell: slice, around: Mask) -> float:
-    return top(values[spell]) / (top(values[around]) or np.nan)
+    output, sun = (
+        top(each[near & inside]) / (top(each[near & ~inside]) or np.nan) for each in (group.plant, group.sun[row])
+    )
+    return abs(output - 1) < 0.03 and abs(sun - 1) > 0.06 and not (clipped_slots(group, row) & near & inside).any()
 
 
 def _lasting(group: UnitGroup, wrong: Mask, hours: float) -> Mask:
@@ -68,8 +84,12 @@ def _covered(group: UnitGroup, row: int) -> Mask:
     irradiance = group.irradiance[row]
     samples = group.units[row]
     dead = top(irradiance) < _DARK and samples.full_power > _STANDBY
-    implied = group.plant * (STC_IRRADIANCE if dead else top(irradiance))
+    implied = first_known(group.peers[row], group.output[row], group.plant) * (
+        STC_IRRADIANCE if dead else top(irradiance)
+    )
     by_nameplate = STC_IRRADIANCE * group.power[row] / (samples.unit.peak_power or np.nan)
+    if not (dead or samples.sensor):
+        return np.zeros(irradiance.size, bool)
     short = irradiance < _COVERED * np.fmax(implied, by_nameplate)
     sure = _lasting(group, short & (group.plant >= 2.5 * LIT), hours=1)
     for run in runs(short):
@@ -90,9 +110,11 @@ def _impossible(group: UnitGroup, row: int) -> Mask:
 
 def _drifted(group: UnitGroup, row: int) -> tuple[Mask, Mask]:
     """The days on which the sensor read low, and those on which it read high."""
-    gain = np.where(group.plant >= 2 * LIT, divide(group.plant, group.sun[row]), np.nan)
-    days = [day for day in group.slots.days.values() if np.isfinite(gain[day]).any()]
-    gains = np.array([quantile(gain[day], 0.5) for day in days])
+    output = np.where(group.at_limit(row), np.nan, column_quantile(group.output[group.like(row)], 0.5))
+    gain = np.where(output >= 2 * LIT, divide(output, group.sun[row]), np.nan)
+    gains = column_quantile(group.slots.table(gain).T, 0.5)
+    days = [day for day, known in zip(group.slots.days.values(), np.isfinite(gains), strict=True) if known]
+    gains = gains[np.isfinite(gains)]
     usual = quantile(gains, 0.5)
     low, high = np.zeros((2, gain.size), bool)
     for wrong, departure in ((low, gains / usual), (high, usual / gains)):

@@ -5,79 +5,22 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import timedelta
 
-import numpy as np
-
-from telemetry.arrays import ratio_error, ratio_of_sums
-from telemetry.english import ENGLISH, fact
+from telemetry.arrays import ratio_of_sums
 from telemetry.facts import Fact
-from telemetry.inputs import DAY
-from telemetry.plant.causes import advice, likely_cause
-from telemetry.plant.group import UnitGroup
 from telemetry.plant.peers import Comparison
-from telemetry.plant.pyranometer import sensor_moved
-from telemetry.results import LOSS_KINDS, PLANT, Cause, Fault, FaultKind, Note, new_fault
-
-_OWN_LOSS = 0.95  # of the peers' output
-_MILD, _LASTING_DAYS, _MANY_UNITS = 0.85, 2, 5
-_BEYOND_SENSOR = 0.75  # of the output that the sun implies: no working pyranometer reads so high
+from telemetry.results import LOSS_KINDS, PLANT, Cause, Fault, FaultKind
 
 _SAME_MOMENT = timedelta(hours=1)
 
 
-def confirm_with_peers(comparison: Comparison, row: int, charted: Sequence[Fault]) -> tuple[list[Fault], list[Fault]]:
-    """The charts' faults that stand, with their causes; and the dips that do not."""
-    group = comparison.group
-    expected = group.sun[row] * group.sun_gain(row)
-    standing, shared = [], []
-    for fault in charted:
-        spell = group.slots.between(fault.start, fault.end)
-        # Voltage hardly depends on the light, so what it shows needs no confirming.
-        if fault.kind not in (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING) or spell.stop <= spell.start:
-            standing.append(fault)
-            continue
-        against_peers = comparison.against_others(row, spell)
-        deep = ratio_of_sums(group.output[row, spell], expected[spell]) < _BEYOND_SENSOR
-        # The chart chose the spell for being low, so the peers must confirm it by a clear margin.
-        margin = 2 * ratio_error(group.output[row, spell], group.peers[row, spell])
-        if (against_peers + margin >= _OWN_LOSS and not deep) or _has_passed(group, row, fault, against_peers):
-            shared.append(fault)
-        elif np.isnan(against_peers) and (fault.end - fault.start).days and sensor_moved(group, row, spell):
-            span, facts = (fault.start, fault.end), [fact("pyranometer_drift")]
-            standing.append(new_fault(FaultKind.SENSOR_FAULT, fault.unit, span, facts, cause=Cause.SENSOR))
-        elif fault.kind is FaultKind.UNDERPERFORMANCE and (cause := likely_cause(group, row, expected, spell)):
-            advised = (*fault.facts, advice(cause))
-            standing.append(replace(fault, cause=cause, detail=ENGLISH.say(advised), facts=advised))
-        else:
-            standing.append(fault)
-    named = (FaultKind.OPEN_STRING, FaultKind.SHORTED_MODULES)
-    return [replace(f, cause=f.cause or Cause.ARRAY) if f.kind in named else f for f in standing], shared
-
-
-def _has_passed(group: UnitGroup, row: int, fault: Fault, against_peers: float) -> bool:
-    """Among many units, one is always a little low for a day. Once it is back, a crew would find nothing to mend."""
-    recovered = group.units[row].time[-1] - fault.end.timestamp() > DAY
-    brief = (fault.end - fault.start).days < _LASTING_DAYS
-    mild = fault.kind is FaultKind.UNDERPERFORMANCE and against_peers > _MILD
-    return bool(len(group.units) >= _MANY_UNITS and mild and brief and recovered)
-
-
-def note_on_dips(dips: Sequence[Fault], units: int) -> Note:
-    """A note on the dips that did not stand, so that none passes in silence."""
-    dipped = list(dict.fromkeys(dip.unit for dip in dips))
-    first, last = min(dip.start for dip in dips), max(dip.end for dip in dips)
-    text = (
-        f"{'all units' if len(dipped) == units else ', '.join(dipped)} dipped against the pyranometer between "
-        f"{first:%Y-%m-%d} and {last:%Y-%m-%d}, but the peers came close or it soon passed, so it is no finding"
-    )
-    return Note("", text)
-
-
 def combine(comparison: Comparison, row: int, weak: Sequence[Fault], charted: Sequence[Fault]) -> list[Fault]:
-    """A loss that both the peers and the charts saw takes the more exact name, and the whole span."""
-    slots, rest, combined = comparison.group.slots, list(charted), []
+    """A loss that both the days and the charts show takes the more exact name, and the whole span."""
+    group, slots, rest, combined = comparison.group, comparison.group.slots, list(charted), []
 
     def depth(fault: Fault) -> float:
-        return comparison.against_others(row, slots.between(fault.start, fault.end))
+        spell = slots.between(fault.start, fault.end)
+        alone = ratio_of_sums(group.output[row, spell], group.sun[row, spell])
+        return comparison.against_others(row, spell) if group.like(row).sum() > 1 else alone
 
     for fault in weak:
         overlapping = [f for f in rest if f.kind in LOSS_KINDS and f.start < fault.end and fault.start < f.end]
@@ -142,6 +85,46 @@ def merge_shared(faults: Sequence[Fault], units: int) -> list[Fault]:
         everywhere = len({fault.unit for fault in same}) == units
         merged += [replace(same[0], unit=PLANT)] if everywhere else same
     return merged
+
+
+def merge_events(faults: Sequence[Fault], units: Collection[str]) -> list[Fault]:
+    """A trip of the plant, or a loss that came over all of `units` at once, is one fault that names them."""
+    events: list[list[Fault]] = []
+    merged = []
+    for fault in sorted(faults, key=lambda fault: fault.start):
+        is_shared = fault.cause in (Cause.GRID, Cause.SNOW) or fault.kind is FaultKind.UNDERPERFORMANCE
+        if not (is_shared and fault.unit in units):
+            merged.append(fault)
+        elif event := next((each for each in events[-len(units) :] if _is_one_event(each, fault)), None):
+            event.append(fault)
+        else:
+            events.append([fault])
+    for event in events:
+        needed = 2 if event[0].cause in (Cause.GRID, Cause.SNOW) else max(len(units), 2)
+        merged += [_as_one(event)] if len(event) >= needed else event
+    return merged
+
+
+def _is_one_event(event: list[Fault], fault: Fault) -> bool:
+    first = event[0]
+    if first.kind is not fault.kind or fault.unit in {each.unit for each in event}:
+        return False
+    if Cause.GRID in (first.cause, fault.cause) or Cause.SNOW in (first.cause, fault.cause):
+        return first.cause is fault.cause and fault.start < first.end
+    return _coincide(first, fault)
+
+
+def _as_one(event: list[Fault]) -> Fault:
+    known = [fault.energy_lost for fault in event if fault.energy_lost is not None]
+    return replace(
+        max(event, key=lambda fault: fault.end - fault.start),
+        unit=PLANT,
+        units=tuple(sorted(fault.unit for fault in event)),
+        start=min(fault.start for fault in event),
+        end=max(fault.end for fault in event),
+        energy_lost=sum(known) if known else None,
+        over=all(fault.over for fault in event),
+    )
 
 
 def _coincide(one: Fault, other: Fault) -> bool:

@@ -1,7 +1,9 @@
 """Readings that cannot be true: values that stand still, and DC power far above the AC."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -11,10 +13,11 @@ from telemetry.facts import Fact
 from telemetry.inputs import Array, Mask
 from telemetry.plant.clock import synchronise
 from telemetry.results import Cause, Fault, FaultKind, new_fault
-from telemetry.samples import Samples, prepare
+from telemetry.samples import Samples
 
 _MIN_REPEATS = 4
 _LONGER_THAN_SUN = 14.0  # hours; no plateau of clipping lasts so long
+_LONGEST_THAW = 14 * 24.0  # hours
 _STUCK_HOURS = {"irradiance": 2, "ac_power": 3, "dc_power": 3, "dc_current": 3, "module_temp": 12, "air_temp": 24}
 _NIGHT_SHARE = 0.02  # of the top value: an offset that stands all night is harmless
 _MIN_COUNTS = 20  # of the sensor's resolution; a coarse one repeats itself honestly
@@ -26,6 +29,17 @@ def clean(samples: Samples) -> tuple[Samples, list[Fault]]:
     samples, faults = _without_broken(samples)
     samples, offsets = synchronise(samples)
     return samples, faults + offsets
+
+
+def without_battery(samples: Samples) -> Samples | None:
+    """For a hybrid inverter, whose AC side follows the battery and the loads: the samples with its DC power instead."""
+    in_the_dark = (samples.dc_power < 0.01 * top(samples.dc_power)) & (samples.power > 0.05 * samples.full_power)
+    if not in_the_dark.any():
+        return None
+    # A DC meter that has died reads nothing at noon too.
+    is_metered = [top(samples.dc_power[day]) > 0.2 * samples.full_power for day in samples.days.values()]
+    days = sum(samples.hours[day] @ in_the_dark[day] >= 2 for day in compress(samples.days.values(), is_metered))
+    return samples.with_readings(ac_power=samples.dc_power) if days > sum(is_metered) / 3 else None
 
 
 def _without_broken(samples: Samples) -> tuple[Samples, list[Fault]]:
@@ -40,8 +54,21 @@ def _without_broken(samples: Samples) -> tuple[Samples, list[Fault]]:
                 new_fault(FaultKind.SENSOR_FAULT, samples.unit.id, span, [seen], cause=Cause.SENSOR, quantity=name)
             )
         if cleaned:
-            samples = prepare(samples.unit, replace(samples.readings, **cleaned), samples.timezone)
-    return samples, faults
+            samples = samples.with_readings(**cleaned)
+            samples = replace(samples, sunshine=samples.irradiance)
+    return samples, _one_for_a_frozen_logger(faults)
+
+
+def _one_for_a_frozen_logger(faults: list[Fault]) -> list[Fault]:
+    by_span = defaultdict(list)
+    for fault in faults:
+        by_span[fault.start, fault.end].append(fault)
+    return [
+        new_fault(FaultKind.SENSOR_FAULT, same[0].unit, span, [fact("frozen")], cause=Cause.LOGGER)
+        if len(same) > 1
+        else same[0]
+        for span, same in by_span.items()
+    ]
 
 
 _Broken = tuple[str, slice, Fact]  # the quantity, its rows, and what was seen
@@ -59,6 +86,8 @@ def _stuck_values(samples: Samples) -> Iterator[_Broken]:
             rows = slice(repeats.start, repeats.stop + 1)
             if rows.stop - rows.start < _MIN_REPEATS or (hours := samples.hours[rows].sum()) < min_hours:
                 continue
+            if name.endswith("_temp") and abs(values[rows.start]) <= 1 and hours < _LONGEST_THAW:
+                continue  # melting snow holds a thermometer at 0 °C, and some read no lower
             if (hours >= _LONGER_THAN_SUN and name != "module_temp") or not _is_honest_plateau(
                 samples, name, values, rows
             ):

@@ -1,5 +1,6 @@
 """Hours in which a unit falls behind day after day. A window of days follows them through the seasons."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from telemetry.facts import Fact
 from telemetry.inputs import DAY, Array, Mask
 from telemetry.plant.causes import likely_cause
 from telemetry.plant.group import LIT, UnitGroup
+from telemetry.plant.lighting import sensor_unlikeness
 from telemetry.results import Cause, Fault, FaultKind, new_fault
 
 _WINDOW = 15  # days
@@ -21,26 +23,33 @@ _DIP_AGAINST_PEERS = 0.87
 _DIP_AGAINST_SUN = 0.78  # glass reflects a low sun that a pyranometer's dome takes in
 _HIGH_SUN = 0.3  # under this, a pyranometer a little out of plane looks like shade
 _MIN_LOSS = 0.005  # of the energy of the days concerned
+_ENDS_OF_DAY = 0.1  # of its light
 _OTHER_ASPECT = 0.4  # of the bright hours: so long a "shadow" is an array that faces another way
 
 
 @dataclass(frozen=True)
 class Shade:
     slots: Mask
+    expected: Array  # the output without it
     faults: list[Fault]
 
 
-def find_shade(group: UnitGroup, row: int) -> Shade:
+def find_shade(group: UnitGroup, row: int, free: Mask) -> Shade:
     """Against the peers, or else against the sun, which also shows a shadow that falls on every unit."""
     if not group.holds_totals and len(group.slots.days) >= _MIN_DAYS:
         sun = np.where(group.sun[row] >= _HIGH_SUN, group.sun[row] * group.sun_gain(row), np.nan)
         for reference, dip in ((group.peers[row], _DIP_AGAINST_PEERS), (sun, _DIP_AGAINST_SUN)):
-            shaded, expected = _recurring_dips(group, row, reference, dip)
-            if reference is not sun and not group.faces_as_peers(row, ~shaded):
+            shaded, expected = _recurring_dips(group, row, np.where(free, reference, np.nan), dip)
+            if not shaded.any():
                 continue
-            if faults := _faults(group, row, shaded, expected):
-                return Shade(shaded | np.roll(shaded, 1) | np.roll(shaded, -1), faults)  # with the shadow's edges
-    return Shade(np.zeros(group.plant.size, bool), [])
+            if sensor_unlikeness(group, row) > 1 if reference is sun else not group.keeps_step(row, free & ~shaded):
+                continue
+            if seasons := list(_seasons(group, row, shaded, expected)):
+                worth_a_trip = [s for s in seasons if reference is not sun or not _is_low_sun(group, row, s)]
+                faults = [_fault(group, row, season, expected) for season in worth_a_trip]
+                with_edges = shaded | np.roll(shaded, 1) | np.roll(shaded, -1)
+                return Shade(with_edges, expected, faults)
+    return Shade(np.zeros(group.plant.size, bool), group.plant, [])
 
 
 def _recurring_dips(group: UnitGroup, row: int, reference: Array, dip: float) -> tuple[Mask, Array]:
@@ -67,26 +76,31 @@ def _windows(table: Array | Mask) -> Array:
     return sliding_window_view(np.pad(table, ((_WINDOW // 2,) * 2, (0, 0))), _WINDOW, axis=0)
 
 
-def _faults(group: UnitGroup, row: int, shaded: Mask, expected: Array) -> list[Fault]:
+def _seasons(group: UnitGroup, row: int, shaded: Mask, expected: Array) -> Iterator[Indices]:
     slots, output = group.slots, group.output[row]
-    found = np.flatnonzero(shaded & (output < 0.9 * expected))
-    faults = []
-    for season in clusters(found, slots.start, 4 * _WINDOW * DAY):
-        if np.unique(slots.calendar()[0][season]).size < _MIN_DAYS:
-            continue
-        spell = slice(season[0], season[-1] + 1)
-        lost = (expected - output)[season] @ slots.hours[season]
-        if lost < _MIN_LOSS * np.nansum((expected * slots.hours)[spell]):
-            continue
-        if likely_cause(group, row, expected, spell) in (Cause.OVERHEATING, Cause.POWER_LIMIT):
-            continue
-        depth = 1 - ratio_of_sums(output[season], expected[season])
-        low, hours = fact("low_each_day", percent=100 * depth), _hours_of_day(group, season)
-        facts = [low, *hours, fact("look_for_shade"), fact("hours_left_out")]
-        unit, span = group.units[row].unit.id, group.span(season[0], season[-1])
-        energy = float(lost * group.scale[row])
-        faults.append(new_fault(FaultKind.SHADING, unit, span, facts, energy_lost=energy, cause=Cause.SHADE))
-    return faults
+    for season in clusters(np.flatnonzero(shaded & (output < 0.9 * expected)), slots.start, 4 * _WINDOW * DAY):
+        spell, lost = slice(season[0], season[-1] + 1), (expected - output)[season].sum()
+        matters = np.unique(slots.day[season]).size >= _MIN_DAYS and lost >= _MIN_LOSS * np.nansum(expected[spell])
+        if matters and likely_cause(group, row, expected, spell) not in (Cause.OVERHEATING, Cause.POWER_LIMIT):
+            yield season
+
+
+def _is_low_sun(group: UnitGroup, row: int, season: Indices) -> bool:
+    """The horizon and the next row shade a whole plant at the ends of the day, and no crew can move them."""
+    light = np.nan_to_num(group.sun[row])
+    daily = group.slots.by_day(light)
+    passed = (light.cumsum() - (daily.cumsum() - daily)[group.slots.day])[season] / daily[group.slots.day[season]]
+    return quantile(np.minimum(passed, 1 - passed), 0.75) < _ENDS_OF_DAY
+
+
+def _fault(group: UnitGroup, row: int, season: Indices, expected: Array) -> Fault:
+    output = group.output[row]
+    depth = 1 - ratio_of_sums(output[season], expected[season])
+    low, hours = fact("low_each_day", percent=100 * depth), _hours_of_day(group, season)
+    facts = [low, *hours, fact("look_for_shade"), fact("hours_left_out")]
+    unit, span = group.units[row].unit.id, group.span(season[0], season[-1])
+    energy = float((expected - output)[season] @ group.slots.hours[season] * group.scale[row])
+    return new_fault(FaultKind.SHADING, unit, span, facts, energy_lost=energy, cause=Cause.SHADE)
 
 
 def _hours_of_day(group: UnitGroup, shaded: Indices) -> list[Fact]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class Slots:
             end = start + step
         return cls(start, end, split_days(start, slowest.timezone), step)
 
-    @property
+    @cached_property
     def hours(self) -> Array:
         return (self.end - self.start) / HOUR
 
@@ -63,10 +64,39 @@ class Slots:
         first = np.searchsorted(self.end, start.timestamp(), side="right")
         return slice(int(first), int(np.searchsorted(self.start, end.timestamp())))
 
+    @cached_property
+    def day(self) -> Indices:
+        """Each slot's place among `days`."""
+        return np.arange(len(self.days)).repeat([day.stop - day.start for day in self.days.values()])
+
+    @cached_property
+    def day_numbers(self) -> Indices:
+        """Each of `days`, counted from the first."""
+        numbers = np.array([day.toordinal() for day in self.days], np.intp)
+        return np.asarray(numbers - numbers[0])
+
+    def by_day(self, values: Array | Mask) -> Array:
+        """The sum of each day's known values."""
+        return np.asarray(np.bincount(self.day, np.nan_to_num(values), len(self.days)), float)
+
+    def ratio_by_day(self, dividend: Array, divisor: Array) -> Array:
+        """Over each day's slots in which both are known."""
+        return divide(self.by_day(dividend + 0 * divisor), self.by_day(divisor + 0 * dividend))
+
+    def every_day(self, daily: Array) -> Array:
+        """A value for each of `days`, laid on consecutive days."""
+        values = np.full(self.day_numbers[-1] + 1, np.nan)
+        values[self.day_numbers] = daily
+        return values
+
+    def within(self, spell: slice) -> Mask:
+        inside = np.zeros(self.start.size, bool)
+        inside[spell] = True
+        return inside
+
     def calendar(self) -> tuple[Indices, Indices]:
         """Each slot's row and column in a table of days by time of day. The columns ignore clock changes."""
-        lengths = [day.stop - day.start for day in self.days.values()]
-        return np.arange(len(lengths)).repeat(lengths), self.column(self.start)
+        return self.day, self.column(self.start)
 
     def column(self, times: Array) -> Indices:
         return np.asarray((times - self.start[0]) % DAY // self.step, np.intp)

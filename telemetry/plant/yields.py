@@ -1,21 +1,17 @@
-"""The yields, losses and performance ratios of IEC 61724, and the alarm on a low ratio."""
+"""The yields, losses and performance ratios of IEC 61724."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 from typing import TypeVar
 
 import numpy as np
 
-from telemetry.arrays import or_none, ratio_of_sums, runs, total
-from telemetry.english import fact
+from telemetry.arrays import or_none, ratio_of_sums, total
 from telemetry.inputs import Array, Mask
-from telemetry.physics import DAYLIGHT, STC_IRRADIANCE, relative_power
-from telemetry.results import Day, Fault, FaultKind, new_fault
+from telemetry.physics import STC_IRRADIANCE, relative_power
+from telemetry.results import Day
 from telemetry.samples import Samples
 
-# Inverters are inefficient in dim light, so a dark day, or a sliver of a day, says nothing about health.
-_MIN_YIELD = 1.0  # hours of full sun
-_MIN_DAYLIGHT = 3.0  # hours
 _PLAUSIBLE_PR = (0.005, 2.0)
 
 _Period = TypeVar("_Period", bound=Day)
@@ -64,27 +60,6 @@ class Yields:
         paired = np.isfinite(self._final + self._reference)
         power, irradiance = self._samples.power[paired], self._samples.irradiance[paired]
         return bool(np.ptp(power) and np.ptp(irradiance) and np.corrcoef(power, irradiance)[0, 1] > 0.9)
-
-    def low_pr(self, min_pr: float, clipped: Mask) -> Iterator[Fault]:
-        """A fault for each run of days under `min_pr`. A day that cannot be judged neither starts nor ends one."""
-        samples = self._samples
-        reference = np.where(np.isnan(self._unshaded), np.nan, self._reference)
-        daylight = samples.hours * (np.isfinite(reference) & (samples.irradiance >= DAYLIGHT))
-        days = [
-            day
-            for day in samples.days.values()
-            if np.nansum(reference[day]) >= _MIN_YIELD and daylight[day].sum() >= _MIN_DAYLIGHT
-        ]
-        # Clipping lowers the ratio by design, so the day must be low without its clipped samples too.
-        unclipped = np.where(clipped, np.nan, reference)
-        low = [self._pr(day, reference) < min_pr and self._pr(day, unclipped) < min_pr for day in days]
-        for run in runs(np.array(low, bool)):
-            rows = slice(days[run.start].start, days[run.stop - 1].stop)
-            pr, count = self._pr(rows, reference), run.stop - run.start
-            lost = float((min_pr - pr) * np.nansum(reference[rows]) * (samples.unit.peak_power or 0))
-            seen = fact("low_pr_one_day", pr=pr) if count == 1 else fact("low_pr_days", pr=pr, days=count)
-            span, facts = samples.span(rows.start, rows.stop - 1), [seen, fact("pr_limit", limit=min_pr)]
-            yield new_fault(FaultKind.LOW_PR, samples.unit.id, span, facts, energy_lost=lost)
 
     def _pr(self, rows: slice, reference: Array) -> float:
         return ratio_of_sums(self._unshaded[rows], reference[rows])

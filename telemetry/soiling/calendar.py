@@ -1,12 +1,14 @@
 """The best days of the year to wash, where rain may do it for nothing. The year is a cycle."""
 
 from calendar import monthrange
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import repeat
 
 import numpy as np
 
+from telemetry.arrays import Indices
 from telemetry.inputs import Array
 
 _LEAST_DAYS = 20  # known, for each month of the year
@@ -52,8 +54,11 @@ def expected_loss(dry: Array, rate: float, washed: Sequence[int] = ()) -> Array:
     return np.asarray(np.minimum(loss + kept * carried / max(1 - kept[-1], 1e-12), 1))
 
 
-def plan_year(rain_chance: Array, revenue: Array, rate: float, cost: float) -> YearPlan:
-    """The cheapest number of washings and their days, exactly, from each day's chance of rain and clean revenue."""
+def plan_year(rain_chance: Array, revenue: Array, rate: float, cost: float, washes: int | None = None) -> YearPlan:
+    """The cheapest number of washings and their days, exactly, from each day's chance of rain and clean revenue.
+
+    With `washes`, the best days for just that many, even if they do not pay.
+    """
     dry, count = 1 - rain_chance, rain_chance.size
     starts = np.arange(count)
     # spell[s, n]: washing on day s, and the dirt of the n days from then.
@@ -62,21 +67,53 @@ def plan_year(rain_chance: Array, revenue: Array, rate: float, cost: float) -> Y
         day = (starts + length) % count
         loss = dry[day] * (rate + loss)
         spell[:, length + 1] = spell[:, length] + revenue[day] * np.minimum(loss, 1)
-    # best[s, n]: the cheapest n days from a washing on day s; previous[s, n]: when the last washing in them is.
-    best, previous = np.zeros((count, count + 1)), np.zeros((count, count + 1), int)
-    twice = np.vstack([spell, spell])
+    unwashed = expected_loss(dry, rate)
+    cost_unwashed = float(revenue @ unwashed)
+    total, days = _cheapest(spell) if washes is None else _cheapest_of(spell, washes)
+    if washes is None and total >= cost_unwashed:
+        total, days = cost_unwashed, []
+    loss = expected_loss(dry, rate, days)
+    return YearPlan(tuple(sorted(days)), total, cost_unwashed, spell[:, count], loss, unwashed)
+
+
+def _cheapest(spell: Array) -> tuple[float, list[int]]:
+    count = len(spell)
+    best = np.zeros((count, count + 1))
+    previous = _add_washing(spell, best, best)
+    first = int(best[:, count].argmin())
+    return float(best[first, count]), _days(first, count, repeat(previous))
+
+
+def _cheapest_of(spell: Array, washes: int) -> tuple[float, list[int]]:
+    count = len(spell)
+    if not 1 <= washes <= count:
+        raise ValueError(f"a year has room for 1 to {count} washes, not {washes}")
+    best, choices = np.full((count, count + 1), np.inf), []
+    best[:, 0] = 0
+    for _ in range(washes):
+        fewer, best = best, np.full(best.shape, np.inf)
+        choices.append(_add_washing(spell, fewer, best))
+    first = int(best[:, count].argmin())
+    return float(best[first, count]), _days(first, count, reversed(choices))
+
+
+def _add_washing(spell: Array, fewer: Array, best: Array) -> Indices:
+    """Fills best[s, n], the cheapest n days from a washing on day s, from the plans that have one washing `fewer`.
+
+    Returns when the last washing of each is, in days after s.
+    """
+    count = len(spell)
+    starts, twice, previous = np.arange(count), np.vstack([spell, spell]), np.zeros(best.shape, np.intp)
     for length in range(1, count + 1):
         before = np.arange(length)
-        totals = best[:, :length] + twice[starts[:, None] + before, length - before]
+        totals = fewer[:, :length] + twice[starts[:, None] + before, length - before]
         best[:, length], previous[:, length] = totals.min(axis=1), totals.argmin(axis=1)
+    return previous
 
-    unwashed = expected_loss(dry, rate)
-    cost_unwashed, first = float(revenue @ unwashed), int(best[:, count].argmin())
-    days, offset = [], count if best[first, count] < cost_unwashed else 0
+
+def _days(first: int, count: int, choices: Iterator[Indices]) -> list[int]:
+    days, offset = [], count
     while offset:
-        offset = int(previous[first, offset])
+        offset = int(next(choices)[first, offset])
         days.append((first + offset) % count)
-    total = min(float(best[first, count]), cost_unwashed)
-    return YearPlan(
-        tuple(sorted(days)), total, cost_unwashed, spell[:, count], expected_loss(dry, rate, days), unwashed
-    )
+    return days

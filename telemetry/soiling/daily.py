@@ -7,7 +7,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from telemetry.arrays import column_quantile, divide, quantile
+from telemetry.ageing import year_on_year
+from telemetry.arrays import column_quantile, divide, filled, quantile
 from telemetry.inputs import DAY, Array, Readings, Unit
 from telemetry.physics import STC_IRRADIANCE, STC_TEMPERATURE, relative_power
 from telemetry.residuals import clipping
@@ -53,7 +54,7 @@ def by_day(plant: Mapping[Unit, Readings], timezone: tzinfo) -> Daily | None:
     start, end = min(min(each.days) for each in units), max(max(each.days) for each in units)
     days = [_Days(each, start, (end - start).days + 1) for each in units]
     suns = [each.total(each.samples.irradiance * each.samples.hours) for each in days]
-    insolation = _filled(_median(suns))
+    insolation = filled(_median(suns))
     if quantile(insolation, 0.5) < _LEAST_INSOLATION:
         insolation = insolation * 1000
     indices = {
@@ -108,22 +109,20 @@ class _Days:
 
     def energy(self, insolation: Array) -> Array:
         """As metered, with gaps filled; failing that, from the nameplate."""
-        metered = _filled(self.total(self.samples.power * self.samples.hours))
+        metered = filled(self.total(self.samples.power * self.samples.hours))
         if np.isfinite(metered).any() or not (peak := self.samples.unit.peak_power):
             return metered
-        index = _filled(self.weighted(self.samples.readings.performance_index))
+        index = filled(self.weighted(self.samples.readings.performance_index))
         return peak * insolation / STC_IRRADIANCE * index
 
 
 def _relative(index: Array) -> Array:
+    """Without faults or ageing, against the usual day."""
     screened = without_faults(index)
+    if ageing := year_on_year(screened):
+        screened = screened / ageing.profile(index.size)
     return divide(screened, quantile(screened, 0.5))
 
 
 def _median(rows: Iterable[Array]) -> Array:
     return column_quantile(np.array(list(rows)), 0.5)
-
-
-def _filled(values: Array) -> Array:
-    known = np.flatnonzero(np.isfinite(values))
-    return np.interp(np.arange(values.size), known, values[known]) if known.size else values

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from telemetry.arrays import Indices
 from telemetry.inputs import Array, Mask
 from telemetry.soiling.screening import noise, without_outliers
 from telemetry.soiling.segments import Segment, find_segments
@@ -19,6 +20,8 @@ _UNSEEN = 4  # days at the end of a record, too few to show a recovery
 _NEARBY = 365  # days within which the clean level is taken as constant
 _NEARLY_CLEAN = 0.98
 _LONG = 20  # days
+_MOST_OF_A_YEAR, _AS_WELL = 300, 1.5
+_PLAIN_CLEANING, _CLEANINGS = 0.04, 3  # the depth and the number that no error of transposition can feign
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,18 @@ class Estimate:
 
 
 def estimate_soiling(
-    index: Array, insolation: Array, rainy: Mask | None = None, *, is_ratio: bool = False, profiles: int = 1000
+    index: Array,
+    insolation: Array,
+    rainy: Mask | None = None,
+    *,
+    is_ratio: bool = False,
+    profiles: int = 1000,
+    is_transposed: bool = False,
 ) -> Estimate | None:
-    """From consecutive days, NaN where unknown; None with too few. `is_ratio`: 1 is clean, as for a soiling sensor."""
+    """From consecutive days, NaN where unknown; None with too few. `is_ratio`: 1 is clean, as for a soiling sensor.
+
+    `is_transposed`: the light was measured in another plane, so the index moves with the seasons by itself.
+    """
     days = np.flatnonzero(np.isfinite(without_outliers(index)))
     if days.size < MIN_DAYS:
         return None
@@ -46,7 +58,8 @@ def estimate_soiling(
     # Rain shows on its own day or, if it fell in the evening, on the next.
     after_rain = np.diff(np.cumsum(rainy | np.append(False, rainy[:-1]))[days], prepend=0) > 0
     segments = find_segments(days, np.log(index[days]), after_rain)
-    rate = _pooled_rate(segments)
+    may_be_season = is_transposed and (_is_season(days, np.log(index[days]), segments) or not _is_sawtooth(segments))
+    rate = 0.0 if may_be_season else _pooled_rate(segments)
     recovered = [after for before, after in pairwise(segments) if _recovery(before, after)]
 
     random = np.random.default_rng(0)  # the same log always gives the same figures
@@ -100,13 +113,34 @@ def _recovery(before: Segment, after: Segment) -> float:
     return rise if rise > _SURE * np.hypot(after.error_at(after.first), before.error_at(before.last)) else 0.0
 
 
+def _is_season(days: Indices, level: Array, segments: Sequence[Segment]) -> bool:
+    """Whether one smooth wave of the year fits about as well as all the falls and recoveries."""
+    if np.ptp(days) < _MOST_OF_A_YEAR:
+        return False
+    angle = 2 * np.pi * days / 365.25
+    wave = np.column_stack([np.ones(days.size), np.cos(angle), np.sin(angle)])
+    by_wave = level - wave @ np.linalg.lstsq(wave, level)[0]
+    by_segments = level - np.concatenate([[s.at(day) for day in days if s.first <= day <= s.last] for s in segments])
+    return bool(np.median(np.abs(by_wave - np.median(by_wave))) < _AS_WELL * np.median(np.abs(by_segments)))
+
+
+def _is_sawtooth(segments: Sequence[Segment]) -> bool:
+    """Whether cleanings, again and again, gave back at once most of a fall that came before them."""
+    regained = [
+        _recovery(before, after) > _PLAIN_CLEANING and before.slope * (before.first - before.last) > _PLAIN_CLEANING
+        for before, after in pairwise(segments)
+        if _falls(before)
+    ]
+    return sum(regained) >= _CLEANINGS
+
+
 def _pooled_rate(segments: Sequence[Segment]) -> float:
     """A weighted median of the segments that fall. A wet season is flat, and says nothing about dry days."""
     slopes, errors, lengths = np.array([(s.slope, s.slope_error, s.last - s.first) for s in segments]).T
     sureness = np.where((np.abs(slopes) > _SLOWEST) & (slopes > -_FASTEST), slopes / errors, 0)
     # Dirt goes at once. What comes back only as slowly as it went is the season.
     regained = (slopes * lengths)[(lengths >= _LONG) & (sureness > _SURE)].sum()
-    seasonal = regained > sum(_recovery(*pair) for pair in pairwise(segments))
+    seasonal = regained > sum(_recovery(*pair) for pair in pairwise(segments)) / 2
     if seasonal or not (sureness[lengths >= _SAME_CLEANING] < -_SURE).any():
         return 0.0
     weights = np.where(sureness < -2, -sureness, 0)

@@ -54,8 +54,11 @@ def test_an_outage_is_one_finding(sun, hours):
 
 @with_and_without_sun
 def test_a_plant_wide_outage_points_to_the_grid(sun):
-    faults = found(plant(every=times(0, june(9, 9), june(9, 14)), sun=sun))
-    assert [(f.kind, f.cause, f.start) for f in faults] == [("outage", "grid", june(9, 9))] * 4
+    (trip,) = plant(every=times(0, june(9, 9), june(9, 14)), sun=sun).faults
+    assert (trip.kind, trip.cause, trip.start, trip.end) == ("outage", "grid", june(9, 9), june(9, 14))
+    assert (trip.unit, trip.units) == ("plant", tuple("abcd"))
+    sky = healthy(minutes=15, noise=0)
+    assert trip.energy_lost == pytest.approx(sky.ac_power[between(sky, trip.start, trip.end)].sum(), rel=0.05)
 
 
 def daily(readings):
@@ -187,7 +190,8 @@ def test_a_shared_dip_is_a_note_unless_it_is_deep():
     diagnosis = plant(every=times(0.9, june(9), june(11)))
     assert found(diagnosis) == []
     assert "peers came close" in diagnosis.notes[-1]
-    assert [f.kind for f in found(plant(every=times(0.5, june(9), june(11))))] == ["underperformance"] * 4
+    (deep,) = found(plant(every=times(0.5, june(9), june(11))))
+    assert (deep.kind, deep.units) == ("underperformance", tuple("abcd"))
 
 
 def test_a_fault_of_most_units_is_not_excused():

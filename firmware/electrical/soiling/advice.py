@@ -8,6 +8,7 @@ import numpy as np
 
 from firmware.config import Config
 from firmware.electrical.soiling.seasons import Calendar, plan_calendar, prices_by_day
+from firmware.electrical.units import in_module_plane
 from firmware.records import ENGLISH, fact
 from telemetry import Array, Readings, Unit
 from telemetry.facts import Fact
@@ -47,6 +48,7 @@ class Advice:
     next_cleaning: date | None = None
     calendar: Calendar | None = None
     needs: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     @property
     def interval_days(self) -> float | None:
@@ -73,7 +75,8 @@ class Advice:
 
 def advise(plant: Mapping[Unit, Readings], config: Config, today: date, place: str | None = None) -> Advice:
     """`place` picks one of several in the rain history."""
-    advice, settings = Advice(by_day(plant, config.site.zone)), config.cleaning
+    plant, notes = in_module_plane(plant, config)
+    advice, settings = Advice(by_day(plant, config.site.zone), notes=notes), config.cleaning
     _estimate(advice, plant, config)
     daily, estimate = advice.daily, advice.estimate
     advice.rate = settings.rate_per_day or (estimate.rate if estimate else None)
@@ -93,16 +96,24 @@ def advise(plant: Mapping[Unit, Readings], config: Config, today: date, place: s
     }
     advice.needs += [what for what, given in wanted.items() if not given]
     if not (kwh and price and costs):
+        if settings.washes:  # Their best days depend on neither the size of the plant nor the cost.
+            _plan_year(advice, config, clean_energy, kwh or 1, 0, today.year, place)
         return advice
     advice.intervals = {name: best_interval(kwh * price, advice.rate, cost) for name, cost in costs.items()}
     advice.method, cost = min(costs.items(), key=lambda each: each[1])
     if daily and estimate and advice.interval_days and advice.loss_now is not None:
         wait = days_until_due(_dry_spell(estimate), kwh * price, advice.rate, cost)
         advice.next_cleaning = daily.date(daily.index.size - 1 + wait) if wait else None
-    advice.calendar = plan_calendar(config, daily, clean_energy, kwh, advice.rate, cost, today.year, place)
+    _plan_year(advice, config, clean_energy, kwh, cost, today.year, place)
+    return advice
+
+
+def _plan_year(
+    advice: Advice, config: Config, clean_energy: Array | None, kwh: float, cost: float, year: int, place: str | None
+) -> None:
+    advice.calendar = plan_calendar(config, advice.daily, clean_energy, kwh, advice.rate or 0, cost, year, place)
     if not advice.calendar:
         advice.needs.append("a year of rain for the year's best dates: --rain or --rain-chances, or in [cleaning]")
-    return advice
 
 
 def _estimate(advice: Advice, plant: Mapping[Unit, Readings], config: Config) -> None:
@@ -110,7 +121,10 @@ def _estimate(advice: Advice, plant: Mapping[Unit, Readings], config: Config) ->
         return
     rain_mm, is_ratio = config.cleaning.rain_mm, daily.source is Source.SENSOR
     advice.source = daily.source
-    advice.estimate = estimate_soiling(daily.index, daily.insolation, daily.rain >= rain_mm, is_ratio=is_ratio)
+    is_transposed = daily.source is Source.POWER and any(map(_is_transposed, plant.values()))
+    advice.estimate = estimate_soiling(
+        daily.index, daily.insolation, daily.rain >= rain_mm, is_ratio=is_ratio, is_transposed=is_transposed
+    )
     dusty = next((each for each in plant.values() if each.pm10 is not None or each.pm2_5 is not None), None)
     if not advice.estimate and dusty and dusty.time.size > 1 and np.isfinite(daily.rain).sum() >= MIN_DAYS:
         if (tilt := config.array.tilt) is None:
@@ -119,6 +133,11 @@ def _estimate(advice: Advice, plant: Mapping[Unit, Readings], config: Config) ->
         advice.estimate = estimate_from_dust(
             dusty, daily, config.site.zone, _USUAL_TILT if tilt is None else tilt, rain_mm
         )
+
+
+def _is_transposed(readings: Readings) -> bool:
+    level, tilted = readings.horizontal_irradiance, readings.irradiance
+    return not (level is None or tilted is None or np.array_equal(level, tilted, equal_nan=True))
 
 
 def _count_losses(advice: Advice, daily: Daily, estimate: Estimate, config: Config) -> Array:

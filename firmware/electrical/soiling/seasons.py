@@ -17,6 +17,7 @@ from telemetry.soiling import Daily, YearPlan, by_day, daily_from_monthly, month
 class Calendar:
     year: int
     plan: YearPlan
+    is_priced: bool = True  # If not, only the plan's days and losses mean anything.
 
     @property
     def dates(self) -> list[date]:
@@ -38,12 +39,13 @@ def plan_calendar(
     place: str | None,
 ) -> Calendar | None:
     """None if the chance of rain is not known for every month."""
-    chances, prices = _chances(config, daily, place), config.tariff.by_month
-    if chances is None or prices is None:
+    chances, prices = _chances(config, daily, place), config.tariff.by_month or (1.0,) * 12
+    if chances is None:
         return None
     season = daily_from_monthly(_season(config, daily, clean_energy, year), year)
     revenue = kwh * season / season.mean() * daily_from_monthly(prices, year)
-    return Calendar(year, plan_year(daily_from_monthly(chances, year), revenue, rate, cost))
+    plan = plan_year(daily_from_monthly(chances, year), revenue, rate, cost, config.cleaning.washes)
+    return Calendar(year, plan, is_priced=cost > 0)
 
 
 def _chances(config: Config, daily: Daily | None, place: str | None) -> Array | None:

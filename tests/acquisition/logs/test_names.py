@@ -56,7 +56,7 @@ def test_vendors_headers(header, meaning):
         "Specific yield (kWh/kWp)",
         "Wind direction",
         "DNI (W/m2)",
-        "Inverter 1 - Status",
+        "Inverter 1 - Alarm status",
         "expected_kW",
     ],
 )

@@ -85,8 +85,10 @@ def test_rsf_ii_gives_its_performance_ratios_and_its_outage(data, tmp_path):
     lines = analyze(data / "logs/nrel/nrel_RSF_II.csv", *config)
     ratios = [day["pr"] for day in lines["day"] if day["unit"] == "inv2"]
     assert ratios == pytest.approx([0.5567, 0.5738, 0.7457, 0.7759, 0], abs=5e-5)
-    days = {f["kind"]: tuple(edge.day for edge in span(f)) for f in lines["finding"] if f["unit"] == "inv2"}
-    assert (days["low_pr"], days["outage"]) == ((2, 7), (6, 6))
+    days = {
+        f["kind"]: tuple(edge.day for edge in span(f)) for f in lines["finding"] if "inv2" in (f["unit"], *f["units"])
+    }
+    assert (days["low_pr"], days["outage"]) == ((2, 6), (6, 6))
 
 
 def test_snow_is_named(data):

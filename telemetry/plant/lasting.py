@@ -1,0 +1,185 @@
+"""A loss that lasts for days: behind the peers, or under the unit's own level against the weather."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from telemetry.arrays import Indices, divide, quantile, ratio_error, ratio_of_sums, runs
+from telemetry.english import fact
+from telemetry.facts import Fact
+from telemetry.inputs import Array, Mask
+from telemetry.plant.best_units import BestUnits
+from telemetry.plant.causes import advice, likely_cause
+from telemetry.plant.group import LIT, UnitGroup
+from telemetry.plant.peers import Comparison
+from telemetry.plant.seasons import Past
+from telemetry.results import Cause, Fault, FaultKind, Reference, new_fault
+
+_WEAK = 0.05
+_LEAST_STEP = 0.025  # healthy units wander by about half of this
+_MIN_DAYS, _DAYS_BEFORE = 3, 30
+_PLAIN_LOSS = 0.2  # needs only one day
+_MIN_HOURS = 4.0  # of light, for a day to be judged
+_WHOLE_STRINGS = 0.3  # how far from a whole number a count may be
+_FALL, _FALL_IF_TRANSPOSED = 0.1, 0.13  # against a sensor
+_DAYS_OF_FALL = 5
+_LONGER_THAN_SNOW = 75  # days
+_DULL, _MIN_DULL_SLOTS = 0.4, 24
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A fault, with its slots and the output that a healthy unit would have had in them."""
+
+    fault: Fault
+    spell: slice
+    expected: Array
+
+
+class _JudgedDays:
+    """The days on which a unit can be set against some evidence, and its ratio to that on each."""
+
+    def __init__(self, group: UnitGroup, row: int, evidence: Array, usable: Mask) -> None:
+        usable = usable & (evidence >= (0 if group.holds_totals else LIT)) & np.isfinite(group.output[row])
+        self.output = np.where(usable, group.output[row], np.nan)
+        self.places = np.flatnonzero(group.slots.by_day(group.slots.hours * usable) >= _MIN_HOURS)
+        every = list(group.slots.days.values())
+        self.slots = [every[place] for place in self.places]
+        self.ratios = group.slots.ratio_by_day(self.output, evidence)[self.places]
+        # Days scatter with the clouds, and more for a unit that faces a little another way.
+        changes = np.abs(np.diff(self.ratios))
+        self.scatter = 3 * quantile(changes, 0.5) if changes.size >= 2 * _MIN_DAYS else 0.0
+
+    def spell(self, run: slice, floor: Array) -> slice:
+        """The slots around a run of days with the greatest total under `floor`, which puts the ends at the hour."""
+        window = slice(self.slots[max(run.start - 1, 0)].start, self.slots[min(run.stop, len(self.slots) - 1)].stop)
+        totals = np.append(0, np.cumsum(np.nan_to_num(floor - self.output)[window]))
+        stop = int(np.argmax(totals - np.minimum.accumulate(totals)))
+        start = stop - int(np.argmin(totals[stop::-1]))
+        return slice(window.start + start, window.start + max(stop, start + 1))
+
+
+def behind_peers(comparison: Comparison, best: BestUnits, row: int, free: Mask) -> Iterator[Shortfall]:
+    group = comparison.group
+    peers, standing = group.peers[row], comparison.standing[row]
+    # A unit at its limit is doing all that it can.
+    days = _JudgedDays(group, row, peers, free & ~(group.at_limit(row) & (group.output[row] < peers)))
+    if not days.slots or not comparison.follows_peers(row, free):
+        return
+    unit = group.units[row].unit
+    step = max(_LEAST_STEP, min(_WEAK, 0.75 / unit.strings) if unit.strings else _WEAK, days.scatter)
+    limits = np.where(best.by_strings[row], min(step, _WEAK), _WEAK)
+    tests = [(best.lead[row] / standing, limits, False)]
+    if unit.strings or np.isnan(standing):
+        tests.append((np.full(limits.size, quantile(days.ratios, 0.8)), np.full(limits.size, step), True))
+
+    # Clouds cross a large plant unevenly, so a day must pass the limit by its own standard error.
+    reported = np.zeros(len(days.slots), bool)
+    for healthy, limits, is_step in tests:
+        loss, limit = 1 - days.ratios / healthy[days.places], limits[days.places]
+        # A spell holds until the unit is well back, so that a loss near the limit is one fault.
+        for run in runs(loss > limit / 2):
+            sure = loss[run] - [ratio_error(days.output[day], peers[day]) for day in days.slots[run]]
+            low = sure > limit[run]
+            lasting = any(streak.stop - streak.start >= _MIN_DAYS for streak in runs(low))
+            if not (lasting or sure.max() > max(_PLAIN_LOSS, days.scatter)) or reported[run].any():
+                continue
+            if is_step and not _fell(group, row, days, run, step):
+                continue
+            reported[run] = True
+            expected = peers * healthy[group.slots.day]
+            margin = min(quantile(loss[run][low], 0.5) / 2, 2 * limit[run].max())
+            spell = days.spell(run, expected * (1 - margin))
+            facts = [fact("behind_peers", ratio=ratio_of_sums(days.output[spell], expected[spell]))]
+            facts += [fact("if_same_size")] if unit.peak_power is None and np.isfinite(standing) else []
+            found = _shortfall(group, row, days.output, expected, spell, facts, counts_strings=True)
+            if found.fault.cause is not Cause.ARRAY or not _needs_direct_sun(group, days.output, expected, spell):
+                yield found
+
+
+def _fell(group: UnitGroup, row: int, days: _JudgedDays, run: slice, limit: float) -> bool:
+    """A ratio also moves when a peer fails or is mended. A unit that fell did so against the best one, and the sun."""
+    if not run.start:
+        return False
+    others = group.like(row) & (np.arange(len(group.units)) != row)
+    for witness in (np.fmax.reduce(group.output[others]), group.sun[row]):
+        ratios = group.slots.ratio_by_day(days.output, witness)[days.places]
+        if quantile(ratios[run], 0.5) > (1 - limit / 3) * quantile(ratios[: run.start][-_DAYS_BEFORE:], 0.5):
+            return False
+    return True
+
+
+def _needs_direct_sun(group: UnitGroup, output: Array, expected: Array, spell: slice) -> bool:
+    """A fault takes its share under cloud too. Another tilt does not, and loses only in some seasons."""
+    table = group.slots.table(expected)
+    clear = np.fmax.reduce(table[group.slots.day[spell.start] : group.slots.day[spell.stop - 1] + 1])
+    usual = clear[group.slots.column(group.slots.start[spell])]
+    dull = (expected[spell] < _DULL * usual) & (usual > np.nanmax(clear) / 2) & np.isfinite(output[spell])
+    loss = 1 - ratio_of_sums(output[spell], expected[spell])
+    return dull.sum() >= _MIN_DULL_SLOTS and 1 - ratio_of_sums(output[spell][dull], expected[spell][dull]) < loss / 4
+
+
+def under_own_level(group: UnitGroup, row: int, free: Mask) -> Iterator[Shortfall]:
+    """Against the weather, a fall from the weeks before. What creeps is the season, dirt or age, and is followed."""
+    days = _JudgedDays(group, row, group.sun[row], free & ~group.at_limit(row))
+    least = _FALL if group.units[row].sensor is Reference.PLANE_SENSOR else _FALL_IF_TRANSPOSED
+    limit = max(least, days.scatter / (quantile(days.ratios, 0.5) or 1))
+    for run, level in _falls(days.ratios, limit):
+        expected = group.sun[row] * level
+        spell = days.spell(run, expected * (1 - limit / 2))
+        facts = [fact("under_own_level", ratio=ratio_of_sums(days.output[spell], expected[spell]))]
+        yield _shortfall(group, row, days.output, expected, spell, facts)
+
+
+def _falls(ratios: Array, limit: float) -> Iterator[tuple[slice, float]]:
+    """Each run of low days, with the level before it. It ends with three days that are well back."""
+    healthy, day = list(ratios[:_MIN_DAYS]), _MIN_DAYS
+    while day < ratios.size:
+        level = float(np.median(healthy[-_DAYS_BEFORE // 2 :]))
+        ahead = ratios[day : day + _DAYS_OF_FALL] / level
+        is_plain = ahead.size >= _MIN_DAYS and ahead[:_MIN_DAYS].max() < 1 - 2 * limit
+        if is_plain or (ahead.size == _DAYS_OF_FALL and ahead.max() < 1 - limit * 0.7 and np.median(ahead) < 1 - limit):
+            back = runs(ratios[day:] >= level * (1 - limit / 2))
+            ends = [run.start for run in back if run.stop - run.start >= _MIN_DAYS or day + run.stop == ratios.size]
+            stop = day + ends[0] if ends else ratios.size
+            yield slice(day, stop), level
+            day = stop
+        else:
+            healthy.append(ratios[day])
+            day += 1
+
+
+def under_own_past(group: UnitGroup, row: int, past: Past, free: Mask) -> Iterator[Shortfall]:
+    """With no sensor, a spell that ended soon may have been snow or weather."""
+    slots, output = group.slots, np.where(free, group.output[row], np.nan)
+    level = past.level[slots.day]
+    for spell in runs(level < 1 - _PLAIN_LOSS):
+        days: Indices = slots.day_numbers[slots.day[spell]]
+        if spell.stop == level.size or np.ptp(days) >= _LONGER_THAN_SNOW:
+            ratio = ratio_of_sums(output[spell], divide(output, level)[spell])
+            yield _shortfall(group, row, output, output / level, spell, [fact("under_own_past", ratio=ratio)])
+
+
+def _shortfall(
+    group: UnitGroup,
+    row: int,
+    output: Array,
+    expected: Array,
+    spell: slice,
+    facts: list[Fact],
+    *,
+    counts_strings: bool = False,
+) -> Shortfall:
+    unit = group.units[row].unit
+    cause = likely_cause(group, row, np.where(np.isnan(output), np.nan, expected), spell)
+    kind, count = FaultKind.UNDERPERFORMANCE, None
+    strings = (1 - ratio_of_sums(output[spell], expected[spell])) * (unit.strings or 0) * counts_strings
+    is_whole = 1 <= round(strings) < (unit.strings or 0) and abs(strings - round(strings)) <= _WHOLE_STRINGS
+    if cause in (Cause.ARRAY, None) and is_whole:
+        kind, count, cause = FaultKind.OPEN_STRING, round(strings), Cause.ARRAY
+        facts = [*facts, fact("strings_open", count=count, total=unit.strings or 0), fact("check_fuses")]
+    elif cause:
+        facts = [*facts, advice(cause)]
+    fault = new_fault(kind, unit.id, group.span(spell.start, spell.stop - 1), facts, count=count, cause=cause)
+    return Shortfall(fault, spell, expected)

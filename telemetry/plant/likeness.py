@@ -1,0 +1,63 @@
+"""Whether two things face the same way, told from the shape of their days.
+
+Another direction tilts their ratio on both sides of noon. A shadow or a fault changes one side, or neither.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from telemetry.arrays import Indices, column_quantile, divide, moving_quantile, quantile
+from telemetry.inputs import Array, Mount
+from telemetry.plant.slots import Slots
+
+_PARTS = ((0.02, 0.22), (0.35, 0.65), (0.78, 0.98))  # morning, noon and afternoon, in shares of the day's energy
+_TURNED = 0.06  # how much the ratio changes from part to part, in one direction, for units that face apart
+_BROADER = 0.2  # and towards both ends of the day, as between a tracker and a fixed plane
+_BRIGHT_DAY = 0.8  # of the best days nearby; under cloud, all planes are alike
+_BEST_DAYS = 0.2  # a tracker that has stuck is still like those that it matched before
+
+
+class Shapes:
+    """Measures days against those of one `reference`."""
+
+    def __init__(self, slots: Slots, reference: Array) -> None:
+        self._slots, self._reference = slots, reference
+        energy = slots.by_day(reference)
+        ordered = np.nan_to_num(reference).cumsum() - np.nan_to_num(reference) / 2
+        passed = slots.table(divide(ordered - (energy.cumsum() - energy)[slots.day], energy[slots.day]))
+        self._bright = (energy > 0) & (energy >= _BRIGHT_DAY * moving_quantile(energy, 0.9, 10))
+        self._parts = [((passed >= low) & (passed <= high))[self._bright] for low, high in _PARTS]
+
+    def of(self, output: Array) -> Array:
+        """On each bright day, the change of its log ratio from morning to noon, and from noon to afternoon."""
+        ratios = self._slots.table(divide(np.where(output > 0, output, np.nan), self._reference))[self._bright]
+        return np.diff(np.log([column_quantile(np.where(part, ratios, np.nan).T, 0.5) for part in self._parts]), axis=0)
+
+
+def unlikeness(difference: Array) -> float:
+    """Of two shapes. Over 1, they face apart. It is 0 where the days do not tell."""
+    before, after = difference
+    daily = np.minimum(np.abs(before), np.abs(after)) / np.where(before * after > 0, _TURNED, _BROADER)
+    return float(np.nan_to_num(quantile(daily, _BEST_DAYS)))
+
+
+def families(slots: Slots, output: Array, plant: Array, mounts: Sequence[Mount]) -> Indices:
+    """For each row of `output`, a number that it shares with the units that are like it."""
+    measure = Shapes(slots, plant)
+    shapes = [measure.of(row) for row in output]
+    heads: list[int] = []
+    family = np.zeros(len(shapes), np.intp)
+    # The most usual unit founds the first family.
+    for row in sorted(
+        range(len(shapes)), key=lambda row: np.nan_to_num(quantile(np.abs(shapes[row]), 0.5), nan=np.inf)
+    ):
+        alike = (
+            head
+            for head in heads
+            if mounts[head] == mounts[row] and (mounts[row].tracker or unlikeness(shapes[row] - shapes[head]) <= 1)
+        )
+        family[row] = next(alike, row)
+        if family[row] == row:
+            heads.append(row)
+    return family
