@@ -1,5 +1,6 @@
 """How fast a daily index falls over the years. Each day is set against its like a year before, so seasons cancel."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,13 +24,19 @@ class Ageing:
         return np.asarray(np.maximum(1 + self.rate * (self.interval[1] < 0) * np.arange(days) / _YEAR, 0.1))
 
 
-def year_on_year(index: Array) -> Ageing | None:
-    """From consecutive days, NaN where unknown. None if they span under 18 months."""
+def year_on_year(index: Array, changes: Sequence[int] = ()) -> Ageing | None:
+    """From consecutive days, NaN where unknown. None if they span under 18 months.
+
+    `changes` are days on which a fault began or ended. Pairs across them are left out, if enough others remain.
+    """
     days = np.flatnonzero(np.isfinite(index))
     if not days.size or np.ptp(days) < _SHORTEST_LOG:
         return None
     earlier = days[np.maximum(np.searchsorted(days, days - _YEAR, "right") - 1, 0)]
     paired = (days - earlier >= _YEAR) & (days - earlier <= _YEAR + _SLACK)
+    is_unchanged = paired & (np.searchsorted(changes, days, "right") == np.searchsorted(changes, earlier, "right"))
+    if np.unique(days[is_unchanged] // 30).size >= _LEAST_MONTHS:
+        paired = is_unchanged
     later, earlier = days[paired], earlier[paired]
     first_year = np.median(index[days[days < days[0] + _YEAR]])
     rates = (index[later] - index[earlier]) / first_year / ((later - earlier) / _YEAR)

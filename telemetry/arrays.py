@@ -122,3 +122,16 @@ def first_known(*choices: Array) -> Array:
 def spread(values: Array) -> float:
     """Between the high and the low ones, as a share of the median."""
     return (quantile(values, 0.9) - quantile(values, 0.1)) / (quantile(values, 0.5) or np.nan)
+
+
+def are_bright(light: Array, share: float) -> Mask:
+    """Whether each day has this share of the light of the best days nearby."""
+    return np.asarray((light > 0) & (light >= share * moving_quantile(light, 0.9, 10)))
+
+
+def greatest_stretch(values: Array, within: slice) -> slice:
+    """The consecutive places with the greatest total. There is at least one."""
+    totals = np.append(0, np.cumsum(np.nan_to_num(values[within])))
+    stop = int(np.argmax(totals - np.minimum.accumulate(totals)))
+    start = stop - int(np.argmin(totals[stop::-1]))
+    return slice(within.start + start, within.start + max(stop, start + 1))

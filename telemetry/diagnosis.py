@@ -13,8 +13,8 @@ from telemetry.plant.lighting import light_units
 from telemetry.plant.reconcile import fold_inputs, merge_events
 from telemetry.plant.recovery import with_recovery
 from telemetry.plant.sensors import without_battery
-from telemetry.plant.verdicts import Judge, Verdicts, months_of
-from telemetry.plant.yields import Yields
+from telemetry.plant.verdicts import Judge, Verdicts
+from telemetry.plant.yields import Yields, months_of
 from telemetry.residuals import UnitCheck
 from telemetry.results import Day, Fault, Loss, Month, Note, PeerFit, Summary
 from telemetry.samples import Samples, prepare

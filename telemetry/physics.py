@@ -8,6 +8,7 @@ STC_IRRADIANCE = 1000.0  # W/m²
 STC_TEMPERATURE = 25.0  # °C
 ZERO_CELSIUS = 273.15  # K
 DAYLIGHT = 50.0  # W/m², from which an inverter runs
+CLEAR_DAY = 0.75  # of the best days' light; under more cloud, transposition is far less sure
 _POWER_COEFFICIENT = -0.004  # 1/K, usual for crystalline silicon
 _HEATING = (45 - 20) / 800  # K per W/m², from a nominal operating cell temperature of 45 °C
 _WIND_COOLING = 0.06  # of that heating, for each m/s over the 1 m/s at which it is rated

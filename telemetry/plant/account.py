@@ -4,9 +4,10 @@ from datetime import date
 
 import numpy as np
 
+from telemetry.arrays import divide
 from telemetry.inputs import Array, Mask
 from telemetry.plant.group import UnitGroup
-from telemetry.results import Loss
+from telemetry.results import Fault, Loss
 
 _CAUSES = list(Loss)
 _FREE = -1
@@ -35,6 +36,12 @@ class Account:
         """Claims the free ones among these slots, and returns the Wh by which they fell short of an output."""
         slots = self.claim(cause, slots)
         return self.add(cause, np.where(slots, expected * self._scale - self._power, 0) * self._slots.hours)
+
+    def spread(self, cause: Loss, fault: Fault, light: Array) -> None:
+        """For a fault whose energy is known: the share of it that falls in free slots, by their light."""
+        spell = self._slots.within(self._slots.between(fault.start, fault.end))
+        shares = divide(np.nan_to_num(light) * spell, np.nansum(light[spell]))
+        self.add(cause, (fault.energy_lost or 0) * shares * self.claim(cause, spell))
 
     def add(self, cause: Loss, energy: Array) -> float:
         """Wh in each slot, for a loss that lies under the others, as dirt does."""

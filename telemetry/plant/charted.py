@@ -7,17 +7,49 @@ import numpy as np
 
 from telemetry.arrays import ratio_error, ratio_of_sums
 from telemetry.english import ENGLISH, fact
-from telemetry.inputs import DAY, Array, Mask
+from telemetry.inputs import DAY, Array, Limits, Mask, Period
+from telemetry.plant.account import Account
 from telemetry.plant.causes import advice, likely_cause
 from telemetry.plant.group import UnitGroup
 from telemetry.plant.peers import Comparison
 from telemetry.plant.pyranometer import sensor_moved
-from telemetry.results import Cause, Fault, FaultKind, Note, Reference, new_fault
+from telemetry.residuals import UnitCheck, check_unit
+from telemetry.results import Cause, Fault, FaultKind, Loss, Note, Reference, new_fault
 
 _OWN_LOSS = 0.95  # of the peers' output
 _MILD, _LASTING_DAYS, _MANY_UNITS = 0.85, 2, 5
 _BEYOND_SENSOR = 0.75  # of the output that the sun implies: no working pyranometer reads so high
 _MOSTLY_DIRT = 0.6  # of a loss
+
+
+def chart(
+    group: UnitGroup,
+    row: int,
+    account: Account,
+    aged: Array,
+    limits: Limits,
+    baseline: Period | None,
+    notes: list[Note],
+) -> UnitCheck | None:
+    """`aged` is the share of its power that ageing leaves the unit in each slot."""
+    samples, slot = group.units[row], group.slots.at(group.units[row].time)
+    if samples.holds_totals or np.isnan(samples.irradiance).all():
+        what = "not charted" if samples.sensor else "not checked against the weather"
+        notes.append(Note(samples.unit.id, f"{what}: that needs irradiance through the day"))
+        return None
+    if not samples.sensor:
+        return None
+    healthy = None
+    if baseline:
+        healthy = np.zeros(slot.size, bool)
+        for day, rows in samples.days.items():
+            healthy[rows] = baseline[0] <= day <= baseline[1]
+    # The charts know a stop and a ceiling by the sample, which is finer than a slot.
+    left_out = ~(account.free | account.claimed_by(Loss.CLIPPING, Loss.OUTAGE))[slot] | samples.idle
+    readings = replace(samples.readings, irradiance=samples.irradiance * aged[slot])
+    check = check_unit(samples.unit, readings, samples.timezone, limits, healthy=healthy, left_out=left_out)
+    notes += (Note(samples.unit.id, note) for note in check.notes)
+    return check
 
 
 def confirm(

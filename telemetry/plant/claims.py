@@ -105,7 +105,8 @@ def _claim_tracker(group: UnitGroup, row: int, claims: Claims) -> None:
     account = claims.account
     account.add(Loss.TRACKER, np.zeros(group.plant.size))
     for evidence in (group.peers[row], group.sun[row]):
-        usable = account.free & ~group.at_limit(row)
+        is_known = group.slots.by_day(account.claimed_by(Loss.TRACKER)) > 0
+        usable = account.free & ~group.at_limit(row) & ~is_known[group.slots.day]
         expected = at_best_hours(group, row, evidence, usable)
         for spell in stuck_spells(group, row, expected, usable):
             stuck = group.slots.within(spell) & account.free & np.isfinite(group.output[row] + expected)

@@ -13,7 +13,7 @@ from telemetry.samples import Samples
 
 _MAX_LAG = 6 * HOUR
 _MIN_MATCH = 0.35  # a correlation
-_MIN_EDGES = 12
+_MIN_EDGES = 8
 _EXPLAINED = 0.3  # the misfit of a day that an offset has set right
 _EDGE = 30.0  # W/m²
 _WORTH_A_VISIT = HOUR / 2
@@ -68,7 +68,9 @@ def _lag(samples: Samples, day: slice) -> float:
     sun, power = (
         np.nan_to_num(np.diff(np.interp(grid, time, values[day]), 2)) for values in (samples.irradiance, samples.power)
     )
-    if (np.abs(sun) > _EDGE).sum() < _MIN_EDGES or not power.any():
+    # A cloud bends the curve both ways. In a slow log, a clear day bends it as sharply, but only one way.
+    bends = np.sign(sun[np.abs(sun) > _EDGE])
+    if np.count_nonzero(np.diff(bends)) < _MIN_EDGES or not power.any():
         return np.nan
     # Roots keep one great edge, such as an outage's, from outvoting the many.
     sun, power = (np.sign(edges) * np.sqrt(np.abs(edges)) for edges in (sun, power))

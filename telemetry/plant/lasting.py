@@ -2,13 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 
-from telemetry.arrays import Indices, divide, quantile, ratio_error, ratio_of_sums, runs
+from telemetry.arrays import (
+    Indices,
+    are_bright,
+    divide,
+    greatest_stretch,
+    quantile,
+    ratio_error,
+    ratio_of_sums,
+    runs,
+    top,
+)
 from telemetry.english import fact
 from telemetry.facts import Fact
 from telemetry.inputs import Array, Mask
+from telemetry.physics import CLEAR_DAY
 from telemetry.plant.best_units import BestUnits
 from telemetry.plant.causes import advice, likely_cause
 from telemetry.plant.group import LIT, UnitGroup
@@ -22,9 +34,10 @@ _MIN_DAYS, _DAYS_BEFORE = 3, 30
 _PLAIN_LOSS = 0.2  # needs only one day
 _MIN_HOURS = 4.0  # of light, for a day to be judged
 _WHOLE_STRINGS = 0.3  # how far from a whole number a count may be
-_FALL, _FALL_IF_TRANSPOSED = 0.1, 0.13  # against a sensor
+_FALL, _TRANSPOSED = 0.1, 0.13  # against a sensor
 _DAYS_OF_FALL = 5
 _LONGER_THAN_SNOW = 75  # days
+_AROUND = 10  # days
 _DULL, _MIN_DULL_SLOTS = 0.4, 24
 
 
@@ -35,6 +48,11 @@ class Shortfall:
     fault: Fault
     spell: slice
     expected: Array
+
+    def lies_within(self, other: "Shortfall") -> bool:
+        """For the most part."""
+        shared = min(self.spell.stop, other.spell.stop) - max(self.spell.start, other.spell.start)
+        return bool(shared > (self.spell.stop - self.spell.start) / 2)
 
 
 class _JudgedDays:
@@ -54,10 +72,7 @@ class _JudgedDays:
     def spell(self, run: slice, floor: Array) -> slice:
         """The slots around a run of days with the greatest total under `floor`, which puts the ends at the hour."""
         window = slice(self.slots[max(run.start - 1, 0)].start, self.slots[min(run.stop, len(self.slots) - 1)].stop)
-        totals = np.append(0, np.cumsum(np.nan_to_num(floor - self.output)[window]))
-        stop = int(np.argmax(totals - np.minimum.accumulate(totals)))
-        start = stop - int(np.argmin(totals[stop::-1]))
-        return slice(window.start + start, window.start + max(stop, start + 1))
+        return greatest_stretch(floor - self.output, window)
 
 
 def behind_peers(comparison: Comparison, best: BestUnits, row: int, free: Mask) -> Iterator[Shortfall]:
@@ -112,18 +127,25 @@ def _fell(group: UnitGroup, row: int, days: _JudgedDays, run: slice, limit: floa
 
 def _needs_direct_sun(group: UnitGroup, output: Array, expected: Array, spell: slice) -> bool:
     """A fault takes its share under cloud too. Another tilt does not, and loses only in some seasons."""
-    table = group.slots.table(expected)
-    clear = np.fmax.reduce(table[group.slots.day[spell.start] : group.slots.day[spell.stop - 1] + 1])
-    usual = clear[group.slots.column(group.slots.start[spell])]
-    dull = (expected[spell] < _DULL * usual) & (usual > np.nanmax(clear) / 2) & np.isfinite(output[spell])
+    slots = group.slots
+    first, last = max(slots.day[spell.start] - _AROUND, 0), slots.day[spell.stop - 1] + _AROUND
+    clear = np.fmax.reduce(slots.table(expected)[first : last + 1])[slots.column(slots.start)]
+    around = (slots.day >= first) & (slots.day <= last) & (clear > top(clear) / 2) & np.isfinite(output)
+    dull = around & (expected < _DULL * clear)
+    in_cloud, in_sun = (1 - ratio_of_sums(output[among], expected[among]) for among in (dull, around & ~dull))
     loss = 1 - ratio_of_sums(output[spell], expected[spell])
-    return dull.sum() >= _MIN_DULL_SLOTS and 1 - ratio_of_sums(output[spell][dull], expected[spell][dull]) < loss / 4
+    return dull.sum() >= _MIN_DULL_SLOTS and in_cloud < in_sun / 4 and in_sun > 2 * loss / 3
 
 
 def under_own_level(group: UnitGroup, row: int, free: Mask) -> Iterator[Shortfall]:
     """Against the weather, a fall from the weeks before. What creeps is the season, dirt or age, and is followed."""
-    days = _JudgedDays(group, row, group.sun[row], free & ~group.at_limit(row))
-    least = _FALL if group.units[row].sensor is Reference.PLANE_SENSOR else _FALL_IF_TRANSPOSED
+    usable, least = free & ~group.at_limit(row) & ((group.sun[row] >= 1.5 * LIT) | group.holds_totals), _FALL
+    if group.units[row].sensor is not Reference.PLANE_SENSOR:
+        ratios = group.slots.ratio_by_day(np.where(usable, group.output[row], np.nan), group.sun[row])
+        is_plain = ratios < (1 - 2 * _TRANSPOSED) * quantile(ratios, 0.5)
+        tells = is_plain | are_bright(group.slots.by_day(group.sun[row]), CLEAR_DAY)
+        usable, least = usable & tells[group.slots.day], _TRANSPOSED
+    days = _JudgedDays(group, row, group.sun[row], usable)
     limit = max(least, days.scatter / (quantile(days.ratios, 0.5) or 1))
     for run, level in _falls(days.ratios, limit):
         expected = group.sun[row] * level
@@ -134,9 +156,9 @@ def under_own_level(group: UnitGroup, row: int, free: Mask) -> Iterator[Shortfal
 
 def _falls(ratios: Array, limit: float) -> Iterator[tuple[slice, float]]:
     """Each run of low days, with the level before it. It ends with three days that are well back."""
-    healthy, day = list(ratios[:_MIN_DAYS]), _MIN_DAYS
+    healthy, day = ratios[:_MIN_DAYS].tolist(), _MIN_DAYS
     while day < ratios.size:
-        level = float(np.median(healthy[-_DAYS_BEFORE // 2 :]))
+        level = min(median(healthy[-_DAYS_BEFORE // 2 :]), median(healthy[-2 * _DAYS_BEFORE :]))
         ahead = ratios[day : day + _DAYS_OF_FALL] / level
         is_plain = ahead.size >= _MIN_DAYS and ahead[:_MIN_DAYS].max() < 1 - 2 * limit
         if is_plain or (ahead.size == _DAYS_OF_FALL and ahead.max() < 1 - limit * 0.7 and np.median(ahead) < 1 - limit):

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from telemetry.arrays import Indices, column_quantile, divide, moving_quantile
-from telemetry.inputs import DAY, HOUR, Array, Mask, Mount, Site, SiteContext
+from telemetry.inputs import DAY, HOUR, Array, Mask, Mount, Site, SiteContext, TrackerAxis
 from telemetry.plant.group import UnitGroup
-from telemetry.plant.likeness import Shapes, unlikeness
+from telemetry.plant.likeness import TRACKING, Shapes, breadth, unlikeness
 from telemetry.plant.orientation import Fit
 from telemetry.plant.solar_time import clock_error
 from telemetry.results import Note, Reference
@@ -59,8 +59,13 @@ def light_units(group: UnitGroup, context: SiteContext) -> Lighting:
     return Lighting(group.with_weather_of(units), mounts, notes)
 
 
-def sensor_unlikeness(group: UnitGroup, row: int) -> float:
-    return unlikeness(Shapes(group.slots, group.sun[row]).of(_unclipped(group, row)))
+def is_turned_from_sensor(group: UnitGroup, row: int) -> bool:
+    """Even a little: enough for a morning or an evening to pass for shade."""
+    return unlikeness(_against_sensor(group, row), broader=np.inf) > 1
+
+
+def _against_sensor(group: UnitGroup, row: int) -> Array:
+    return Shapes(group.slots, group.sun[row]).of(_unclipped(group, row))
 
 
 class _Family:
@@ -78,7 +83,7 @@ class _Family:
         if self._is_level and given.tilt == 0 and not given.tracker:
             return None, ""
         if not self._is_level:
-            apart = min(sensor_unlikeness(group, row) for row in self._rows[:3])
+            apart = min(unlikeness(_against_sensor(group, row)) for row in self._rows[:3])
             # A tracker that does not follow its sensor has stuck.
             if (given.tracker and self._sensor.tracker) or apart <= (1 if given != self._sensor else _OTHER_PLANE):
                 return None, ""
@@ -86,23 +91,24 @@ class _Family:
                 return None, _WITHHELD + _NOT_IN_PLANE if apart > _OTHER_PLANE else ""
         if not site:
             is_brief = group.slots.day_numbers[-1] < _SEASON and not group.holds_totals
-            return None, "" if is_brief and sensor_unlikeness(group, self._row) <= 1 else _WITHHELD + _NO_SITE
+            return None, "" if is_brief and unlikeness(_against_sensor(group, self._row)) <= 1 else _WITHHELD + _NO_SITE
         return self._fitted(site)
 
     def _fitted(self, site: Site) -> tuple[Mount | None, str]:
         given = self._given
         if not (fit := None if self._group.holds_totals else self._fit(site)):
             return (given, "") if _is_known(given) else (None, _WITHHELD + _NO_MOUNT)
-        mount = fit.best(given)
-        if _is_known(given) and (given.tracker or fit.misfit(mount) <= _GOOD_FIT):
-            return mount, ""
-        free = mount if given == Mount() else fit.best(Mount())
+        # A tracker that was stuck for much of the log fits a fixed plane well, but its best days give it away.
+        is_turning = given == Mount() and breadth(self._group.slots, self._group.output[self._row]) > TRACKING
+        mount = fit.best(Mount(tracker=TrackerAxis()) if is_turning else given)
+        if given.tracker or fit.misfit(mount) <= _GOOD_FIT:
+            return mount, "" if _is_known(given) else _inferred(mount)
+        free = fit.best(Mount())
         if _is_known(given) and fit.misfit(free) > _FAR_BETTER * fit.misfit(mount):
             return mount, ""
-        mount = mount if fit.misfit(mount) <= _GOOD_FIT else free
-        if fit.misfit(mount) > _GOOD_FIT:
+        if fit.misfit(free) > _GOOD_FIT:
             return None, _WITHHELD + (_NO_MOUNT if self._is_level else _NOT_IN_PLANE)
-        return mount, f"the output fits {_described(mount)}, so that is used; [array] or [[unit]] can give the mount"
+        return free, _inferred(free)
 
     def _fit(self, site: Site) -> Fit | None:
         group, slots, row = self._group, self._group.slots, self._row
@@ -118,7 +124,8 @@ class _Family:
             return None
         sun, irradiance = sun[usable], irradiance[usable]
         level = irradiance if self._is_level else from_plane(irradiance, sun, facing(self._sensor, sun))
-        return Fit(level, sun, output[usable] * irradiance / group.sun[row, usable], slots.day[usable])
+        known, yielded = np.isfinite(level), output[usable] * irradiance / group.sun[row, usable]
+        return Fit(level[known], sun[known], yielded[known], slots.day[usable][known]) if known.any() else None
 
     def transposed(self, samples: Samples, mount: Mount) -> Samples:
         assert self._site
@@ -149,6 +156,10 @@ def _unclipped(group: UnitGroup, row: int) -> Array:
 
 def _is_known(mount: Mount) -> bool:
     return bool(mount.tracker) or mount.tilt == 0 or None not in (mount.tilt, mount.azimuth)
+
+
+def _inferred(mount: Mount) -> str:
+    return f"the output fits {_described(mount)}, so that is used; [array] or [[unit]] can give the mount"
 
 
 def _described(mount: Mount) -> str:

@@ -71,7 +71,7 @@ def _is_held(output: Array, expected: Array, step: float) -> bool:
     if output.size < _MIN_SLOTS or output.sum() > _DEEP * expected.sum() or spread(output / expected) < _UNSTEADY:
         return False
     light, power = np.log(expected) - np.log(expected).mean(), np.log(output)
-    is_smooth = np.median(np.abs(np.diff(power))) < _SMOOTH * np.sqrt(step / HOUR)
+    is_smooth = min(np.median(np.abs(np.diff(power, order))) for order in (1, 2)) < _SMOOTH * np.sqrt(step / HOUR)
     return bool(is_smooth and light @ power < _FOLLOWS * (light @ light))
 
 

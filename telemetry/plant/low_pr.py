@@ -1,6 +1,6 @@
 """The alarm on a low performance ratio: under the limit, not for the heat, and unusual for the unit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -20,18 +20,18 @@ _UNUSUAL = 0.1  # under the unit's usual PR
 _TRANSPOSITION = 0.1  # by how much light that was measured in another plane may be wrong
 
 
-def low_pr(group: UnitGroup, row: int, account: Account, left_out: Mask, min_pr: float) -> Iterator[Fault]:
+def low_pr(group: UnitGroup, row: int, account: Account, trips: Sequence[Fault], min_pr: float) -> Iterator[Fault]:
     """A fault for each run of low days. Its energy is only what no other cause has claimed."""
     samples, slots = group.units[row], group.slots
     if not (samples.sensor and (peak_power := samples.unit.peak_power)):
         return
-    final = np.where(
-        left_out | account.claimed_by(Loss.PLANNED_WORK, Loss.CLIPPING, Loss.SHADE), np.nan, group.power[row]
-    )
-    final = final * slots.hours / peak_power
+    left_out = account.claimed_by(Loss.PLANNED_WORK, Loss.CLIPPING, Loss.SHADE)
+    for trip in trips:  # it is one finding for all units
+        left_out[slots.between(trip.start, trip.end)] = True
+    final = np.where(left_out, np.nan, group.power[row]) * slots.hours / peak_power
     reference = group.irradiance[row] * slots.hours / STC_IRRADIANCE + 0 * final
     daylight = slots.by_day(slots.hours * (np.isfinite(reference) & (group.irradiance[row] >= DAYLIGHT)))
-    is_excused = slots.by_day(account.claimed_by(Loss.GRID_LIMIT, Loss.SNOW)) > 0
+    is_excused = slots.by_day(account.claimed_by(Loss.GRID_LIMIT, Loss.SNOW, Loss.TRACKER)) > 0
     days = np.flatnonzero((slots.by_day(reference) >= _MIN_YIELD) & (daylight >= _MIN_DAYLIGHT) & ~is_excused)
     ratios = slots.ratio_by_day(final, np.minimum(reference, group.sun[row] * slots.hours))[days]
     stopped = slots.by_day(account.claimed_by(Loss.OUTAGE))[days] > 1

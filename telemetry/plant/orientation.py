@@ -14,7 +14,7 @@ _TILTS, _AZIMUTHS = (*range(0, 61, 5), 75, 90), range(0, 360, 10)
 _MAX_ANGLES, _GROUND_COVERS = (45, 50, 55, 60), (0, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5)
 _WILD = 0.15  # a larger misfit is a cloud or a fault, and says no more
 _BETWEEN_DAYS = 0.3  # the weight of the days' levels: they tell the tilt, but dirt and faults move them too
-_BEST_DAYS = 0.5
+_BEST_DAYS = 0.4  # the others may have had a fault
 
 
 class Fit:
@@ -33,7 +33,7 @@ class Fit:
         levels = np.bincount(self._day, ratio) / self._counts
         within = np.bincount(self._day, np.minimum(np.abs(ratio - levels[self._day]), _WILD)) / self._counts
         best = within <= np.quantile(within, _BEST_DAYS)
-        between = np.minimum(np.abs(levels - np.median(levels)), _WILD)
+        between = np.minimum(np.abs(levels[best] - np.median(levels[best])), _WILD)
         return float(within[best].mean() + _BETWEEN_DAYS * between.mean())
 
     def best(self, given: Mount) -> Mount:

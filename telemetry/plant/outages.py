@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from telemetry.arrays import Indices, clusters, quantile, total
+from telemetry.arrays import Indices, clusters, or_none, quantile, total
 from telemetry.english import fact
 from telemetry.facts import Fact
 from telemetry.inputs import Array, Mask
@@ -53,7 +53,8 @@ def find_outages(group: UnitGroup, row: int, daylight: Daylight, expected: Expec
     by_habit = ~(light >= _NO_READING) & np.isnan(peers) & (usual >= _USUALLY_WORKING)
 
     # Dim light is no proof of a stop, but part of one.
-    stopped = np.flatnonzero(idle & (witnessed | by_habit | (peers >= _PEERS_AWAKE) | (light >= DAYLIGHT)))
+    is_day = witnessed | by_habit | (peers >= _PEERS_AWAKE) | (light >= DAYLIGHT)
+    stopped = np.flatnonzero(idle & is_day)
     hours_run = np.cumsum(samples.hours * (counts & ~idle))
     stops = [
         run
@@ -86,8 +87,8 @@ def find_outages(group: UnitGroup, row: int, daylight: Daylight, expected: Expec
         stops = [*stops, recurring]
     down = np.concatenate([np.zeros(0, np.intp), *stops])
     lost_by_slot = np.bincount(slot[down], np.nan_to_num(lost[down]), slots.start.size).astype(float)
-    due = hours_run[-1] + samples.hours[down].sum()
-    availability = float(hours_run[-1] / due) if due else None
+    up = samples.hours @ (counts & ~idle & is_day)
+    availability = or_none(up / (up + samples.hours[down].sum() or np.nan))
     return Outages(faults, lost_by_slot, np.isin(np.arange(slots.start.size), slot[down]), availability)
 
 

@@ -91,7 +91,7 @@ def _covered(group: UnitGroup, row: int) -> Mask:
     if not (dead or samples.sensor):
         return np.zeros(irradiance.size, bool)
     short = irradiance < _COVERED * np.fmax(implied, by_nameplate)
-    sure = _lasting(group, short & (group.plant >= 2.5 * LIT), hours=1)
+    sure = _lasting(group, short & (group.plant >= 3.5 * LIT), hours=1)
     for run in runs(short):
         sure[run] = sure[run].any()
     return sure

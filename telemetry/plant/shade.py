@@ -12,7 +12,7 @@ from telemetry.facts import Fact
 from telemetry.inputs import DAY, Array, Mask
 from telemetry.plant.causes import likely_cause
 from telemetry.plant.group import LIT, UnitGroup
-from telemetry.plant.lighting import sensor_unlikeness
+from telemetry.plant.lighting import is_turned_from_sensor
 from telemetry.results import Cause, Fault, FaultKind, new_fault
 
 _WINDOW = 15  # days
@@ -42,7 +42,7 @@ def find_shade(group: UnitGroup, row: int, free: Mask) -> Shade:
             shaded, expected = _recurring_dips(group, row, np.where(free, reference, np.nan), dip)
             if not shaded.any():
                 continue
-            if sensor_unlikeness(group, row) > 1 if reference is sun else not group.keeps_step(row, free & ~shaded):
+            if is_turned_from_sensor(group, row) if reference is sun else not group.keeps_step(row, free & ~shaded):
                 continue
             if seasons := list(_seasons(group, row, shaded, expected)):
                 worth_a_trip = [s for s in seasons if reference is not sun or not _is_low_sun(group, row, s)]

@@ -63,3 +63,11 @@ class Yields:
 
     def _pr(self, rows: slice, reference: Array) -> float:
         return ratio_of_sums(self._unshaded[rows], reference[rows])
+
+
+def months_of(days: Mapping[date, slice]) -> dict[date, slice]:
+    months: dict[date, slice] = {}
+    for day, rows in days.items():
+        first = day.replace(day=1)
+        months[first] = slice(months.get(first, rows).start, rows.stop)
+    return months

@@ -8,6 +8,7 @@ from telemetry.sky.sun import Sun
 
 _ALBEDO = 0.25
 _LOW_SUN = 0.065  # the cosine of 86°; beyond it, all light counts as diffuse
+_GLANCING = 0.2  # the cosine of the angle of incidence
 _HALVINGS = 12  # to find the level light within 0.4 W/m²
 
 
@@ -19,25 +20,29 @@ def clear_sky(sun: Sun) -> Array:
 
 def on_plane(level: Array, sun: Sun, normal: Normal) -> Array:
     """What a plane gets when a level surface gets `level`."""
-    east, north, up = normal
-    height = np.maximum(sun.up, _LOW_SUN)
+    up, height = normal[2], np.maximum(sun.up, _LOW_SUN)
     diffuse = level * np.where(sun.up < _LOW_SUN, 1, _diffuse_share(level / (sun.in_space * height)))
     beam = (level - diffuse) / height
     # The clearer the air, the more of the sky's light comes from around the sun.
     around_sun = np.minimum(beam / sun.in_space, 1)
-    incidence = np.maximum(east * sun.east + north * sun.north + up * sun.up, 0)
-    from_sun = (beam + diffuse * around_sun / height) * incidence
+    from_sun = (beam + diffuse * around_sun / height) * _incidence(sun, normal)
     return np.asarray(from_sun + diffuse * (1 - around_sun) * (1 + up) / 2 + level * _ALBEDO * (1 - up) / 2)
 
 
 def from_plane(irradiance: Array, sun: Sun, normal: Normal) -> Array:
-    """The level light that gives a plane this much. With the sun behind the plane, it is only a rough figure."""
+    """The level light that gives a plane this much. NaN with the sun behind the plane, or nearly so."""
     low, high = np.zeros(irradiance.size), sun.in_space * np.maximum(sun.up, _LOW_SUN)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         too_much = on_plane(middle, sun, normal) > irradiance
         low, high = np.where(too_much, low, middle), np.where(too_much, middle, high)
-    return np.where(np.isnan(irradiance), np.nan, low)
+    is_blind = (sun.up > 0) & (_incidence(sun, normal) < _GLANCING)
+    return np.where(np.isnan(irradiance) | is_blind, np.nan, low)
+
+
+def _incidence(sun: Sun, normal: Normal) -> Array:
+    east, north, up = normal
+    return np.maximum(east * sun.east + north * sun.north + up * sun.up, 0)
 
 
 def _diffuse_share(clearness: Array) -> Array:

@@ -8,10 +8,11 @@ from enum import StrEnum
 import numpy as np
 
 from telemetry.ageing import year_on_year
-from telemetry.arrays import column_quantile, divide, filled, quantile
+from telemetry.arrays import are_bright, column_quantile, divide, filled, quantile
 from telemetry.inputs import DAY, Array, Readings, Unit
-from telemetry.physics import STC_IRRADIANCE, STC_TEMPERATURE, relative_power
+from telemetry.physics import CLEAR_DAY, STC_IRRADIANCE, STC_TEMPERATURE, relative_power
 from telemetry.residuals import clipping
+from telemetry.results import Reference
 from telemetry.samples import Samples, prepare
 from telemetry.soiling.screening import without_faults
 
@@ -39,6 +40,7 @@ class Daily:
     insolation: Array  # Wh/m², with gaps filled; all 1 if it is not measured
     energy: Array  # Wh
     rain: Array  # mm
+    is_transposed: bool = False  # the index rests on light that was measured in another plane
 
     def date(self, day: int) -> date:
         return self.start + timedelta(days=day)
@@ -69,9 +71,9 @@ def by_day(plant: Mapping[Unit, Readings], timezone: tzinfo) -> Daily | None:
     energies = [energy for each in days if np.isfinite(energy := each.energy(insolation)).any()]
     energy = np.sum(energies, axis=0) if energies else np.full(index.size, np.nan)
     rain = _median(each.total(each.samples.readings.rain) for each in days)
-    return Daily(
-        start, source, index, insolation if quantile(insolation, 0.5) > 0 else np.ones(index.size), energy, rain
-    )
+    insolation = insolation if quantile(insolation, 0.5) > 0 else np.ones(index.size)
+    is_transposed = source is Source.POWER and any(each.is_transposed for each in days)
+    return Daily(start, source, index, insolation, energy, rain, is_transposed)
 
 
 class _Days:
@@ -81,6 +83,10 @@ class _Days:
         self.samples, self._count = samples, count
         lengths = [rows.stop - rows.start for rows in samples.days.values()]
         self._day = np.repeat([(day - start).days for day in samples.days], lengths)
+
+    @property
+    def is_transposed(self) -> bool:
+        return self.samples.sensor is Reference.PLANE_SENSOR and self.samples.readings.horizontal_irradiance is not None
 
     def total(self, values: Array | None) -> Array:
         if values is None:
@@ -105,6 +111,8 @@ class _Days:
             usable &= (samples.irradiance >= _BRIGHT) & ~clipping(samples.readings)
         hours = np.where(usable, samples.hours, np.nan)
         sun = self.total(allowed * hours)
+        if self.is_transposed:
+            sun[~are_bright(sun, CLEAR_DAY)] = np.nan
         return divide(self.total(samples.power * hours), np.where(sun >= _LEAST_SUN, sun, np.nan))
 
     def energy(self, insolation: Array) -> Array:

@@ -121,9 +121,8 @@ def _estimate(advice: Advice, plant: Mapping[Unit, Readings], config: Config) ->
         return
     rain_mm, is_ratio = config.cleaning.rain_mm, daily.source is Source.SENSOR
     advice.source = daily.source
-    is_transposed = daily.source is Source.POWER and any(map(_is_transposed, plant.values()))
     advice.estimate = estimate_soiling(
-        daily.index, daily.insolation, daily.rain >= rain_mm, is_ratio=is_ratio, is_transposed=is_transposed
+        daily.index, daily.insolation, daily.rain >= rain_mm, is_ratio=is_ratio, is_transposed=daily.is_transposed
     )
     dusty = next((each for each in plant.values() if each.pm10 is not None or each.pm2_5 is not None), None)
     if not advice.estimate and dusty and dusty.time.size > 1 and np.isfinite(daily.rain).sum() >= MIN_DAYS:
@@ -133,11 +132,6 @@ def _estimate(advice: Advice, plant: Mapping[Unit, Readings], config: Config) ->
         advice.estimate = estimate_from_dust(
             dusty, daily, config.site.zone, _USUAL_TILT if tilt is None else tilt, rain_mm
         )
-
-
-def _is_transposed(readings: Readings) -> bool:
-    level, tilted = readings.horizontal_irradiance, readings.irradiance
-    return not (level is None or tilted is None or np.array_equal(level, tilted, equal_nan=True))
 
 
 def _count_losses(advice: Advice, daily: Daily, estimate: Estimate, config: Config) -> Array:
