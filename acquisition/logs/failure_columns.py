@@ -12,6 +12,7 @@ from acquisition.logs.tables import Table
 
 class Role(Enum):
     ASSET = auto()
+    SITE = auto()
     LENGTH = auto()
     FAILED = auto()
     CENSORED = auto()
@@ -36,10 +37,12 @@ _TIME_MEASURES = {
     "months": _set("month months meses"),
     "years": _set("yr yrs year years anos"),
 }
-_INSTALLS = _set("install installed installation commissioned commissioning start started instalacion instalado")
+_INSTALLS = _set("install installed installation cod commissioned commissioning start started instalacion instalado")
 _REPAIRS = _set("repair repaired replaced replacement fixed restored reparacion reparado")
 RENEWALS = _INSTALLS | _REPAIRS
 _FAILURES = _set("failed failure failures fail fault broken fallo falla averia")
+_TICKETS, _OPENED = _set("event ticket incident outage") | _FAILURES, _set("start started opened created")
+_SITES = _set("site plant planta randid")
 _CENSORED = _set("censored censor censoring suspended suspension running survived censurado")
 _CALENDAR = _set("date timestamp datetime when on installed repaired fecha")
 _EVENTS = _set("event status state type observed evento estado")
@@ -65,6 +68,8 @@ def find_columns(table: Table) -> dict[Role, int]:
             found[role] = places[0]
             free.remove(places[0])
 
+    tickets = {place for place in dated if names[place] & _TICKETS and names[place] & _OPENED}
+    take(Role.FAILED_ON, _TICKETS, tickets)
     take(Role.INSTALLED, _INSTALLS, dated)
     take(Role.REPAIRED, _REPAIRS, dated)
     take(Role.FAILED_ON, _FAILURES, dated)
@@ -83,8 +88,11 @@ def find_columns(table: Table) -> dict[Role, int]:
         causes = {place for place in others if names[place] & _set("mode cause type code description")}
         take(Role.FAILED, _FAILURES | _EVENTS, others - causes)
     take(Role.EVENT, _EVENTS, others)
+    take(Role.SITE, _SITES, {place for place in others if not names[place].intersection(_ASSETS)})
     for word in (*_ASSETS, *_ASSETS_AT_A_PINCH):
         take(Role.ASSET, _set(word), others)
+    if Role.ASSET not in found and Role.SITE in found:
+        found[Role.ASSET] = found.pop(Role.SITE)
     return found
 
 

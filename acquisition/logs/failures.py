@@ -48,6 +48,8 @@ def read_failures(path: Path, now: datetime, order: DateOrder | None = None, uni
     table = read_table(path)
     columns = find_columns(table)
     names = table.text(columns[Role.ASSET]) if Role.ASSET in columns else [""] * len(table.text(0))
+    if Role.SITE in columns and len(set(sites := table.text(columns[Role.SITE]))) > 1:
+        names = [name and f"{site}/{name}" for site, name in zip(sites, names, strict=True)]
     spellings: dict[str, str] = {}
     assets = [spellings.setdefault(" ".join(name.casefold().split()), " ".join(name.split())) for name in names]
     if Role.LENGTH in columns:

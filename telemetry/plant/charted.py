@@ -18,6 +18,7 @@ from telemetry.results import Cause, Fault, FaultKind, Loss, Note, Reference, ne
 
 _OWN_LOSS = 0.95  # of the peers' output
 _MILD, _LASTING_DAYS, _MANY_UNITS = 0.85, 2, 5
+_SLIGHT, _WEEKS, _MANY_DAYS = 0.9, 14, 90
 _BEYOND_SENSOR = 0.75  # of the output that the sun implies: no working pyranometer reads so high
 _MOSTLY_DIRT = 0.6  # of a loss
 
@@ -78,7 +79,7 @@ def confirm(
         ):
             continue
         is_excused = against_peers + margin >= _OWN_LOSS and not ratio < _BEYOND_SENSOR
-        if is_excused or _has_passed(group, row, fault, against_peers):
+        if is_excused or _has_passed(group, row, fault, against_peers, ratio):
             dips.append(fault)
         elif np.isnan(against_peers) and (fault.end - fault.start).days and sensor_moved(group, row, spell):
             span, facts = (fault.start, fault.end), [fact("pyranometer_drift")]
@@ -98,12 +99,13 @@ def _is_dirt(fault: Fault, ratio: float, dirt: Array, spell: slice) -> bool:
     return fault.kind is FaultKind.UNDERPERFORMANCE and bool(by_dirt > 0 and by_dirt >= _MOSTLY_DIRT * (1 - ratio))
 
 
-def _has_passed(group: UnitGroup, row: int, fault: Fault, against_peers: float) -> bool:
-    """Among many units, one is always a little low for a day. Once it is back, a crew would find nothing to mend."""
-    recovered = group.units[row].time[-1] - fault.end.timestamp() > DAY
-    brief = (fault.end - fault.start).days < _LASTING_DAYS
-    mild = fault.kind is FaultKind.UNDERPERFORMANCE and against_peers > _MILD
-    return bool(len(group.units) >= _MANY_UNITS and mild and brief and recovered)
+def _has_passed(group: UnitGroup, row: int, fault: Fault, against_peers: float, against_sun: float) -> bool:
+    """Among many units or many days, one is always a little low. Once it is back, a crew would find nothing to mend."""
+    days = (fault.end - fault.start).days
+    in_a_crowd = len(group.units) >= _MANY_UNITS and against_peers > _MILD and days < _LASTING_DAYS
+    in_a_long_log = len(group.slots.days) >= _MANY_DAYS and against_sun > _SLIGHT and days < _WEEKS
+    is_back = group.units[row].time[-1] - fault.end.timestamp() > DAY
+    return bool(fault.kind is FaultKind.UNDERPERFORMANCE and is_back and (in_a_crowd or in_a_long_log))
 
 
 def note_on_dips(dips: Sequence[Fault], units: int) -> Note:

@@ -38,7 +38,8 @@ class Claims:
 
 def claim_losses(
     group: UnitGroup, daylight: Daylight, mounts: Sequence[Mount], planned: Sequence[PlannedWork], min_pr: float
-) -> list[Claims]:
+) -> tuple[UnitGroup, list[Claims]]:
+    """Also returns the group in which a unit is no peer while it is stuck, limited or worked on."""
     habit = daylight.usual_output(group.slots.start)
     units = [_excused(group, row, habit, planned, min_pr) for row in range(len(group.units))]
     for row, claims in enumerate(units):
@@ -47,6 +48,7 @@ def claim_losses(
             claims.account.charge(Loss.CLIPPING, clipped_slots(group, row), unclipped)
         if is_tracking(group, row, mounts[row]):
             _claim_tracker(group, row, claims)
+    group = group.without_peers(np.array([each.account.claimed_by(Loss.TRACKER, *_EXCUSES) for each in units]))
     limited = _claim_limit(group, units, partial(held_slots, group))
     for row, claims in enumerate(units):
         _claim_snow(group, row, claims)
@@ -57,7 +59,7 @@ def claim_losses(
         if not group.holds_totals:
             claims.account.charge(Loss.SHADE, shade.slots, shade.expected)
         claims.faults += shade.faults
-    return units
+    return group, units
 
 
 def _claim_limit(group: UnitGroup, units: Sequence[Claims], held: Callable[[int, Array, Mask], Mask]) -> Mask:

@@ -49,13 +49,9 @@ class UnitGroup:
             # A stop in good light spoils the slots beside it too: the unit ran for only part of them.
             stopped = ~ran & np.isfinite(power) & (rough >= LIT)
             output[np.roll(stopped, 1, axis=1) | np.roll(stopped, -1, axis=1)] = np.nan
-        peers = others = median_of_others(output)
-        plant = column_quantile(output, 0.5)
+        others, plant = median_of_others(output), column_quantile(output, 0.5)
         family = families(slots, output, plant, [samples.unit.mount for samples in units])
-        if np.ptp(family):
-            peers = np.empty_like(others)
-            for number in np.unique(family):
-                peers[family == number] = median_of_others(output[family == number])
+        peers = _peers(output, family) if np.ptp(family) else others
         return cls(units, slots, power, scale, output, family, peers, others, plant, *_weather(units, slots))
 
     def with_weather_of(self, units: Sequence[Samples]) -> "UnitGroup":
@@ -64,6 +60,10 @@ class UnitGroup:
             return self
         irradiance, sun = _weather(units, self.slots)
         return replace(self, units=units, irradiance=irradiance, sun=sun)
+
+    def without_peers(self, unfit: Mask) -> "UnitGroup":
+        """The same, but no unit is a peer in its `unfit` slots."""
+        return replace(self, peers=_peers(np.where(unfit, np.nan, self.output), self.family)) if unfit.any() else self
 
     @property
     def holds_totals(self) -> bool:
@@ -104,6 +104,13 @@ class UnitGroup:
         """°C. Modules with no sun on them are as cold as the air, so their thermometer stands in."""
         readings = self.units[row].readings
         return first_known(self.reading(row, readings.air_temp), self.reading(row, readings.module_temp))
+
+
+def _peers(output: Array, family: Indices) -> Array:
+    peers = np.empty_like(output)
+    for number in np.unique(family):
+        peers[family == number] = median_of_others(output[family == number])
+    return peers
 
 
 def _weather(units: Sequence[Samples], slots: Slots) -> tuple[Array, Array]:

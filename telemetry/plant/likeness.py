@@ -49,9 +49,11 @@ def unlikeness(difference: Array, broader: float = _BROADER) -> float:
 def breadth(slots: Slots, values: Array) -> float:
     """The share of the best days' light hours that is near their top. NaN where clipping has cut that top off."""
     table = np.nan_to_num(slots.table(values))
-    profile = column_quantile(table[table.sum(axis=1) >= quantile(table.sum(axis=1), 0.8)], 0.5)
-    at_top, near_top, lit = (np.sum(profile > share * top(profile)) for share in (0.997, 0.75, 0.1))
-    return near_top / lit if lit >= _MIN_SLOTS and at_top <= max(near_top / 3, 2) else np.nan
+    best = table[table.sum(axis=1) >= quantile(table.sum(axis=1), 0.8)]
+    is_clipped = np.sum(best > 0.995 * top(best)) > np.sum(best > 0.75 * top(best)) / 2
+    profile = column_quantile(best, 0.5)
+    near_top, lit = (np.sum(profile > share * top(profile)) for share in (0.75, 0.1))
+    return float(near_top / lit) if lit >= _MIN_SLOTS and not is_clipped else np.nan
 
 
 def families(slots: Slots, output: Array, plant: Array, mounts: Sequence[Mount]) -> Indices:

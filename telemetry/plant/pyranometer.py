@@ -22,7 +22,7 @@ _DRIFT = 1.1  # of a day's output per irradiance, against the usual day's
 _DRIFT_BEGINS = 1.02
 _MIN_DAYS = 3
 _NEARBY = 15 * DAY  # in which the clear sky hardly changes
-_SAME_FAULT = 3 * DAY  # shade on the sensor returns with the next clear day
+_SAME_FAULT = 30 * DAY  # a fault that comes and goes needs only one visit
 
 
 def without_false_irradiance(group: UnitGroup, row: int) -> tuple[Samples, list[Fault]]:
@@ -116,10 +116,11 @@ def _drifted(group: UnitGroup, row: int) -> tuple[Mask, Mask]:
     days = [day for day, known in zip(group.slots.days.values(), np.isfinite(gains), strict=True) if known]
     gains = gains[np.isfinite(gains)]
     usual = quantile(gains, 0.5)
+    least = max(_DRIFT, 1 + 4 * quantile(np.abs(np.diff(gains)), 0.5) / usual)
     low, high = np.zeros((2, gain.size), bool)
     for wrong, departure in ((low, gains / usual), (high, usual / gains)):
         confirmed = np.zeros(len(days), bool)
-        for run in runs(departure > _DRIFT):
+        for run in runs(departure > least):
             spell = slice(days[run.start].start, days[run.stop - 1].stop)
             # A fault cannot raise the yield, so a brief leap among many ordinary days needs no other proof.
             leap = len(days) >= 3 * _MIN_DAYS and quantile(gains[run], 0.5) > 1.25 * quantile(gains, 0.75)

@@ -13,7 +13,7 @@ _BRIGHT_DAY = 0.6  # of the best days nearby; under cloud, the angle hardly matt
 _RIGHT, _WRONG = 0.88, 0.8  # of what is expected
 _DEEP = 0.72  # the day's worst against its best
 _NARROW = 0.95
-_DULL_DAYS = 4 * DAY
+_DULL_DAYS = 14 * DAY
 _WRONG_SHARE = 0.25  # of the day's lit slots
 _BETWEEN = 0.2  # of the slots lie between the best and the worst; a fault or a shadow has a sharp edge
 _MIN_SLOTS = 6
@@ -23,7 +23,7 @@ def is_tracking(group: UnitGroup, row: int, mount: Mount) -> bool:
     """As given or inferred, or else by the broad top of the unit's best days."""
     if mount != Mount():
         return bool(mount.tracker)
-    return breadth(group.slots, group.sun[row] if group.units[row].sensor else group.output[row]) > TRACKING
+    return any(breadth(group.slots, each[row]) > TRACKING for each in (group.sun, group.output))
 
 
 def at_best_hours(group: UnitGroup, row: int, evidence: Array, usable: Mask) -> Array:
@@ -51,7 +51,7 @@ def stuck_spells(group: UnitGroup, row: int, expected: Array, usable: Mask) -> I
         )
         until = verdicts[run.stop - 1][0].stop if run.stop < len(verdicts) else ratio.size
         start = min(
-            greatest_stretch((_RIGHT - ratio) * expected, slice(since, until)).start,
+            greatest_stretch((_WRONG - ratio) * expected, slice(since, until)).start,
             first + np.argmax(ratio[first:] < _WRONG),
         )
         yield slice(int(start), int(np.flatnonzero(np.isfinite(ratio[:until]))[-1]) + 1)

@@ -47,12 +47,13 @@ class Judge:
         cleaned = [clean(samples) for samples in units]
         lighting = light_units(UnitGroup.of([samples for samples, _ in cleaned]), context)
         checked = [without_false_irradiance(lighting.group, row) for row in range(len(units))]
-        self._group = group = lighting.group.with_weather_of([samples for samples, _ in checked])
+        group = lighting.group.with_weather_of([samples for samples, _ in checked])
         self._mounts, self._notes = lighting.mounts, lighting.notes
         self._faults = [fault for _, faults in cleaned + checked for fault in faults]
-        self._daylight, self._comparison = Daylight(group.slots, group.plant), Comparison.of(group)
+        self._daylight = Daylight(group.slots, group.plant)
         mounts = [self._mounts.get(row, samples.unit.mount) for row, samples in enumerate(units)]
-        self._claims = claim_losses(group, self._daylight, mounts, context.planned_work, limits.min_pr)
+        self._group, self._claims = claim_losses(group, self._daylight, mounts, context.planned_work, limits.min_pr)
+        self._comparison = Comparison.of(self._group)
         self._dips: list[Fault] = []
 
     def add_to(self, found: Verdicts) -> None:

@@ -35,7 +35,7 @@ def _sky(start, days, minutes, seed, site, cloudy):
     cover = np.clip(by_day * (1 + 0.5 * gusts), 0, 1)
     dni, dhi = clear.dni * (1 - cover), clear.dhi + 0.2 * cover * clear.ghi
     ghi = dhi + dni * np.maximum(np.cos(np.radians(sun.apparent_zenith)), 0)
-    season = -np.cos(2 * np.pi * (middle.dayofyear - 15) / 365) * np.sign(site.latitude)
+    season = -np.cos(2 * np.pi * (middle.day_of_year - 15) / 365) * np.sign(site.latitude)
     air = 18 + 9 * season + np.repeat(random.normal(0, 1.5, days), 1440 // minutes) + clear.ghi / 200
     return times, sun, dni, ghi, dhi, in_space, air + random.normal(0, 0.1, times.size)
 

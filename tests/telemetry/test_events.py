@@ -172,3 +172,14 @@ def test_a_dc_meter_that_died_is_no_battery():
     readings = simulate()
     diagnosis = judged(scaled(replace(readings, dc_power=readings.ac_power), 0, on(6, 9), FOR_GOOD, "dc_power"))
     assert (diagnosis.faults, diagnosis.notes) == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("factor", "days", "end", "found"),
+    [(0.93, 120, on(7, 4), 0), (0.93, 60, on(7, 4), 1), (0.8, 120, on(7, 4), 1), (0.93, 120, FOR_GOOD, 1)],
+    ids=["slight", "in a short log", "deep", "for good"],
+)
+def test_a_slight_dip_that_passed_is_only_a_note_in_a_long_log(factor, days, end, found):
+    readings = simulate(days=days, **CLEAR)
+    measured = replace(readings, module_temp=readings.air_temp + readings.irradiance / 32)
+    assert len(causes(judged(scaled(measured, factor, on(9, 22) if end == FOR_GOOD else on(7, 1), end)))) == found

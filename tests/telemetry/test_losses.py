@@ -250,14 +250,15 @@ def test_rows_that_shade_one_another_at_a_low_sun_are_a_loss_but_no_finding():
     assert (diagnosis.faults, list(losses(diagnosis))) == ([], ["shade"])
 
 
-@pytest.mark.parametrize(("count", "sensor"), [(1, "plane"), (1, "level"), (4, None)])
+@pytest.mark.parametrize(("count", "sensor"), [(1, "plane"), (1, "level"), (2, None), (3, "plane"), (4, None)])
 @pytest.mark.parametrize("angle", [-55, 0, 30])
 def test_a_stuck_tracker_is_one_finding(count, sensor, angle):
     plant = fleet(count, TRACKER, sensor=sensor)
     stuck = simulate(TRACKER, sensor=sensor, stuck=(angle, on(6, 16), FOR_GOOD))
     diagnosis = judged(plant | {"a": stuck})
     (fault,) = diagnosis.faults
-    assert (fault.unit, fault.cause, fault.start.day, fault.over) == ("a", "tracker", 16, False)
+    assert (fault.unit, fault.cause, fault.over) == ("a", "tracker", False)
+    assert (12 if sensor == "level" else 16) <= fault.start.day <= 16  # Transposed light tells little under cloud.
     assert losses(diagnosis) == pytest.approx({"tracker": energy(plant["a"]) - energy(stuck)}, rel=0.2)
 
 

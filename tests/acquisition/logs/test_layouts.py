@@ -49,6 +49,22 @@ def test_dc_inputs_are_units_and_unused_ones_are_noted(read):
     assert "unused" in log.notes[0]
 
 
+@pytest.mark.parametrize("charging", [0, -900], ids=["only gives", "takes too"])
+def test_a_battery_among_the_inputs_is_not_pv(read, charging):
+    sun = [max(0, 3000 - 90 * (hour - 12) ** 2) for hour in range(24)]
+    lines = (f"2026-06-21 {h:02}:00,{pv},{pv},{pv // 2},{800 if h > 19 else charging}" for h, pv in enumerate(sun))
+    log = read("\n".join(["time,Pac(W),Ppv1(W),Ppv2(W),Ppv3(W)", *lines]))
+    assert list(log.units) == ["", "dc1", "dc2"]
+    assert log.units[""].columns["dc_power"].max() == 4500
+    assert "battery" in log.notes[0]
+
+
+def test_a_status_is_read_only_beside_an_inverters_output(read):
+    log = read(rows("Power (W),Status", "5,Running", "0,Curtailed", "0,Maintenance", "5,Derating: power limited", "5,"))
+    assert_allclose(log.units[""].columns["status"], [0, 1, 2, 0, np.nan])
+    assert list(read(rows("POA,Status", "700,OK")).units[""].columns) == ["irradiance"]
+
+
 def test_an_input_that_is_dead_for_one_file_is_still_in_use(read):
     header = "Vpv1(V),Ipv1(A),Vpv2(V),Ipv2(A)"
     log = read(rows(header, "400,5,400,5"), rows(header, "400,5,400,0").replace("06-21", "06-22"))

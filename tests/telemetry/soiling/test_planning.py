@@ -66,6 +66,18 @@ def test_the_plan_matches_brute_force(cost, count):
     assert plan.cost == pytest.approx(total.min() + count * cost)
 
 
+def test_a_fixed_number_of_washes_gets_its_best_days_even_where_none_pays():
+    revenue = np.ones(366)
+    assert plan_year(CHANCES, revenue, K, 50, washes=1).days == (day_of_2016(7, 16),)
+    cheapest = plan_year(CHANCES, revenue, K, 0.3)
+    fixed = plan_year(CHANCES, revenue, K, 50, washes=len(cheapest.days))
+    assert len(fixed.days) > 2
+    assert fixed.loss.sum() == pytest.approx(cheapest.loss.sum())
+    assert fixed.cost == pytest.approx(fixed.loss.sum() + 50 * len(fixed.days))
+    with pytest.raises(ValueError, match="washes"):
+        plan_year(CHANCES, revenue, K, 50, washes=0)
+
+
 def test_dust_matches_pvlib(data):
     import pandas as pd
     from pvlib.soiling import hsu
