@@ -8,6 +8,8 @@ from telemetry.inputs import Array, Mask
 
 Indices = NDArray[np.intp]
 
+_BLOCK = 64
+
 
 def runs(mask: Mask) -> list[slice]:
     """Each stretch of consecutive True."""
@@ -135,3 +137,15 @@ def greatest_stretch(values: Array, within: slice) -> slice:
     stop = int(np.argmax(totals - np.minimum.accumulate(totals)))
     start = stop - int(np.argmin(totals[stop::-1]))
     return slice(within.start + start, within.start + max(stop, start + 1))
+
+
+def ewma(values: Array, weight: float, start: float = 0.0) -> Array:
+    """z = weight × value + (1 − weight) × z, after each value. It is worked out in blocks, which is far faster."""
+    lags = np.subtract.outer(np.arange(_BLOCK), np.arange(_BLOCK))
+    shares = np.where(lags >= 0, weight * (1 - weight) ** np.abs(lags), 0)
+    blocks = np.pad(values, (0, -values.size % _BLOCK)).reshape(-1, _BLOCK) @ shares.T
+    kept = (1 - weight) ** np.arange(1, _BLOCK + 1)
+    for block in blocks:
+        block += start * kept
+        start = block[-1]
+    return np.asarray(blocks.ravel()[: values.size])

@@ -28,7 +28,7 @@ def likely_cause(group: UnitGroup, row: int, expected: Array, spell: slice) -> C
         return Cause.ARRAY
     if only_in_heat(group, row, losing, spared):
         return Cause.OVERHEATING
-    return Cause.SHADE if _keeps_hours(group.slots.column(group.slots.start), losing, spared) else None
+    return Cause.SHADE if _keeps_hours(group.slots.columns, losing, spared) else None
 
 
 def only_in_heat(group: UnitGroup, row: int, losing: Mask, spared: Mask) -> bool:

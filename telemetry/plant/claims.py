@@ -20,7 +20,7 @@ from telemetry.plant.outages import find_outages
 from telemetry.plant.shade import find_shade
 from telemetry.plant.snow import snow_spells
 from telemetry.plant.trackers import at_best_hours, is_tracking, stuck_spells
-from telemetry.results import Cause, Fault, FaultKind, Loss, new_fault
+from telemetry.results import Cause, Fault, FaultKind, Loss, Reference, new_fault
 
 _EXCUSES = (Loss.PLANNED_WORK, Loss.GRID_LIMIT, Loss.SNOW)
 _WORTH_TELLING = 1.0  # hours of full output that snow took
@@ -30,7 +30,7 @@ _WORTH_TELLING = 1.0  # hours of full output that snow took
 class Claims:
     """One unit's."""
 
-    expected: Expectation
+    reference: Reference
     account: Account
     faults: list[Fault] = field(default_factory=list)
     availability: float | None = None
@@ -38,22 +38,24 @@ class Claims:
 
 def claim_losses(
     group: UnitGroup, daylight: Daylight, mounts: Sequence[Mount], planned: Sequence[PlannedWork], min_pr: float
-) -> tuple[UnitGroup, list[Claims]]:
+) -> tuple[UnitGroup, Sequence[Claims]]:
     """Also returns the group in which a unit is no peer while it is stuck, limited or worked on."""
     habit = daylight.usual_output(group.slots.start)
-    units = [_excused(group, row, habit, planned, min_pr) for row in range(len(group.units))]
+    units, expected = zip(
+        *(_excused(group, row, habit, planned, min_pr) for row in range(len(group.units))), strict=True
+    )
     for row, claims in enumerate(units):
         if group.units[row].sensor and not group.holds_totals:
-            unclipped = np.fmax(claims.expected.by_sun, group.output[row])
+            unclipped = np.fmax(expected[row].by_sun, group.output[row])
             claims.account.charge(Loss.CLIPPING, clipped_slots(group, row), unclipped)
         if is_tracking(group, row, mounts[row]):
             _claim_tracker(group, row, claims)
     group = group.without_peers(np.array([each.account.claimed_by(Loss.TRACKER, *_EXCUSES) for each in units]))
-    limited = _claim_limit(group, units, partial(held_slots, group))
+    limited = _claim_limit(group, units, expected, partial(held_slots, group))
     for row, claims in enumerate(units):
         _claim_snow(group, row, claims)
-        _claim_outages(group, row, claims, daylight)
-    _claim_limit(group, units, partial(also_held, group, limited=limited))
+        _claim_outages(group, row, claims, expected[row], daylight)
+    _claim_limit(group, units, expected, partial(also_held, group, limited=limited))
     for row, claims in enumerate(units):
         shade = find_shade(group, row, claims.account.free)
         if not group.holds_totals:
@@ -62,26 +64,30 @@ def claim_losses(
     return group, units
 
 
-def _claim_limit(group: UnitGroup, units: Sequence[Claims], held: Callable[[int, Array, Mask], Mask]) -> Mask:
+def _claim_limit(
+    group: UnitGroup, units: Sequence[Claims], expected: Sequence[Expectation], held: Callable[[int, Array, Mask], Mask]
+) -> Mask:
     """The grid limits a plant, not one inverter: most of the units that ran must be held at once."""
     if group.holds_totals:
         return np.zeros(group.plant.size, bool)
-    count = np.sum([held(row, each.expected.by_sun, each.account.free) for row, each in enumerate(units)], axis=0)
+    count = np.sum([held(row, expected[row].by_sun, each.account.free) for row, each in enumerate(units)], axis=0)
     limited = np.asarray(count > np.maximum(np.isfinite(group.output).sum(axis=0), 1) / 2)
     for row, claims in enumerate(units):
         if group.units[row].sensor:
-            claims.account.charge(Loss.GRID_LIMIT, limited & np.isfinite(group.output[row]), claims.expected.by_sun)
+            claims.account.charge(Loss.GRID_LIMIT, limited & np.isfinite(group.output[row]), expected[row].by_sun)
     return limited
 
 
-def _excused(group: UnitGroup, row: int, habit: Array, periods: Sequence[PlannedWork], min_pr: float) -> Claims:
+def _excused(
+    group: UnitGroup, row: int, habit: Array, periods: Sequence[PlannedWork], min_pr: float
+) -> tuple[Claims, Expectation]:
     planned, limited = planned_slots(group, row, periods), limited_slots(group, row)
     expected = Expectation.of(group, row, habit, planned | limited, min_pr)
     account = Account(group, row, expected.scale)
     for cause, slots in ((Loss.PLANNED_WORK, planned), (Loss.GRID_LIMIT, limited)):
         if slots.any():
             account.charge(cause, slots, expected.shared)
-    return Claims(expected, account)
+    return Claims(expected.reference, account), expected
 
 
 def _claim_snow(group: UnitGroup, row: int, claims: Claims) -> None:
@@ -95,8 +101,8 @@ def _claim_snow(group: UnitGroup, row: int, claims: Claims) -> None:
             claims.faults.append(_fault(group, row, covered, expected, lost, Cause.SNOW))
 
 
-def _claim_outages(group: UnitGroup, row: int, claims: Claims, daylight: Daylight) -> None:
-    outages = find_outages(group, row, daylight, claims.expected, claims.account.claimed_by(*_EXCUSES))
+def _claim_outages(group: UnitGroup, row: int, claims: Claims, expected: Expectation, daylight: Daylight) -> None:
+    outages = find_outages(group, row, daylight, expected, claims.account.claimed_by(*_EXCUSES))
     claims.account.claim(Loss.OUTAGE, outages.slots)
     claims.account.add(Loss.OUTAGE, outages.lost)
     claims.faults += outages.faults

@@ -129,7 +129,7 @@ def _needs_direct_sun(group: UnitGroup, output: Array, expected: Array, spell: s
     """A fault takes its share under cloud too. Another tilt does not, and loses only in some seasons."""
     slots = group.slots
     first, last = max(slots.day[spell.start] - _AROUND, 0), slots.day[spell.stop - 1] + _AROUND
-    clear = np.fmax.reduce(slots.table(expected)[first : last + 1])[slots.column(slots.start)]
+    clear = np.fmax.reduce(slots.table(expected)[first : last + 1])[slots.columns]
     around = (slots.day >= first) & (slots.day <= last) & (clear > top(clear) / 2) & np.isfinite(output)
     dull = around & (expected < _DULL * clear)
     in_cloud, in_sun = (1 - ratio_of_sums(output[among], expected[among]) for among in (dull, around & ~dull))

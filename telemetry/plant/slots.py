@@ -96,7 +96,11 @@ class Slots:
 
     def calendar(self) -> tuple[Indices, Indices]:
         """Each slot's row and column in a table of days by time of day. The columns ignore clock changes."""
-        return self.day, self.column(self.start)
+        return self.day, self.columns
+
+    @cached_property
+    def columns(self) -> Indices:
+        return self.column(self.start)
 
     def column(self, times: Array) -> Indices:
         return np.asarray((times - self.start[0]) % DAY // self.step, np.intp)

@@ -1,6 +1,6 @@
 """Ageing and dirt: what a unit loses against the weather over months, under all its other losses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,20 +49,17 @@ def daily_index(group: UnitGroup, row: int, account: Account) -> Array:
     return without_faults(slots.every_day(np.where(is_judged, slots.ratio_by_day(group.output[row], sun), np.nan)))
 
 
-def slow_losses(group: UnitGroup, indices: Sequence[Array], faults: Sequence[Sequence[slice]]) -> list[SlowLosses]:
+def slow_losses(group: UnitGroup, indices: Sequence[Array], faults: Sequence[Sequence[slice]]) -> Iterator[SlowLosses]:
     """From each unit's daily index, and the slots of its lasting faults. Dirt settles on a whole plant alike."""
     day = group.slots.day_numbers[group.slots.day]
     changes = [sorted(day[edge] for spell in spells for edge in (spell.start, spell.stop - 1)) for spells in faults]
     ageings = [year_on_year(index, days) for index, days in zip(indices, changes, strict=True)]
-    left = [ageing.profile(day[-1] + 1) if ageing else np.ones(day[-1] + 1) for ageing in ageings]
-    dirt = _dirt(
-        group, [index / share for index, share, unit in zip(indices, left, group.units, strict=True) if unit.sensor]
-    )
+    aged = [ageing.profile(day[-1] + 1) if ageing else np.ones(day[-1] + 1) for ageing in ageings]
+    sunlit = [index / share for index, share, unit in zip(indices, aged, group.units, strict=True) if unit.sensor]
+    dirt = _dirt(group, sunlit)
     after_dirt = np.ones(day.size) if dirt is None else dirt[day]
-    return [
-        SlowLosses(ageing, share[day], after_dirt, dirt is not None)
-        for ageing, share in zip(ageings, left, strict=True)
-    ]
+    for ageing, share in zip(ageings, aged, strict=True):
+        yield SlowLosses(ageing, share[day], after_dirt, dirt is not None)
 
 
 def _dirt(group: UnitGroup, indices: Sequence[Array]) -> Array | None:

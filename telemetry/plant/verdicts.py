@@ -117,9 +117,7 @@ class Judge:
         ]
         rate, interval = (slow.ageing.rate, slow.ageing.interval) if slow.ageing else (None, None)
         figures = claims.availability, rate, interval, account.totals()
-        found.summaries.append(
-            Summary(unit, claims.expected.reference, *figures, self._mounts.get(row), account.by_day())
-        )
+        found.summaries.append(Summary(unit, claims.reference, *figures, self._mounts.get(row), account.by_day()))
 
 
 def _loss(fault: Fault) -> Loss:

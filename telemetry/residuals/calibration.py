@@ -1,11 +1,10 @@
 """Learns what healthy looks like: the model's corrections, and how far each chart wanders without a fault."""
 
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
-from telemetry.arrays import divide, r_squared
+from telemetry.arrays import divide, ewma, r_squared
 from telemetry.inputs import HOUR, Array, Limits, Mask, Readings, Unit
 from telemetry.residuals import health
 from telemetry.residuals.inverter import InverterModel, fit_inverter
@@ -140,13 +139,13 @@ def _learn(
         on_good_days[day] = True
     correction = Correction.fit(samples, ratio, healthy).with_profile(samples, ratio, on_good_days)
     residuals = ratio / correction.factor(samples) - 1
-    averages = _averages(residuals[healthy], weight)
+    averages = ewma(residuals[healthy], weight)
     if trusted:
         wander = np.quantile(np.abs(averages), 0.995)
     else:
         # Two kinds of wandering cannot be a new fault: upwards, and a dip that healthy days usually have.
         running = np.zeros(ratio.size)
-        running[on_good_days] = _averages(residuals[on_good_days], weight)
+        running[on_good_days] = ewma(residuals[on_good_days], weight)
         dips = [-running[day].min() for day in days]
         usual_dip = np.quantile(dips, _USUAL_DIP, method="lower") if len(dips) >= 3 else 0.0
         wander = max(np.quantile(averages, 0.99), usual_dip)
@@ -155,10 +154,6 @@ def _learn(
     steps = np.minimum(steps, np.quantile(steps, 0.98, method="lower"))
     sigma = np.sqrt(np.mean(steps**2) / 2 * weight / (2 - weight))
     return correction, float(max(_SIGMAS * sigma, _MARGIN * wander))
-
-
-def _averages(residuals: Array, weight: float) -> Array:
-    return np.array(list(accumulate(residuals.tolist(), lambda z, r: z + weight * (r - z), initial=0.0))[1:])
 
 
 def _plain_fit(model: Array, measured: Array) -> tuple[float, float | None]:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from telemetry.inputs import HOUR
+from telemetry.arrays import ewma
+from telemetry.inputs import HOUR, Array
 
 _MAX_PULL = 3  # in limits: no single wild sample may carry the average over the line
 _LASTING = ((8, 1.0), (4, 3.0))  # samples and hours; either pair will do
@@ -113,6 +114,12 @@ class EwmaChart:
             return None
         lasting = any(episode.power.count >= count and episode.hours >= hours - 1e-6 for count, hours in _LASTING)
         return episode if lasting else None
+
+    def averages(self, residuals: Array) -> Array:
+        """What `average` is now, and will be after each of these. One that is unknown leaves it as it was."""
+        known, pull = ~np.isnan(residuals), _MAX_PULL * self.limit
+        after = ewma(residuals[known].clip(-pull, pull), self.weight, self.average)
+        return np.asarray(np.append(self.average, after)[np.append(0, known.cumsum())])
 
     def update(self, sample: ChartSample, residual: float, companion: float = 0.0) -> Episode | None:
         """Chart (measured − expected) / expected, and return an alarm when it ends.

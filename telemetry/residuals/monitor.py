@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from datetime import datetime, tzinfo
 
@@ -96,8 +97,9 @@ class Monitor:
         hours, due = self._advance(samples, np.where(counted, expected, 0.0))
         columns = [samples.time, hours, samples.measured[Quantity.POWER], expected, due, *residuals]
         ended, averages = self._chart(np.column_stack([column[judged] for column in columns]))
+        time = samples.time[judged]
         self.charts = {
-            quantity: Chart(samples.time[judged], np.array(averages[quantity]), channel.limit)
+            quantity: Chart(time, averages[quantity], channel.limit)
             for quantity, channel in calibration.channels.items()
         }
         return self._named(ended) + self.ongoing
@@ -134,25 +136,34 @@ class Monitor:
         state.irradiance = float(samples.irradiance[-1]) if np.isfinite(samples.irradiance[-1]) else None
         return hours, due[:-1]
 
-    def _chart(self, rows: Array) -> tuple[list[tuple[Quantity, Episode]], dict[Quantity, list[float]]]:
-        """The alarms that ended, and each chart's averages."""
+    def _chart(self, rows: Array) -> tuple[list[tuple[Quantity, Episode]], dict[Quantity, Array]]:
+        """The alarms that ended, and each chart's averages. Only a low sample or an episode needs a closer look."""
         charts = self._state.charts
-        power = charts[Quantity.POWER]
-        ended = []
-        averages: dict[Quantity, list[float]] = {quantity: [] for quantity in charts}
-        for *fields, rp, rv, ri in map(np.ndarray.tolist, rows):
-            sample, explained = ChartSample(*fields), False
-            for quantity, residual, other in (Quantity.VOLTAGE, rv, ri), (Quantity.CURRENT, ri, rv):
-                if chart := charts.get(quantity):
-                    known = not math.isnan(residual)
-                    if known and (alarm := chart.update(sample, residual, 0.0 if math.isnan(other) else other)):
-                        ended.append((quantity, alarm))
-                    explained |= known and chart.episode is not None and chart.episode.alarmed
-                    averages[quantity].append(chart.average)
-            if alarm := power.update(sample, rp, float(not explained)):
-                ended.append((Quantity.POWER, alarm))
-            averages[Quantity.POWER].append(power.average)
-        return ended, averages
+        residuals = dict(zip(Quantity, rows.T[-len(Quantity) :], strict=True))
+        averages = {quantity: chart.averages(residuals[quantity]) for quantity, chart in charts.items()}
+        low = np.any([residuals[quantity] < -chart.limit for quantity, chart in charts.items()], axis=0)
+        ended: list[tuple[Quantity, Episode]] = []
+        is_open = any(chart.episode for chart in charts.values())
+        for place, is_low in enumerate(low.tolist()):
+            if is_low or is_open:
+                for quantity, chart in charts.items():
+                    chart.average = float(averages[quantity][place])
+                ended += self._chart_sample(*rows[place].tolist())
+                is_open = any(chart.episode for chart in charts.values())
+        for quantity, chart in charts.items():
+            chart.average = float(averages[quantity][-1])
+        return ended, {quantity: values[1:] for quantity, values in averages.items()}
+
+    def _chart_sample(self, *row: float) -> Iterator[tuple[Quantity, Episode]]:
+        *fields, rp, rv, ri = row
+        charts, sample, explained = self._state.charts, ChartSample(*fields), False
+        for quantity, residual, other in (Quantity.VOLTAGE, rv, ri), (Quantity.CURRENT, ri, rv):
+            if (chart := charts.get(quantity)) and not math.isnan(residual):
+                if alarm := chart.update(sample, residual, 0.0 if math.isnan(other) else other):
+                    yield quantity, alarm
+                explained |= chart.episode is not None and chart.episode.alarmed
+        if alarm := charts[Quantity.POWER].update(sample, rp, float(not explained)):
+            yield Quantity.POWER, alarm
 
     def _named(self, alarms: list[tuple[Quantity, Episode]]) -> list[Fault]:
         faults = []

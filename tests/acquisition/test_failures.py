@@ -77,3 +77,9 @@ def test_a_first_failure_only_starts_a_life(read):
 def test_bad_lists_name_the_cause(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_tickets_of_several_sites_name_each_asset_with_its_site(read):
+    found = read("site,COD,EventStart,Asset\n1,2026-01-01,2026-01-11,Inverter\n2,2026-02-01,2026-02-21,Inverter\n")
+    assert [life for life in lives(found) if life[2]] == [("1/Inverter", 10, True), ("2/Inverter", 20, True)]
+    assert list(read("plant,installed,failed\nNorth,2026-01-01,2026-01-11\n").present) == ["North"]
