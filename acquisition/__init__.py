@@ -3,9 +3,9 @@
 from acquisition.curves import read_curve
 from acquisition.documents import read_document
 from acquisition.errors import DeviceError, InputError
-from acquisition.frame import Frame, Orientation, Position, Scale
+from acquisition.frame import Frame, Orientation, Position, Radiometry, Scale
 from acquisition.gate import IEC_GATE, Conditions, Gate, Refusal, Verdict, view_angle
-from acquisition.images import ANNOTATED_SUFFIX, Capture, ImageReader, find_images
+from acquisition.images import ANNOTATED_SUFFIX, Capture, ImageReader, TemperatureUnit, find_images, passed_over
 from acquisition.layout import Part, read_layout
 from acquisition.logs import (
     Column,
@@ -45,13 +45,16 @@ __all__ = [
     "PlantLog",
     "Position",
     "PvscoutError",
+    "Radiometry",
     "Refusal",
     "Scale",
     "Series",
     "Table",
+    "TemperatureUnit",
     "Verdict",
     "WeatherTrack",
     "find_images",
+    "passed_over",
     "read_curve",
     "read_document",
     "read_failures",

@@ -32,6 +32,15 @@ class Orientation:
     roll: float = 0.0
 
 
+@dataclass(frozen=True)
+class Radiometry:
+    """The values by which the radiation that reached the camera was turned into the surface's temperature."""
+
+    emissivity: float
+    reflected_temp: float  # °C
+    distance: float  # Metres.
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     """`pixels` holds °C as float32 (NaN where missing), raw counts as uint16, or a picture as 8-bit grey or BGR."""
@@ -47,6 +56,10 @@ class Frame:
     palette: NDArray[np.uint8] | None = None  # The file's own colours, N × 3 BGR from cold to hot.
     field_of_view: float | None = None  # Degrees across the frame's width.
     live: bool = False  # From this device's camera, and timed by its clock.
+    radiometry: Radiometry | None = None  # Where the °C were worked out from raw counts.
+    approximate: bool = False  # The °C come from a conversion that is not the maker's.
+    origin: tuple[int, int] | None = None  # Of a piece of an orthophoto: its first pixel's x and y in the whole.
+    is_photo: bool = False  # The file says that it is from a colour camera. Its pixels are then only a preview.
 
     @property
     def scale(self) -> Scale:

@@ -1,4 +1,4 @@
-"""A TIFF of many pages, as a recording."""
+"""A TIFF of many ordinary pictures, as a recording."""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -9,7 +9,6 @@ from PIL.ExifTags import Base
 
 from acquisition.images.limits import DECODER_ERRORS, FormatError
 
-SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _THUMBNAIL_OR_MASK = 0b101
 
 

@@ -16,6 +16,7 @@ _UNKNOWN_FRAME: dict[str, Any] = {
     **dict.fromkeys(("irradiance", "view_angle", "scale", "min", "max", "time", "latitude", "longitude")),
     **dict.fromkeys(("frame", "elapsed", "field_of_view", "gimbal_pitch", "gimbal_yaw", "panel_counts")),
     **dict.fromkeys(("palette", "pixels_per_cell", "explained")),
+    **dict.fromkeys(("approximate", "emissivity", "reflected_temp", "distance", "origin")),
     **dict.fromkeys(("unverified", "warnings", "modules", "hotspots"), ()),
 }
 
@@ -36,6 +37,9 @@ def frame_line(result: FrameResult | InputError) -> dict[str, Any]:
         "irradiance": rounded(verdict.irradiance, 2),
         "view_angle": rounded(verdict.view_angle, 2),
         "scale": frame.scale,
+        "approximate": frame.approximate,
+        **{name: getattr(frame.radiometry, name, None) for name in ("emissivity", "reflected_temp", "distance")},
+        "origin": frame.origin,
         "min": rounded(np.nanmin(frame.pixels), 2),
         "max": rounded(np.nanmax(frame.pixels), 2),
         "time": frame.time,
@@ -109,7 +113,7 @@ def _summary(result: FrameResult) -> str:
     if result.unseen:
         parts.append(f"only {result.found.explained:.0%} of the PV surface has outlines")
     if rises := [graded.spot.delta_t for graded in result.hotspots if graded.spot.delta_t is not None]:
-        parts.append(f"up to +{max(rises):.1f} K")
+        parts.append(f"up to {'about ' * result.frame.approximate}+{max(rises):.1f} K")
     if classes := [graded.severity.iec_class for graded in result.hotspots if graded.severity.iec_class]:
         parts.append(f"class {max(classes)}")
     if result.spots_by_module:

@@ -14,6 +14,7 @@ import typer
 from firmware.cli.options import (
     AsJson,
     ConfigFile,
+    Distance,
     Emissivity,
     FrameStep,
     ReflectedTemp,
@@ -45,6 +46,7 @@ def inspect(
     ] = None,
     emissivity: Emissivity = None,
     reflected_temp: ReflectedTemp = None,
+    distance: Distance = None,
     frame_step: FrameStep = None,
     site: SiteName = None,
     config: ConfigFile = None,
@@ -65,6 +67,7 @@ def inspect(
             "view_angle": view_angle,
             "emissivity": emissivity,
             "reflected_temp": reflected_temp,
+            "distance": distance,
             "frame_step": frame_step,
         },
         detection={"method": method, "grid": grid, "palette": palette},
@@ -72,6 +75,7 @@ def inspect(
         store={"path": store},
     )
     rows: list[tuple[str, ...]] = []
+    settings_used: set[tuple[float, ...]] = set()
     statuses, warned, unverified, with_spots = Counter[str](), set[str](), Counter[str](), 0
     for result in _inspect_and_store(paths, settings, out):
         line = frame_line(result)
@@ -80,6 +84,8 @@ def inspect(
             unverified.update(line["unverified"])
             with_spots += bool(line["hotspots"])
         print_problems(result, warned)
+        if line["emissivity"] is not None:
+            settings_used.add((line["emissivity"], line["reflected_temp"], line["distance"]))
         if len(rows) == _ROWS_A_TABLE:
             print_file_table("Frames", HEADINGS, rows)
             rows.clear()
@@ -90,9 +96,16 @@ def inspect(
     if not as_json:
         print_file_table("Frames", HEADINGS, rows)
         _print_summary(statuses, with_spots, unverified)
+        if settings_used:
+            emissivities, temperatures, distances = map(_range, zip(*settings_used, strict=True))
+            say(f"Temperatures are for an emissivity of {emissivities}, {temperatures} °C reflected and {distances} m")
         if statuses["inspected"]:
             suggest_next(settings.store.path)
     raise typer.Exit(INCOMPLETE if statuses["unreadable"] else 0)
+
+
+def _range(values: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(f"{end(values):g}" for end in (min, max)))
 
 
 def _print_summary(statuses: Counter[str], with_spots: int, unverified: Counter[str]) -> None:
@@ -107,12 +120,12 @@ def _print_summary(statuses: Counter[str], with_spots: int, unverified: Counter[
 
 
 def _inspect_and_store(paths: Sequence[Path], config: Config, out: Path | None) -> Iterator[FrameResult | InputError]:
-    from acquisition import ANNOTATED_SUFFIX, Capture, InputError, find_images
+    from acquisition import ANNOTATED_SUFFIX, Capture, InputError, find_images, passed_over
     from firmware.records import Clock
     from firmware.thermal import FrameResult, Inspector, Recorder, annotate, map_in_order, save_picture
 
     inspector, files = Inspector(config), find_images(paths)
-    for note in inspector.notes:
+    for note in (*inspector.notes, *passed_over(paths)):
         warn(note)
     yield from (InputError(path, "the folder holds no images") for path in paths if not find_images([path]))
     root = os.path.commonpath([file.parent.resolve() for file in files]) if out and files else ""

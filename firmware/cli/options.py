@@ -23,8 +23,9 @@ SiteName = Annotated[str | None, typer.Option("--site", metavar="NAME", help="Th
 OnlySite = Annotated[str | None, typer.Option("--site", metavar="NAME", help="Only this plant's.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON Lines.")]
 BrokerUrl = Annotated[str | None, typer.Option("--broker", metavar="URL", help="mqtt://host:port or mqtts://host:port")]
-Emissivity = Annotated[float | None, typer.Option(metavar="E", help="Replaces a FLIR file's own; 0 to 1.")]
-ReflectedTemp = Annotated[float | None, typer.Option(metavar="C", help="°C; replaces a FLIR file's own.")]
+Emissivity = Annotated[float | None, typer.Option(metavar="E", help="Replaces a radiometric file's own; 0 to 1.")]
+ReflectedTemp = Annotated[float | None, typer.Option(metavar="C", help="°C; replaces a radiometric file's own.")]
+Distance = Annotated[float | None, typer.Option(metavar="M", help="From the camera to the modules, in metres.")]
 FrameStep = Annotated[int | None, typer.Option(metavar="N", help="Take every Nth frame of a recording.")]
 
 _DEFAULT_STORE = Path("pvscout-store")

@@ -14,6 +14,7 @@ from firmware.cli.options import (
     AsJson,
     BrokerUrl,
     ConfigFile,
+    Distance,
     Emissivity,
     FrameStep,
     ReflectedTemp,
@@ -37,6 +38,7 @@ def run(
     once: Annotated[bool, typer.Option("--once", help="Stop when no new frame or log is left.")] = False,
     emissivity: Emissivity = None,
     reflected_temp: ReflectedTemp = None,
+    distance: Distance = None,
     frame_step: FrameStep = None,
     as_json: AsJson = False,
 ) -> None:
@@ -52,7 +54,12 @@ def run(
 
     if config is None:
         raise ConfigError("run needs --config FILE")
-    camera = {"emissivity": emissivity, "reflected_temp": reflected_temp, "frame_step": frame_step}
+    camera = {
+        "emissivity": emissivity,
+        "reflected_temp": reflected_temp,
+        "distance": distance,
+        "frame_step": frame_step,
+    }
     settings = load_config(config, camera=camera, store={"path": store}, mqtt={"broker": broker})
     if not (settings.camera.source or settings.logs.paths or settings.inverter):
         raise ConfigError(f"{config}: nothing to watch: set source in [camera], an [[inverter]], or paths in [logs]")

@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from acquisition import TemperatureUnit
 from acquisition.cameras import CameraModel
 from acquisition.modbus import PRESETS, Address, Register
 from acquisition.pose import parse_address
@@ -34,6 +35,9 @@ class CameraSettings(Settings):
     reflected_temp: float | None = Field(None, gt=-273.15, le=2000)
     field_of_view: float | None = Field(None, ge=1, lt=180)
     frame_step: Count = 1
+    distance: float | None = Field(None, gt=0, le=10_000)
+    temperature_unit: TemperatureUnit | None = None
+    dji_irp: ConfigPath | None = None
 
 
 class PoseSettings(Settings):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from acquisition import Capture, Conditions, Frame, InputError, find_images
+from acquisition import Capture, Conditions, Frame, InputError, find_images, passed_over
 from firmware.config import Config
 from firmware.service.versions import changed, key, version, versions
 from firmware.thermal import FrameResult, Inspector, map_in_order
@@ -57,7 +57,7 @@ class Replay:
             self._inspector = Inspector(self._config)
         except InputError as error:
             _log.warning("%s; going on with its earlier rows", error)
-        for note in self._inspector.notes:
+        for note in (*self._inspector.notes, *passed_over([self._source])):
             if note not in self._noted:
                 self._noted.add(note)
                 _log.warning("%s", note)

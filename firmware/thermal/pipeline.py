@@ -25,7 +25,8 @@ from firmware.records import is_implausible
 from vision.explained import ENOUGH_EXPLAINED
 
 _CART_GRID = (2, 2)
-_READER_KEYS = {"kelvin_per_count", "emissivity", "reflected_temp", "field_of_view", "frame_step"}
+_READER_KEYS = {"kelvin_per_count", "emissivity", "reflected_temp", "distance", "field_of_view", "frame_step"}
+_READER_KEYS |= {"temperature_unit", "dji_irp"}
 _NOT_THERMAL = Refusal("not_thermal", "this is an ordinary colour photo, not a thermal picture")
 
 
@@ -108,6 +109,8 @@ class Inspector:
 
     def inspect(self, frame: Frame, conditions: Conditions | None = None) -> FrameResult:
         gate, conditions = self._live_gate if frame.live else self.gate, conditions or self.conditions(frame)
+        if frame.is_photo:
+            return FrameResult(frame, replace(gate.judge(conditions), refusals=(_NOT_THERMAL,)))
         if gate.max_blur:
             conditions = replace(conditions, blur=vision.blur_width(frame.pixels))
         verdict = gate.judge(conditions)

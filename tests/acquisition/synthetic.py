@@ -1,10 +1,13 @@
 """The smallest files that the parsers accept, and ways to damage them."""
 
+import io
 import struct
 
 import numpy as np
+import tifffile
 from hypothesis import settings
 from hypothesis import strategies as st
+from PIL import Image
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60)
 COUNTS = np.arange(14_000, 14_012, dtype=np.uint16).reshape(3, 4)
@@ -31,3 +34,40 @@ def damaged(draw, whole, pieces=(b"\0\0\0\0", b"\xff\xff\xff\x7f"), reach=None):
     for place, piece in draw(st.lists(edit, min_size=1, max_size=4)):
         data[place : place + len(piece)] = piece
     return bytes(data[: draw(st.none() | st.integers(0, len(whole)))])
+
+
+def jpeg_with(marker, payloads, **saved):
+    picture = io.BytesIO()
+    Image.new("L", (8, 8)).save(picture, "JPEG", **saved)
+    return with_segments(picture.getvalue(), marker, payloads)
+
+
+def with_segments(jpeg, marker, payloads):
+    return (
+        jpeg[:2] + b"".join(bytes([0xFF, marker]) + (len(each) + 2).to_bytes(2) + each for each in payloads) + jpeg[2:]
+    )
+
+
+def dji_jpeg(tag=b"iirp", distance=5, emissivity=0.95, height=None, apparent=30):
+    """A frame with one cell that seems 10 K warmer than the rest."""
+    kelvin = np.full((512, 640), apparent + 273.15)
+    kelvin[100:110, 100:110] += 10
+    raw = (64 * kelvin).round().astype("<u2").tobytes()
+    settings = struct.pack("<4s4s24x5f12x4s", b"\xff\xd2\xd1\xff", tag, 25, distance, emissivity, 0.5, 25, b",\1 \0")
+    xmp = f'<d drone-dji:GpsLatitude="1" drone-dji:GpsLongitude="2" drone-dji:RelativeAltitude="{height}"/>'.encode()
+    counts = jpeg_with(0xE3, (raw[start : start + 2**15] for start in range(0, len(raw), 2**15)), xmp=xmp)
+    return with_segments(counts, 0xE4, [settings])
+
+
+def tiff(values, metres=None, epsg=32630, corner=(500_000, 4_500_000), no_data=None, **how):
+    """With `metres` to a pixel, a GeoTIFF."""
+    tags = [(42113, "s", 0, no_data)] if no_data else []
+    if metres:
+        keys = (1, 1, 0, 2, 1024, 0, 1, 1, 3072, 0, 1, epsg) if epsg != 4326 else (1, 1, 0, 1, 2048, 0, 1, epsg)
+        tags += [
+            (33550, "d", 3, (metres, metres, 0)),
+            (33922, "d", 6, (0, 0, 0, *corner, 0)),
+            (34735, "H", len(keys), keys),
+        ]
+    tifffile.imwrite(file := io.BytesIO(), values, extratags=tags + how.pop("extratags", []), metadata=None, **how)
+    return file.getvalue()

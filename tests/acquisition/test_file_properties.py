@@ -11,7 +11,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
-from PIL import Image
 
 from acquisition import ImageReader, InputError, read_curve, read_failures, read_layout, read_logs
 from acquisition.images import dji, flir, jpeg, sequence
@@ -19,24 +18,23 @@ from acquisition.logs.names import understand
 from acquisition.logs.numbers import AmbiguousNumberError, parse_numbers
 from acquisition.logs.quantities import QUANTITIES
 from acquisition.logs.stamps import Stamps
-from tests.acquisition.synthetic import damaged, flir_container, seeded
+from tests.acquisition.synthetic import damaged, dji_jpeg, flir_container, jpeg_with, seeded, tiff
 
 NOW = datetime(2026, 6, 21, tzinfo=UTC)
 COUNTS = arrays(np.uint16, array_shapes(min_dims=2, max_dims=2))
 SCRAPS = st.text("az09 ()[]/%_²°ßЮ\0", max_size=3)
 PIECES = (b",", b";", b'"', b"\n", b"1e999", b"-", b"9999", b"(UTC+99)", "²".encode())
+WARM = np.linspace(20, 40, 32 * 48, dtype=np.float32).reshape(32, 48)
+TIFFS = [
+    tiff(WARM, byteorder=">", compression="zlib", predictor=True),
+    tiff(np.stack([WARM] * 3).astype(np.uint16), photometric="minisblack", compression="lzw"),
+    tiff(np.dstack([WARM, WARM > 25]), 0.03, tile=(16, 16), extrasamples=[2], photometric="minisblack", no_data="-1"),
+]
 
 
 @pytest.fixture(scope="module")
 def file(tmp_path_factory):
     return tmp_path_factory.mktemp("properties") / "file"
-
-
-def jpeg_with(marker, payloads):
-    picture = io.BytesIO()
-    Image.new("L", (8, 8)).save(picture, "JPEG")
-    segments = b"".join(bytes([0xFF, marker]) + (len(each) + 2).to_bytes(2) + each for each in payloads)
-    return jpeg.SIGNATURE + segments + picture.getvalue()[2:]
 
 
 def unix_time(cell, order="dmy"):
@@ -64,6 +62,8 @@ def test_dji_counts_do_not_depend_on_how_they_are_split(size):
     damaged(flir_container() * 2, reach=340)
     | damaged(jpeg_with(jpeg.APP1, [b"FLIR\0\1\0\0" + flir_container()]), reach=340)
     | damaged(jpeg_with(jpeg.APP3, [bytes(2**15)] * 20), reach=40)
+    | damaged(dji_jpeg(), reach=80)
+    | st.sampled_from(TIFFS).flatmap(lambda whole: damaged(whole, reach=400))
 )
 def test_a_damaged_image_is_a_frame_or_a_refusal(file, data):
     file.write_bytes(data)

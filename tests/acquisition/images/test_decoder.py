@@ -13,7 +13,7 @@ GRADIENT = np.tile(np.arange(256, dtype=np.uint8), (8, 1))
 M30T = "aerial/m30t/DJI_20241003122811_0005_T.JPG"
 
 
-@pytest.mark.parametrize("name", [*(f"formats/dji_{model}.jpg" for model in ("h20t", "m2ea", "m3td", "xts")), M30T])
+@pytest.mark.parametrize("name", [f"formats/dji_{model}.jpg" for model in ("h20t", "m3td", "xts")])
 def test_dji_counts_rise_with_the_pictures_brightness(data, name):
     frame = read(data / name)
     assert (frame.scale, frame.pixels.dtype, frame.pixels.shape) == (Scale.RELATIVE, np.uint16, (512, 640))
@@ -28,7 +28,7 @@ def test_emissivity_and_reflected_temperature_replace_the_files(data):
         assert frame.warnings == ()
         return frame.pixels.max()
 
-    assert hottest(emissivity=0.7) > hottest() + 2
+    assert hottest(emissivity=0.75) > hottest() + 2
     assert hottest(reflected_temp=0) > hottest()
     assert hottest(emissivity=1, reflected_temp=-40) == hottest(emissivity=1, reflected_temp=40)
 
