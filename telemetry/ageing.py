@@ -11,6 +11,7 @@ _YEAR = 365  # days
 _SLACK = 8  # days by which a pair may be more than a year apart
 _SHORTEST_LOG = 1.5 * _YEAR
 _LEAST_MONTHS = 5  # that have pairs
+_FASTEST = -0.07  # a year
 _DRAWS = 500
 
 
@@ -20,8 +21,9 @@ class Ageing:
     interval: tuple[float, float]  # 95 %
 
     def profile(self, days: int) -> Array:
-        """What is left on each day. A rate that may be 0 takes nothing."""
-        return np.asarray(np.maximum(1 + self.rate * (self.interval[1] < 0) * np.arange(days) / _YEAR, 0.1))
+        """What is left on each day. A rate that may be 0 takes nothing, and nor does one that may be a fault's."""
+        rate = self.rate if self.interval[0] > _FASTEST and self.interval[1] < 0 else 0
+        return np.asarray(np.maximum(1 + rate * np.arange(days) / _YEAR, 0.1))
 
 
 def year_on_year(index: Array, changes: Sequence[int] = ()) -> Ageing | None:

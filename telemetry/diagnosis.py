@@ -1,5 +1,6 @@
 """Runs every check over a plant's readings."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -7,9 +8,10 @@ from datetime import tzinfo
 
 import numpy as np
 
-from telemetry.inputs import DAY, Limits, Period, Readings, SiteContext, Unit
+from telemetry.inputs import DAY, Limits, Period, Readings, Site, SiteContext, Unit
 from telemetry.plant.group import UnitGroup
 from telemetry.plant.lighting import light_units
+from telemetry.plant.plausibility import doubt_about_hours
 from telemetry.plant.reconcile import fold_inputs, merge_events
 from telemetry.plant.recovery import with_recovery
 from telemetry.plant.sensors import without_battery
@@ -45,7 +47,7 @@ def diagnose(
     found = Verdicts()
     units = (prepare(unit, readings, timezone) for unit, readings in plant.items() if readings.time.size)
     groups: list[list[str]] = []
-    for comparable in _comparable(units, found):
+    for comparable in _comparable(units, found, context.site):
         Judge(comparable, limits, baseline, context).add_to(found)
         groups.append([samples.unit.id for samples in comparable])
     for figures in (found.days, found.months):
@@ -66,26 +68,29 @@ def in_module_plane(
 
     `horizontal_irradiance` stays beside an irradiance that was worked out from it.
     """
-    lit, found = dict(plant), Verdicts()
+    lit, found, by_id = dict(plant), Verdicts(), {unit.id: unit for unit in plant}
     units = (prepare(unit, readings, timezone) for unit, readings in plant.items() if readings.time.size)
     for comparable in _comparable(units, Verdicts()):
         lighting = light_units(UnitGroup.of(comparable), context)
         found.notes += lighting.notes
         for row, samples in enumerate(lighting.group.units):
             level = comparable[row].irradiance if row in lighting.mounts else None
-            if samples.unit in lit and (row in lighting.mounts or samples.sensor is not comparable[row].sensor):
+            if samples.sensor is not comparable[row].sensor or row in lighting.mounts:
                 irradiance = samples.irradiance if samples.sensor else None
-                lit[samples.unit] = replace(plant[samples.unit], irradiance=irradiance, horizontal_irradiance=level)
+                unit = by_id[samples.unit.id]
+                lit[unit] = replace(plant[unit], irradiance=irradiance, horizontal_irradiance=level)
     return lit, _worded(found.notes)
 
 
-def _comparable(units: Iterable[Samples], found: Verdicts) -> Iterator[list[Samples]]:
+def _comparable(units: Iterable[Samples], found: Verdicts, site: Site | None = None) -> Iterator[list[Samples]]:
     """Inverters go with inverters and inputs with inputs, and logs of days or months only with their like."""
     groups = defaultdict(list)
     for logged in units:
         samples = without_battery(logged) or logged
         if samples is not logged:
             found.notes.append(Note(samples.unit.id, "gives AC power in the dark, as from a battery, so DC is judged"))
+        if doubt := doubt_about_hours(samples, site):
+            found.notes.append(Note(samples.unit.id, doubt))
         yields = Yields(samples, np.zeros(samples.time.size, bool))
         if np.isnan(samples.power).all():
             found.days += yields.over(Day, samples.days, {})
@@ -101,10 +106,16 @@ def _comparable(units: Iterable[Samples], found: Verdicts) -> Iterator[list[Samp
             groups[samples.is_input, samples.step // DAY].append(samples)
     for alike in groups.values():
         best = max(samples.full_power for samples in alike)
-        unused = [samples.unit.id for samples in alike if samples.is_input and samples.full_power < _UNUSED * best]
+        unused = [each.unit.id for each in alike if _may_be_spare(each) and each.full_power < _UNUSED * best]
         why = "taken as an unused input, or a dead inverter's: never 5 % of the best one's power"
         found.notes += (Note(id, why) for id in unused)
         yield [samples for samples in alike if samples.unit.id not in unused]
+
+
+def _may_be_spare(samples: Samples) -> bool:
+    """An input that has only its number. One that somebody has named, or given a size, has modules on it."""
+    unit = samples.unit
+    return samples.is_input and not unit.peak_power and bool(re.fullmatch(r"(.*/)?(dc)?[\d.]+", unit.id))
 
 
 def _note_on_limits(summaries: Iterable[Summary]) -> Iterator[Note]:

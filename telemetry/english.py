@@ -14,7 +14,7 @@ _CLAUSES = {
     "same_times_each_day": "in all, at the same times each day: check insulation, grid and clock",
     "gap_hours": "No power was logged for {hours:.1f} h of daylight, so that time was not judged",
     "gap_days": "No power was logged for {days:.0f} d, so that time was not judged",
-    "silent": "The other units go on reporting: this one may be off",
+    "silent": "Other readings go on, so the inverter may be off",
     # Sensors and clocks
     "stuck": "{quantity} stood at {value:g} for {hours:.1f} h, and was left out",
     "frozen": "Several readings stood still together, and were left out: check the logger",

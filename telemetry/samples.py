@@ -130,7 +130,10 @@ def _durations(times: Array, usual: float) -> Array:
     steps = np.diff(times)
     if not steps.size:
         return np.zeros(times.size)
-    # A step as long as those beside it is no gap: the logger's rate was changed.
-    beside = np.minimum(np.append(usual, steps[:-1]), np.append(steps[1:], usual))
-    regular = steps <= 1.5 * np.clip(beside, usual, max(usual, HOUR))
-    return np.append(np.where(regular, steps, usual), usual)
+    # A step as long as one beside it is no gap: the logger's rate was changed.
+    beside = np.abs(np.pad(np.diff(steps), 1, constant_values=np.inf))
+    is_rate = (np.minimum(beside[:-1], beside[1:]) < 0.1 * steps) & (
+        (steps <= 3 * HOUR) | (np.abs(steps - DAY) <= HOUR)
+    )
+    regular = (steps <= 1.5 * usual) | is_rate
+    return np.append(np.where(regular, steps, usual), steps[-1] if regular[-1] and steps[-1] < 22 * HOUR else usual)

@@ -34,7 +34,7 @@ class Account:
 
     def charge(self, cause: Loss, slots: Mask, expected: Array) -> float:
         """Claims the free ones among these slots, and returns the Wh by which they fell short of an output."""
-        slots = self.claim(cause, slots)
+        slots = self.claim(cause, slots & np.isfinite(expected))
         return self.add(cause, np.where(slots, expected * self._scale - self._power, 0) * self._slots.hours)
 
     def spread(self, cause: Loss, fault: Fault, light: Array) -> None:
@@ -42,6 +42,10 @@ class Account:
         spell = self._slots.within(self._slots.between(fault.start, fault.end))
         shares = divide(np.nan_to_num(light) * spell, np.nansum(light[spell]))
         self.add(cause, (fault.energy_lost or 0) * shares * self.claim(cause, spell))
+
+    def look_for(self, cause: Loss) -> None:
+        """So that its total is 0, and not unknown, if none is found."""
+        self.add(cause, np.zeros(self._power.size))
 
     def add(self, cause: Loss, energy: Array) -> float:
         """Wh in each slot, for a loss that lies under the others, as dirt does."""

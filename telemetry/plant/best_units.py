@@ -1,4 +1,4 @@
-"""The healthy level of a family in which most units have a fault. Otherwise the median is the safer guide."""
+"""What a healthy peer gave: the median of a family, or its best units if most have a fault."""
 
 from dataclasses import dataclass
 
@@ -18,28 +18,33 @@ _AGREE, _FAR_AHEAD = 0.97, 0.95
 
 @dataclass(frozen=True)
 class BestUnits:
-    """A row for each unit, and a column for each day."""
+    """A row for each unit."""
 
-    lead: Array  # the best units' yield over the median of the unit's peers; 1 where the median is the guide
-    by_strings: Mask  # every unit is a whole number of strings under the best one
+    healthy: Array  # its output in each slot if it yielded as a healthy peer did; NaN where its size is in doubt
+    by_strings: Mask  # for each day, whether all are a whole number of strings under the best one
 
     @classmethod
     def of(cls, comparison: Comparison, free: Mask) -> "BestUnits":
         group = comparison.group
-        lead = np.ones((len(group.units), len(group.slots.days)))
-        by_strings = np.zeros(lead.shape, bool)
+        healthy = np.full(group.output.shape, np.nan)
+        by_strings = np.zeros((len(group.units), len(group.slots.days)), bool)
         for number in np.unique(group.family):
-            rows = np.flatnonzero((group.family == number) & np.isfinite(group.scale * comparison.sizes)).tolist()
-            if len(rows) < 3:
+            rows = np.flatnonzero((group.family == number) & np.isfinite(comparison.standing)).tolist()
+            if len(rows) < 2:
                 continue
-            median = column_quantile(group.output[rows], 0.5)
-            median[~(median >= LIT)] = np.nan
-            yields = np.array([_yields(comparison, row, np.where(free[row], median, np.nan)) for row in rows])
-            strings = np.array([group.units[row].unit.strings or np.nan for row in rows])
-            whole = _lack_whole_strings(yields, strings)
-            best = np.where(whole, np.fmax.reduce(yields), _best_few(yields))
-            lead[rows], by_strings[rows] = np.fmax(divide(best, median_of_others(yields)), 1), whole
-        return cls(lead, by_strings)
+            per_size = (group.scale / comparison.sizes)[rows, None]
+            per_size = per_size / np.median(per_size)
+            alike = np.where(free[rows], group.output[rows] * per_size, np.nan)
+            healthy[rows] = median_of_others(alike) / per_size
+            if len(rows) > 2:
+                median = column_quantile(alike, 0.5)
+                median[~(median >= LIT)] = np.nan
+                yields = np.array([_yields(comparison, row, np.where(free[row], median, np.nan)) for row in rows])
+                strings = np.array([group.units[row].unit.strings or np.nan for row in rows])
+                by_strings[rows] = whole = _lack_whole_strings(yields, strings)
+                best = np.where(whole, np.fmax.reduce(yields), _best_few(yields))
+                healthy[rows] *= np.fmax(divide(best, median_of_others(yields)), 1)[:, group.slots.day]
+        return cls(healthy, by_strings)
 
 
 def _yields(comparison: Comparison, row: int, median: Array) -> Array:

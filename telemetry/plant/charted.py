@@ -38,7 +38,7 @@ def chart(
         what = "not charted" if samples.sensor else "not checked against the weather"
         notes.append(Note(samples.unit.id, f"{what}: that needs irradiance through the day"))
         return None
-    if not samples.sensor:
+    if not samples.sensor or np.isnan(group.scale[row]):
         return None
     healthy = None
     if baseline:

@@ -11,7 +11,6 @@ from telemetry.inputs import HOUR, Array
 from telemetry.results import Cause, Fault, FaultKind, new_fault
 from telemetry.samples import Samples
 
-_MAX_LAG = 6 * HOUR
 _MIN_MATCH = 0.35  # a correlation
 _MIN_EDGES = 8
 _EXPLAINED = 0.3  # the misfit of a day that an offset has set right
@@ -76,9 +75,7 @@ def _lag(samples: Samples, day: slice) -> float:
     sun, power = (np.sign(edges) * np.sqrt(np.abs(edges)) for edges in (sun, power))
     match = np.correlate(power, sun, "full") / np.sqrt((sun @ sun) * (power @ power))
     steps = int(match.argmax()) - (sun.size - 1)
-    if match.max() < _MIN_MATCH or abs(steps) * step > _MAX_LAG:
-        return np.nan
-    return float(steps * step)
+    return float(steps * step) if match.max() >= _MIN_MATCH else np.nan
 
 
 def _best_fitting(samples: Samples, day: slice, lags: Array) -> float:

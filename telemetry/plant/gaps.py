@@ -41,15 +41,16 @@ def find_gaps(group: UnitGroup, row: int, daylight: Daylight, as_logged: Array) 
         hours = missed[run].sum()
         missing = fact("gap_days", days=hours / 24) if group.holds_totals else fact("gap_hours", hours=hours)
         span = samples.moment(starts[run[0]]), samples.moment(ends[run[-1]])
-        if run[-1] == known.size - 1 and _others_reported(group, row, starts[-1]):
+        if daylight_seen[run[-1]] == daylight_seen[-1] and _others_reported(group, row, starts[run[0]]):
             yield new_fault(FaultKind.NO_DATA, samples.unit.id, span, [missing, fact("silent")], cause=Cause.SILENCE)
         else:
             yield new_fault(FaultKind.NO_DATA, samples.unit.id, span, [missing], cause=Cause.LOGGER)
 
 
 def _others_reported(group: UnitGroup, row: int, since: float) -> bool:
-    """For long enough that a late upload is no excuse. An inverter that is dead often says nothing at all."""
-    hours = group.slots.hours @ ((group.slots.start >= since) & (group.others[row] >= LIT))
+    """Or the weather station, and for long enough that a late upload is no excuse."""
+    light = group.irradiance[row] / STC_IRRADIANCE
+    hours = group.slots.hours @ ((group.slots.start >= since) & (np.fmax(group.others[row], light) >= LIT))
     return bool(hours >= (2 * 24 if group.holds_totals else _SILENT_HOURS)) and not group.units[row].is_input
 
 

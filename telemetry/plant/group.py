@@ -15,6 +15,7 @@ from telemetry.samples import Samples
 
 LIT = 0.1  # of full output; in dimmer light units differ for no fault of theirs
 _OTHER_ASPECT = 1.2  # between the best and the worst hours against the peers
+_NEAR_TOP = 0.97
 _NOISE_SHARE = 0.002  # of the plant's usual unit: one that never passes this never ran
 
 
@@ -50,7 +51,8 @@ class UnitGroup:
             stopped = ~ran & np.isfinite(power) & (rough >= LIT)
             output[np.roll(stopped, 1, axis=1) | np.roll(stopped, -1, axis=1)] = np.nan
         others, plant = median_of_others(output), column_quantile(output, 0.5)
-        family = families(slots, output, plant, [samples.unit.mount for samples in units])
+        unclipped = np.where(power >= _NEAR_TOP * full[:, None], np.nan, output)
+        family = families(slots, output, unclipped, plant, [samples.unit.mount for samples in units])
         peers = _peers(output, family) if np.ptp(family) else others
         return cls(units, slots, power, scale, output, family, peers, others, plant, *_weather(units, slots))
 
@@ -83,7 +85,7 @@ class UnitGroup:
 
     def at_limit(self, row: int) -> Mask:
         """Slots in which a unit may be clipping."""
-        return np.asarray(self.power[row] >= (np.inf if self.holds_totals else 0.97 * top(self.power[row])))
+        return np.asarray(self.power[row] >= (np.inf if self.holds_totals else _NEAR_TOP * top(self.power[row])))
 
     def keeps_step(self, row: int, among: Mask) -> bool:
         """Whether a unit's ratio to its peers stays level from morning to evening: a finer test than its family."""

@@ -35,7 +35,7 @@ _PLAIN_LOSS = 0.2  # needs only one day
 _MIN_HOURS = 4.0  # of light, for a day to be judged
 _WHOLE_STRINGS = 0.3  # how far from a whole number a count may be
 _FALL, _TRANSPOSED = 0.1, 0.13  # against a sensor
-_DAYS_OF_FALL = 5
+_DAYS_OF_FALL, _YEAR = 5, 365
 _LONGER_THAN_SNOW = 75  # days
 _AROUND = 10  # days
 _DULL, _MIN_DULL_SLOTS = 0.4, 24
@@ -85,14 +85,14 @@ def behind_peers(comparison: Comparison, best: BestUnits, row: int, free: Mask) 
     unit = group.units[row].unit
     step = max(_LEAST_STEP, min(_WEAK, 0.75 / unit.strings) if unit.strings else _WEAK, days.scatter)
     limits = np.where(best.by_strings[row], min(step, _WEAK), _WEAK)
-    tests = [(best.lead[row] / standing, limits, False)]
+    tests = [(best.healthy[row], limits, False)]
     if unit.strings or np.isnan(standing):
-        tests.append((np.full(limits.size, quantile(days.ratios, 0.8)), np.full(limits.size, step), True))
+        tests.append((peers * quantile(days.ratios, 0.8), np.full(limits.size, step), True))
 
     # Clouds cross a large plant unevenly, so a day must pass the limit by its own standard error.
     reported = np.zeros(len(days.slots), bool)
-    for healthy, limits, is_step in tests:
-        loss, limit = 1 - days.ratios / healthy[days.places], limits[days.places]
+    for expected, limits, is_step in tests:
+        loss, limit = 1 - group.slots.ratio_by_day(days.output, expected)[days.places], limits[days.places]
         # A spell holds until the unit is well back, so that a loss near the limit is one fault.
         for run in runs(loss > limit / 2):
             sure = loss[run] - [ratio_error(days.output[day], peers[day]) for day in days.slots[run]]
@@ -103,7 +103,6 @@ def behind_peers(comparison: Comparison, best: BestUnits, row: int, free: Mask) 
             if is_step and not _fell(group, row, days, run, step):
                 continue
             reported[run] = True
-            expected = peers * healthy[group.slots.day]
             margin = min(quantile(loss[run][low], 0.5) / 2, 2 * limit[run].max())
             spell = days.spell(run, expected * (1 - margin))
             facts = [fact("behind_peers", ratio=ratio_of_sums(days.output[spell], expected[spell]))]
@@ -133,8 +132,8 @@ def _needs_direct_sun(group: UnitGroup, output: Array, expected: Array, spell: s
     around = (slots.day >= first) & (slots.day <= last) & (clear > top(clear) / 2) & np.isfinite(output)
     dull = around & (expected < _DULL * clear)
     in_cloud, in_sun = (1 - ratio_of_sums(output[among], expected[among]) for among in (dull, around & ~dull))
-    loss = 1 - ratio_of_sums(output[spell], expected[spell])
-    return dull.sum() >= _MIN_DULL_SLOTS and in_cloud < in_sun / 4 and in_sun > 2 * loss / 3
+    goes_on = in_sun > 2 / 3 * (1 - ratio_of_sums(output[spell], expected[spell]))
+    return dull.sum() >= _MIN_DULL_SLOTS and in_cloud < in_sun / 4 and goes_on
 
 
 def under_own_level(group: UnitGroup, row: int, free: Mask) -> Iterator[Shortfall]:
@@ -156,17 +155,23 @@ def under_own_level(group: UnitGroup, row: int, free: Mask) -> Iterator[Shortfal
 
 def _falls(ratios: Array, limit: float) -> Iterator[tuple[slice, float]]:
     """Each run of low days, with the level before it. It ends with three days that are well back."""
-    healthy, day = ratios[:_MIN_DAYS].tolist(), _MIN_DAYS
+    healthy, day, levels = ratios[:_MIN_DAYS].tolist(), _MIN_DAYS, list[float]()
+    ended = 0
     while day < ratios.size:
-        level = min(median(healthy[-_DAYS_BEFORE // 2 :]), median(healthy[-2 * _DAYS_BEFORE :]))
+        levels.append(min(median(healthy[-_DAYS_BEFORE // 2 :]), median(healthy[-2 * _DAYS_BEFORE :])))
+        # The level follows what creeps, but only so far from the best of the last year.
+        best = max(levels[max(_DAYS_BEFORE // 2, len(levels) - _YEAR) :], default=0)
+        level = max(levels[-1], (1 - limit) * best)
         ahead = ratios[day : day + _DAYS_OF_FALL] / level
         is_plain = ahead.size >= _MIN_DAYS and ahead[:_MIN_DAYS].max() < 1 - 2 * limit
         if is_plain or (ahead.size == _DAYS_OF_FALL and ahead.max() < 1 - limit * 0.7 and np.median(ahead) < 1 - limit):
             back = runs(ratios[day:] >= level * (1 - limit / 2))
             ends = [run.start for run in back if run.stop - run.start >= _MIN_DAYS or day + run.stop == ratios.size]
             stop = day + ends[0] if ends else ratios.size
+            if level > levels[-1]:  # it began when it left the best level
+                level, day = best, max(ended, int(np.flatnonzero(ratios[:day] >= best * (1 - limit / 4))[-1]) + 1)
             yield slice(day, stop), level
-            day = stop
+            day = ended = stop
         else:
             healthy.append(ratios[day])
             day += 1

@@ -56,10 +56,10 @@ def breadth(slots: Slots, values: Array) -> float:
     return float(near_top / lit) if lit >= _MIN_SLOTS and not is_clipped else np.nan
 
 
-def families(slots: Slots, output: Array, plant: Array, mounts: Sequence[Mount]) -> Indices:
+def families(slots: Slots, output: Array, unclipped: Array, plant: Array, mounts: Sequence[Mount]) -> Indices:
     """For each row of `output`, a number that it shares with the units that are like it."""
     measure = Shapes(slots, plant)
-    shapes = [measure.of(row) for row in output]
+    shapes = [measure.of(row) for row in unclipped]
     breadths = [breadth(slots, row) for row in output]
 
     def are_alike(one: int, other: int) -> bool:

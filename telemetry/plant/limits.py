@@ -7,10 +7,11 @@ from telemetry.inputs import HOUR, Array, Mask
 from telemetry.plant.causes import only_in_heat
 from telemetry.plant.group import LIT, UnitGroup
 from telemetry.residuals import clipping
+from telemetry.results import Cause, Reference
 
 _LOW, _WELL = 0.9, 0.7  # of what is expected: in strong light, and in the dim light that a limit spares
 _FAR_BETTER = 1.5
-_DEEP = 0.85  # of a held stretch's energy
+_DEEP = 0.85  # of a held stretch's energy; twice over for transposed light
 _MIN_HOURS, _MIN_SLOTS = 1.0, 3
 _FLAT = 0.0125
 _SMOOTH = 0.1  # the usual change of held power in an hour; under broken cloud it is far more
@@ -19,6 +20,9 @@ _UNSTEADY = 0.08  # the spread of a held stretch's ratio
 _BRIGHTEST = 0.75  # of the day's best light
 _REPEATS = 0.04  # the ratio's change from one bright day to the next, under a shadow
 _OFTEN, _MIN_DAYS = 0.02, 3  # the share and number of days, for a plant that the grid is known to limit
+_FOR_GOOD = 10  # days under one ceiling, to the end of the log
+_LOWEST_CEILING = 0.55  # of the nameplate
+_GOOD_LIGHT = 0.4  # of full output; in less, a sensor and the modules differ for many reasons
 _SHORT_DAY = 0.97
 
 
@@ -38,11 +42,29 @@ def held_slots(group: UnitGroup, row: int, expected: Array, free: Mask) -> Mask:
     """A limit takes the top off a day: power stops following the light, and is right again when the light is less."""
     slots, output = group.slots, np.where(free, group.output[row], np.nan)
     ratio, held = divide(output, expected), np.zeros(output.size, bool)
+    deep = _DEEP if group.units[row].sensor is Reference.PLANE_SENSOR else _DEEP**2
     for run in _dips(group, ratio, expected, _BRIGHTEST):
-        held[run] = slots.hours[run].sum() >= _MIN_HOURS and _is_held(output[run], expected[run], slots.step)
-    as_bright = (ratio >= _LOW) & (expected >= quantile(expected[held], 0.5))
-    is_fault = held.any() and (_is_shadow(group, output, ratio, held) or only_in_heat(group, row, held, as_bright))
-    return held & (not is_fault)
+        is_plain = slots.hours[run].sum() >= _MIN_HOURS and output[run].sum() < deep * expected[run].sum()
+        held[run] = is_plain and _is_held(output[run], expected[run], slots.step)
+    return held & (not _is_shadow(group, output, ratio, held))
+
+
+def own_cause(group: UnitGroup, row: int, expected: Array, held: Mask) -> Cause | None:
+    """Why a unit that is held by itself, or with no other to compare, is so. None if that may be the grid."""
+    output, slots = group.output[row], group.slots
+    as_bright = (output >= _LOW * expected) & (expected >= quantile(expected[held], 0.5))
+    if only_in_heat(group, row, held, as_bright):
+        return Cause.OVERHEATING
+    # The grid's orders change from day to day, and end.
+    since = slots.day > np.max(slots.day[as_bright], initial=0)
+    tops = np.fmax.reduce(slots.table(np.where(held & since, output, np.nan)), axis=1)
+    return Cause.POWER_LIMIT if np.isfinite(tops).sum() >= _FOR_GOOD and spread(tops) < _UNSTEADY else None
+
+
+def low_ceiling(group: UnitGroup, row: int) -> bool:
+    """Whether a unit tops out lower than any design has it, and far under its peers."""
+    tops = np.array([each.full_power / (each.unit.peak_power or np.nan) for each in group.units])
+    return bool(tops[row] < min(_LOWEST_CEILING, quantile(np.delete(tops, row), 0.5) / _FAR_BETTER))
 
 
 def also_held(group: UnitGroup, row: int, expected: Array, free: Mask, limited: Mask) -> Mask:
@@ -62,13 +84,13 @@ def _dips(group: UnitGroup, ratio: Array, expected: Array, brightness: float) ->
     worst = column_quantile(slots.table(np.where(expected >= 3 * LIT, ratio, np.nan)).T, 0.1)[slots.day]
     is_well = (ratio >= _LOW) | ((ratio >= _WELL) & (ratio >= _FAR_BETTER * worst))
     was_well = slots.by_day(slots.hours * (is_well & (expected >= LIT / 2))) >= _MIN_HOURS / 2
-    best = np.fmax.reduce(slots.table(expected), axis=1)[slots.day]
+    least = np.maximum(brightness * np.fmax.reduce(slots.table(expected), axis=1), _GOOD_LIGHT)[slots.day]
     low = runs((ratio < _LOW) & (expected >= 2 * LIT) & was_well[slots.day])
-    return [run for run in low if run.stop - run.start >= 2 and expected[run].max() >= brightness * best[run.start]]
+    return [run for run in low if run.stop - run.start >= 2 and expected[run].max() >= least[run.start]]
 
 
 def _is_held(output: Array, expected: Array, step: float) -> bool:
-    if output.size < _MIN_SLOTS or output.sum() > _DEEP * expected.sum() or spread(output / expected) < _UNSTEADY:
+    if output.size < _MIN_SLOTS or spread(output / expected) < _UNSTEADY:
         return False
     light, power = np.log(expected) - np.log(expected).mean(), np.log(output)
     is_smooth = min(np.median(np.abs(np.diff(power, order))) for order in (1, 2)) < _SMOOTH * np.sqrt(step / HOUR)

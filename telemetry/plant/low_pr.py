@@ -20,14 +20,17 @@ _UNUSUAL = 0.1  # under the unit's usual PR
 _TRANSPOSITION = 0.1  # by how much light that was measured in another plane may be wrong
 
 
-def low_pr(group: UnitGroup, row: int, account: Account, trips: Sequence[Fault], min_pr: float) -> Iterator[Fault]:
-    """A fault for each run of low days. Its energy is only what no other cause has claimed."""
+def low_pr(group: UnitGroup, row: int, account: Account, named: Sequence[Fault], min_pr: float) -> Iterator[Fault]:
+    """A fault for each run of low days. Its energy is only what no other cause has claimed.
+
+    The times of `named` faults are left out: a trip is one finding for all units, and a ceiling shows on odd days.
+    """
     samples, slots = group.units[row], group.slots
     if not (samples.sensor and (peak_power := samples.unit.peak_power)):
         return
     left_out = account.claimed_by(Loss.PLANNED_WORK, Loss.CLIPPING, Loss.SHADE)
-    for trip in trips:  # it is one finding for all units
-        left_out[slots.between(trip.start, trip.end)] = True
+    for fault in named:
+        left_out[slots.between(fault.start, fault.end)] = True
     final = np.where(left_out, np.nan, group.power[row]) * slots.hours / peak_power
     reference = group.irradiance[row] * slots.hours / STC_IRRADIANCE + 0 * final
     daylight = slots.by_day(slots.hours * (np.isfinite(reference) & (group.irradiance[row] >= DAYLIGHT)))

@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from telemetry.arrays import Indices, clusters, or_none, quantile, total
+from telemetry.arrays import Indices, clusters, first_known, or_none, quantile, total
 from telemetry.english import fact
 from telemetry.facts import Fact
 from telemetry.inputs import Array, Mask
@@ -44,10 +44,14 @@ def find_outages(group: UnitGroup, row: int, daylight: Daylight, expected: Expec
     never_ran = np.isnan(group.scale[row]) and np.isfinite(group.plant).any()
     counts = np.isfinite(samples.power) & ~(excused[slot] & samples.idle)
     idle = counts & (never_ran or samples.idle)
-    peers, usual = group.others[row, slot], daylight.usual_output(samples.time)
+    # A unit or a sensor that faces another way may be in the sun while this one is in the shade.
+    peers, usual = (
+        first_known(group.peers[row], group.others[row] / (1 + bool(np.ptp(group.family))))[slot],
+        daylight.usual_output(samples.time),
+    )
     # A sensor that is in doubt still tells day from night, unless it shines when the plant never runs.
     light = np.where(np.isnan(samples.irradiance) & (usual == 0), np.nan, np.fmin(samples.sunshine, samples.irradiance))
-    sunny = light >= (_GOOD_DAY if group.holds_totals else _GOOD_SUN)
+    sunny = light >= (_GOOD_DAY if group.holds_totals else _GOOD_SUN * (1 if samples.sensor else 2))
     witnessed = sunny | (peers >= _PEERS_WORKING)
     # A weather station may lose its power with the plant, and no daylight is as dark as it then reads.
     by_habit = ~(light >= _NO_READING) & np.isnan(peers) & (usual >= _USUALLY_WORKING)
@@ -59,7 +63,7 @@ def find_outages(group: UnitGroup, row: int, daylight: Daylight, expected: Expec
     stops = [
         run
         for run in clusters(stopped, hours_run, _FALSE_START)
-        if round(samples.hours[run] @ witnessed[run], 3) >= _MIN_HOURS
+        if round(float(samples.hours[run] @ witnessed[run]), 3) >= _MIN_HOURS
         or samples.hours[run] @ by_habit[run] >= _MIN_HOURS_BY_HABIT
     ]
     output = np.where(light >= _NO_READING, expected.alone[slot], np.fmax(expected.alone, expected.by_habit)[slot])
@@ -87,7 +91,7 @@ def find_outages(group: UnitGroup, row: int, daylight: Daylight, expected: Expec
         stops = [*stops, recurring]
     down = np.concatenate([np.zeros(0, np.intp), *stops])
     lost_by_slot = np.bincount(slot[down], np.nan_to_num(lost[down]), slots.start.size).astype(float)
-    up = samples.hours @ (counts & ~idle & is_day)
+    up = float(samples.hours @ (counts & ~idle & is_day))
     availability = or_none(up / (up + samples.hours[down].sum() or np.nan))
     return Outages(faults, lost_by_slot, np.isin(np.arange(slots.start.size), slot[down]), availability)
 
@@ -110,7 +114,7 @@ def _explain(
 ) -> tuple[Cause | None, list[Fact]]:
     samples = group.units[row]
     # After a trip of the whole plant, some units take longer to start than others.
-    is_slow_start = not peers_ran[0] and samples.hours[run] @ peers_ran <= _RESTART and not peers_ran.all()
+    is_slow_start = not peers_ran[0] and samples.hours[run] @ peers_ran <= _RESTART
     if peers_ran.mean() >= 0.5 and not is_slow_start:
         return Cause.ARRAY if samples.is_input else Cause.INVERTER, [fact("while_others_produced")]
     when = fact("in_sun", irradiance=quantile(light, 0.5)) if sunny.any() else fact("at_usual_hours")

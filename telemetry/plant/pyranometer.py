@@ -7,9 +7,8 @@ from telemetry.english import fact
 from telemetry.inputs import DAY, Mask
 from telemetry.physics import DAYLIGHT, STC_IRRADIANCE
 from telemetry.plant.group import LIT, UnitGroup
-from telemetry.plant.limits import clipped_slots
 from telemetry.plant.snow import was_freezing
-from telemetry.results import Cause, Fault, FaultKind, new_fault
+from telemetry.results import Cause, Fault, FaultKind, Reference, new_fault
 from telemetry.samples import Samples
 
 _DARK = 20.0  # W/m²
@@ -20,7 +19,7 @@ _LONGEST_DAY = 22.0  # hours of daylight
 _VISIT_HOURS = 4.0
 _DRIFT = 1.1  # of a day's output per irradiance, against the usual day's
 _DRIFT_BEGINS = 1.02
-_MIN_DAYS = 3
+_MIN_DAYS, _BRIEF_DAYS = 3, 7
 _NEARBY = 15 * DAY  # in which the clear sky hardly changes
 _SAME_FAULT = 30 * DAY  # a fault that comes and goes needs only one visit
 
@@ -59,7 +58,7 @@ def _is_worth_a_visit(group: UnitGroup, spell: Indices, frost: Mask) -> bool:
 def sensor_moved(group: UnitGroup, row: int, spell: slice) -> bool:
     """Whether the peaks of irradiance changed while those of output did not, across the spell's edge.
 
-    Only days near that edge count, since the seasons move both. A plant that clips has no peaks to tell by.
+    Only days near that edge count, since the seasons move both. A plant at a ceiling has no peaks to tell by.
     """
     start = group.slots.start
     first, last = start[spell][0], start[spell][-1]
@@ -70,7 +69,8 @@ def sensor_moved(group: UnitGroup, row: int, spell: slice) -> bool:
     output, sun = (
         top(each[near & inside]) / (top(each[near & ~inside]) or np.nan) for each in (group.plant, group.sun[row])
     )
-    return abs(output - 1) < 0.03 and abs(sun - 1) > 0.06 and not (clipped_slots(group, row) & near & inside).any()
+    lit = group.plant[near & (group.plant >= LIT)]
+    return abs(output - 1) < 0.03 and abs(sun - 1) > 0.06 and quantile(lit, 0.7) < 0.96 * top(lit)
 
 
 def _lasting(group: UnitGroup, wrong: Mask, hours: float) -> Mask:
@@ -110,9 +110,11 @@ def _impossible(group: UnitGroup, row: int) -> Mask:
 
 def _drifted(group: UnitGroup, row: int) -> tuple[Mask, Mask]:
     """The days on which the sensor read low, and those on which it read high."""
+    if group.units[row].sensor is not Reference.PLANE_SENSOR:  # transposition errs by as much with the weather
+        return np.zeros(group.plant.size, bool), np.zeros(group.plant.size, bool)
     output = np.where(group.at_limit(row), np.nan, column_quantile(group.output[group.like(row)], 0.5))
     gain = np.where(output >= 2 * LIT, divide(output, group.sun[row]), np.nan)
-    gains = column_quantile(group.slots.table(gain).T, 0.5)
+    gains = column_quantile(group.slots.table(gain).T, 0.75)  # a limit lowers most of a day, but not its ends
     days = [day for day, known in zip(group.slots.days.values(), np.isfinite(gains), strict=True) if known]
     gains = gains[np.isfinite(gains)]
     usual = quantile(gains, 0.5)
@@ -123,8 +125,8 @@ def _drifted(group: UnitGroup, row: int) -> tuple[Mask, Mask]:
         for run in runs(departure > least):
             spell = slice(days[run.start].start, days[run.stop - 1].stop)
             # A fault cannot raise the yield, so a brief leap among many ordinary days needs no other proof.
-            leap = len(days) >= 3 * _MIN_DAYS and quantile(gains[run], 0.5) > 1.25 * quantile(gains, 0.75)
-            confirmed[run] = sensor_moved(group, row, spell) or (leap and top(group.plant[spell]) <= top(group.plant))
+            leap = quantile(gains[run], 0.5) > 1.25 * quantile(gains, 0.75)
+            confirmed[run] = sensor_moved(group, row, spell) or (leap and run.stop - run.start <= _BRIEF_DAYS)
         for run in runs(departure > _DRIFT_BEGINS):
             wrong[days[run.start].start : days[run.stop - 1].stop] = confirmed[run].any()
     return low, high

@@ -82,7 +82,9 @@ def merge_shared(faults: Sequence[Fault], units: int) -> list[Fault]:
         else:
             alike.append([fault])
     for same in (each for alike in sets.values() for each in alike):
-        everywhere = len({fault.unit for fault in same}) == units
+        # A unit that was down meanwhile has not seen its sensor's fault.
+        needed = units if same[0].kind is FaultKind.NO_DATA else max(2, units // 2 + 1)
+        everywhere = len({fault.unit for fault in same}) >= needed
         merged += [replace(same[0], unit=PLANT)] if everywhere else same
     return merged
 

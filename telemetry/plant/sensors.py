@@ -10,7 +10,7 @@ import numpy as np
 from telemetry.arrays import divide, quantile, runs, top
 from telemetry.english import fact
 from telemetry.facts import Fact
-from telemetry.inputs import Array, Mask
+from telemetry.inputs import Array, Mask, Status
 from telemetry.plant.clock import synchronise
 from telemetry.results import Cause, Fault, FaultKind, new_fault
 from telemetry.samples import Samples
@@ -101,9 +101,21 @@ def _is_honest_plateau(samples: Samples, name: str, values: Array, rows: slice) 
         power = samples.power[rows]
         return not quantile(power, 0.1) < 0.8 * quantile(power, 0.9)
     day = values[samples.days[samples.moment(samples.time[rows.start]).date()]]
-    if values[rows.start] >= 0.97 * np.nanmax(day):
+    if values[rows.start] >= 0.97 * np.nanmax(day) or _is_held_down(samples, values, rows):
         return True  # clipping or curtailment
     return bool(values[rows.start] < _MIN_COUNTS * quantile(np.diff(np.unique(day)), 0))
+
+
+def _is_held_down(samples: Samples, values: Array, rows: slice) -> bool:
+    """A meter sticks at its last reading. A limit steps down from it, and the light would then give more."""
+    before = max(rows.start - 1, 0)
+    unheld = values[before] * divide(samples.irradiance[rows], samples.irradiance[before])
+    limit, share, status = (
+        np.nan if each is None else quantile(each[rows], 0.5)
+        for each in (samples.readings.power_limit, samples.readings.power_limit_share, samples.readings.status)
+    )
+    is_told = share < 1 or status == Status.LIMITED or abs(samples.power[rows.start] - limit) < 0.1 * limit
+    return bool(is_told or values[before] > 1.03 * values[rows.start] < quantile(unheld, 0.1))
 
 
 def _mis_scaled_dc(samples: Samples) -> Iterator[_Broken]:

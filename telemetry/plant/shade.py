@@ -36,7 +36,7 @@ class Shade:
 
 def find_shade(group: UnitGroup, row: int, free: Mask) -> Shade:
     """Against the peers, or else against the sun, which also shows a shadow that falls on every unit."""
-    if not group.holds_totals and len(group.slots.days) >= _MIN_DAYS:
+    if len(group.slots.days) >= _MIN_DAYS:
         sun = np.where(group.sun[row] >= _HIGH_SUN, group.sun[row] * group.sun_gain(row), np.nan)
         for reference, dip in ((group.peers[row], _DIP_AGAINST_PEERS), (sun, _DIP_AGAINST_SUN)):
             shaded, expected = _recurring_dips(group, row, np.where(free, reference, np.nan), dip)
@@ -80,7 +80,7 @@ def _seasons(group: UnitGroup, row: int, shaded: Mask, expected: Array) -> Itera
     slots, output = group.slots, group.output[row]
     for season in clusters(np.flatnonzero(shaded & (output < 0.9 * expected)), slots.start, 4 * _WINDOW * DAY):
         spell, lost = slice(season[0], season[-1] + 1), (expected - output)[season].sum()
-        matters = np.unique(slots.day[season]).size >= _MIN_DAYS and lost >= _MIN_LOSS * np.nansum(expected[spell])
+        matters = lost >= _MIN_LOSS * np.nansum(expected[spell])
         if matters and likely_cause(group, row, expected, spell) not in (Cause.OVERHEATING, Cause.POWER_LIMIT):
             yield season
 

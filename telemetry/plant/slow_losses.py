@@ -70,4 +70,5 @@ def _dirt(group: UnitGroup, indices: Sequence[Array]) -> Array | None:
     light = np.nan_to_num(slots.every_day(slots.by_day(column_quantile(group.sun, 0.5))))
     is_transposed = any(samples.sensor not in (None, Reference.PLANE_SENSOR) for samples in group.units)
     estimate = estimate_soiling(index, light + 1e-6, profiles=_PROFILES, is_transposed=is_transposed)
-    return None if estimate is None else np.nan_to_num(estimate.profile, nan=1)
+    # Until a cleaning has given it back, a slow fall may be the season.
+    return None if estimate is None else np.where(bool(estimate.cleanings), np.nan_to_num(estimate.profile, nan=1), 1)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from telemetry.arrays import are_bright, divide, greatest_stretch, quantile, runs, top
+from telemetry.arrays import are_bright, divide, greatest_stretch, quantile, ratio_of_sums, runs, top
 from telemetry.inputs import DAY, Array, Mask, Mount
 from telemetry.plant.group import LIT, UnitGroup
 from telemetry.plant.likeness import TRACKING, breadth
@@ -14,7 +14,7 @@ _RIGHT, _WRONG = 0.88, 0.8  # of what is expected
 _DEEP = 0.72  # the day's worst against its best
 _NARROW = 0.95
 _DULL_DAYS = 14 * DAY
-_WRONG_SHARE = 0.25  # of the day's lit slots
+_WRONG_SHARE = 0.125  # of the day's lit slots
 _BETWEEN = 0.2  # of the slots lie between the best and the worst; a fault or a shadow has a sharp edge
 _MIN_SLOTS = 6
 
@@ -41,7 +41,11 @@ def stuck_spells(group: UnitGroup, row: int, expected: Array, usable: Mask) -> I
     for run in runs(np.array([verdict for _, verdict in verdicts], bool)):
         judged = [day for day, _ in verdicts[run]]
         # Of two units that differ, the one that has stuck has the narrower days.
-        if np.median([_width(group.output[row, day]) / _width(expected[day]) for day in judged]) > _NARROW:
+        is_narrow = np.median([_width(group.output[row, day]) / _width(expected[day]) for day in judged]) < _NARROW
+        if (
+            not is_narrow
+            or np.median([ratio_of_sums(group.output[row, day], expected[day]) for day in judged]) > _NARROW
+        ):
             continue
         # The dull days to either side belong to it as far as they are low.
         first = verdicts[run.start][0].start
@@ -66,10 +70,10 @@ def _stood_still(ratio: Array) -> bool | None:
     ratio = ratio[np.isfinite(ratio)]
     if ratio.size < _MIN_SLOTS:
         return None
-    if np.mean(ratio < _RIGHT) < _WRONG_SHARE / 2:
+    if np.mean(ratio < _RIGHT) < _WRONG_SHARE:
         return False
     best, worst = quantile(ratio, 0.9), quantile(ratio, 0.1)
-    is_deep = best >= _WRONG and worst < _DEEP * best and np.mean(ratio < _WRONG * best) >= _WRONG_SHARE
+    is_deep = best >= _WRONG and worst < _DEEP * best
     is_gradual = np.mean((ratio > worst + (best - worst) / 5) & (ratio < best - (best - worst) / 5)) >= _BETWEEN
     # One hump, or one slope. Clouds make many, and a limit makes a trough.
     start, middle, end = (np.median(part) for part in np.array_split(ratio, 3))

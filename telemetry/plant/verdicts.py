@@ -26,6 +26,8 @@ from telemetry.residuals import UnitCheck
 from telemetry.results import Cause, Day, Fault, FaultKind, Loss, Month, Note, PeerFit, Summary
 from telemetry.samples import Samples
 
+_SAY_IT_ALL = (Cause.GRID, Cause.POWER_LIMIT, Cause.OVERHEATING)
+
 
 @dataclass
 class Verdicts:
@@ -101,7 +103,7 @@ class Judge:
         found.checks |= {unit: check} if check else {}
         charted, dips = confirm(self._comparison, row, check.faults if check else [], slow.after_dirt, account.free)
         self._dips += dips
-        account.add(Loss.UNEXPLAINED, np.zeros(group.plant.size))
+        account.look_for(Loss.UNEXPLAINED)
         lasting = [
             replace(s.fault, energy_lost=account.charge(_loss(s.fault), group.slots.within(s.spell), s.expected))
             for s in shortfalls
@@ -113,7 +115,7 @@ class Judge:
             *claims.faults,
             *find_gaps(group, row, self._daylight, as_logged=self._logged[row].power),
             *combine(self._comparison, row, lasting, charted),
-            *low_pr(group, row, account, [f for f in claims.faults if f.cause is Cause.GRID], self._limits.min_pr),
+            *low_pr(group, row, account, [f for f in claims.faults if f.cause in _SAY_IT_ALL], self._limits.min_pr),
         ]
         rate, interval = (slow.ageing.rate, slow.ageing.interval) if slow.ageing else (None, None)
         figures = claims.availability, rate, interval, account.totals()

@@ -20,7 +20,7 @@ _UNSEEN = 4  # days at the end of a record, too few to show a recovery
 _NEARBY = 365  # days within which the clean level is taken as constant
 _NEARLY_CLEAN = 0.98
 _LONG = 20  # days
-_MOST_OF_A_YEAR, _AS_WELL = 300, 1.5
+_MOST_OF_A_YEAR, _AS_WELL = 300, 2.0
 _PLAIN_CLEANING, _CLEANINGS = 0.04, 3  # the depth and the number that no error of transposition can feign
 
 

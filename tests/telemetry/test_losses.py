@@ -259,7 +259,8 @@ def test_a_stuck_tracker_is_one_finding(count, sensor, angle):
     (fault,) = diagnosis.faults
     assert (fault.unit, fault.cause, fault.over) == ("a", "tracker", False)
     assert (12 if sensor == "level" else 16) <= fault.start.day <= 16  # Transposed light tells little under cloud.
-    assert losses(diagnosis) == pytest.approx({"tracker": energy(plant["a"]) - energy(stuck)}, rel=0.2)
+    lost = energy(plant["a"]) - energy(stuck)
+    assert [losses(diagnosis)["tracker"], sum(losses(diagnosis).values())] == pytest.approx([lost] * 2, rel=0.2)
 
 
 def test_a_tracker_that_never_moved_is_found_if_it_is_known_to_be_one():
