@@ -1,6 +1,6 @@
 """The world in: image files, logs and the capture gate."""
 
-from acquisition.curves import read_curve
+from acquisition.curves import Sweep, read_curve, read_curves
 from acquisition.documents import read_document
 from acquisition.errors import DeviceError, InputError
 from acquisition.frame import Frame, Orientation, Position, Radiometry, Scale
@@ -49,6 +49,7 @@ __all__ = [
     "Refusal",
     "Scale",
     "Series",
+    "Sweep",
     "Table",
     "TemperatureUnit",
     "Verdict",
@@ -56,6 +57,7 @@ __all__ = [
     "find_images",
     "passed_over",
     "read_curve",
+    "read_curves",
     "read_document",
     "read_failures",
     "read_irradiance_log",

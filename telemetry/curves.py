@@ -1,6 +1,8 @@
 """The figures of an I-V curve, and whether it has a step."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -12,6 +14,11 @@ _NEAR_AXIS = 0.15
 _BINS = 100
 _LEAST_DENT = 0.013  # A noisy healthy curve wobbles by up to 0.01.
 _OVER_NOISE = 5.0
+_LEAST_LIGHT = 200.0  # W/m²
+_LEAST_SHARE = 0.2  # of the best Isc among sweeps of one file, where the light is not stated
+_MOST_CHANGE = 0.03  # of the light within one sweep
+
+Unusable = Literal["poor light", "changing light"]
 
 
 @dataclass(frozen=True)
@@ -26,9 +33,10 @@ class Curve:
     fill_factor: float
     dent: float
     distorted: bool
+    unusable: Unusable | None = None  # then its shape says nothing of the modules
 
 
-def judge_curve(voltage: Array, current: Array) -> Curve:
+def judge_curve(voltage: Array, current: Array, irradiance: Array | None = None) -> Curve:
     """Points may come in any order, and current in either sign. Raises ValueError if they are no whole curve."""
     known = np.isfinite(voltage + current)
     voltage, current = voltage[known], current[known]
@@ -46,7 +54,29 @@ def judge_curve(voltage: Array, current: Array) -> Curve:
     sags = _sags(voltage[generating] / voc, current[generating] / isc)
     dent = float(sags.max(initial=0))
     distorted = len(sags) > 2 and dent > max(_LEAST_DENT, _OVER_NOISE * np.median(np.abs(np.diff(sags, 2))))
-    return Curve(isc, voc, vmp * imp, vmp, imp, vmp * imp / (isc * voc), dent, bool(distorted))
+    unusable = _fault_of_light(voltage[generating] / voc, current[generating] / isc, irradiance)
+    return Curve(
+        isc, voc, vmp * imp, vmp, imp, vmp * imp / (isc * voc), dent, bool(distorted and not unusable), unusable
+    )
+
+
+def among_their_like(curves: Sequence[Curve]) -> list[Curve]:
+    """For sweeps of one module or string in unknown light: a very low current shows that the light was poor."""
+    least = _LEAST_SHARE * max((curve.isc for curve in curves), default=0)
+    return [replace(c, distorted=False, unusable="poor light") if c.isc < least else c for c in curves]
+
+
+def _fault_of_light(voltage: Array, current: Array, irradiance: Array | None) -> Unusable | None:
+    light = np.zeros(0) if irradiance is None else irradiance[np.isfinite(irradiance)]
+    if light.size and light.mean() < _LEAST_LIGHT:
+        return "poor light"
+    # In steady light, no fault makes the current rise with the voltage.
+    bins = np.unique(np.rint(voltage * _BINS / 4), return_inverse=True)[1]
+    level = np.bincount(bins, current) / np.bincount(bins)
+    rise = (level - np.minimum.accumulate(level)).max(initial=0)
+    noise = np.median(np.abs(np.diff(level, 2))) if level.size > 2 else 0
+    is_changing = light.size and np.ptp(light) > _MOST_CHANGE * light.mean()
+    return "changing light" if is_changing or rise > max(_MOST_CHANGE, 3 * noise) else None
 
 
 def _intercept(share: Array, values: Array, end: str) -> float:

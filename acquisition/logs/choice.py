@@ -1,11 +1,12 @@
 """Settles what a column means by the columns beside it, and picks the best where several say the same."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 
 from acquisition.logs.names import MAPPED, Meaning, words
 from acquisition.logs.quantities import DC_QUANTITIES, ENERGIES
-from acquisition.logs.vocabulary import BARE_TEMPERATURE
+from acquisition.logs.vocabulary import BARE_TEMPERATURE, GRID_POWER, HOUSEHOLD
 
 Meanings = dict[int, Meaning]
 
@@ -15,16 +16,16 @@ _METERS = {"meter", "medidor", "contador", "zahler", "total", "plant", "planta",
 
 def choose(found: Meanings, headers: list[str]) -> tuple[Meanings, list[str]]:
     """The columns to read, and warnings. Several sensors of the weather are all kept."""
+    found, notes = _without_net_power(found, headers)
     found = _without_totals(_with_owners(_place_bare_temperature(_without_stray_states(found))))
     chosen: Meanings = {}
-    notes = []
     for columns in _rivals(found):
         first = found[columns[0]]
         if len(columns) == 1 or first.is_weather:
             chosen |= {column: found[column] for column in columns}
         elif first.quantity in DC_QUANTITIES and len({headers[column] for column in columns}) == 1:
             chosen |= {column: replace(found[column], input=str(n)) for n, column in enumerate(columns, 1)}
-        elif first.quantity in _OUTPUTS and not first.unit and (first.index or first.rank == MAPPED):
+        elif not first.unit and (first.rank == MAPPED or (first.quantity in _OUTPUTS and first.index)):
             chosen |= {column: replace(found[column], unit=headers[column]) for column in columns}
         else:
             chosen[columns[0]] = first
@@ -47,6 +48,16 @@ def _rivals(found: Meanings) -> list[list[int]]:
         return meaning.rank, bool(meaning.index) and not meaning.is_weather
 
     return [[c for c in columns if merit(c) == min(map(merit, columns))] for columns in groups.values()]
+
+
+def _without_net_power(found: Meanings, headers: list[str]) -> tuple[Meanings, list[str]]:
+    """Beside a load or a battery, the grid's power is not the plant's."""
+    if not re.search(HOUSEHOLD, " ".join(word for header in headers for word in words(header))):
+        return found, []
+    rest = {column: meaning for column, meaning in found.items() if meaning.rank != GRID_POWER}
+    is_all = not any(meaning.quantity in (*_OUTPUTS, "dc_power") for meaning in rest.values())
+    why = "is not read, since beside a load it is not the production; [logs.columns] overrides"
+    return rest, [f"{headers[column]!r} {why}" for column in found if column not in rest and is_all]
 
 
 def _without_stray_states(found: Meanings) -> Meanings:

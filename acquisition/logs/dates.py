@@ -13,7 +13,8 @@ _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy")
 _ENGLISH = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTHS = {name: number for number, name in enumerate(_ENGLISH, 1)} | {"ene": 1, "abr": 4, "ago": 8, "dic": 12}
 _MONTHS |= {"mai": 5, "okt": 10, "dez": 12}
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_WEEKDAY = rf"(?:(?P<weekday>{'|'.join(_WEEKDAYS)})[a-z]*,? )?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _SPELLINGS = [
     re.compile(_WEEKDAY + spelling)
@@ -37,13 +38,15 @@ class WrittenDate(NamedTuple):
     month: int
     day: int
     swappable: bool = False
+    weekday: int | None = None  # if it is written too, from 0 for Monday
 
     def read(self, order: DateOrder) -> date | None:
         month, day = (self.day, self.month) if self.swappable and order == "mdy" else (self.month, self.day)
         try:
-            return date(self.year, month, day)
+            read = date(self.year, month, day)
         except ValueError:
             return None
+        return None if self.swappable and self.weekday not in (None, read.weekday()) else read
 
 
 def split_date(text: str) -> tuple[WrittenDate | None, str]:
@@ -58,8 +61,22 @@ def split_date(text: str) -> tuple[WrittenDate | None, str]:
         month=int(month) if month.isdecimal() else _MONTHS.get(month, 0),
         day=int(fields.get("day", 1)),
         swappable="month_or_day" in fields,
+        weekday=_WEEKDAYS.index(fields["weekday"]) if fields["weekday"] else None,
     )
     return written, text[match.end() :]
+
+
+def dates_in(text: str) -> set[WrittenDate]:
+    """The whole dates that stand anywhere in a title or a file's name."""
+    text, found = " ".join(text.casefold().replace("_", " ").split()), set()
+    end = 0
+    for start in (word.start() for word in re.finditer(r"\b\w|(?<=[a-z])\d", text)):
+        written, rest = split_date(text[start:]) if start >= end else (None, "")
+        is_whole = written and len(re.findall(r"\d+|[a-z]+", text[start : len(text) - len(rest)])) != 2
+        if written and is_whole and not rest[:1].isdecimal() and any(map(written.read, _ORDERS)):
+            found.add(written._replace(weekday=None))
+            end = len(text) - len(rest)
+    return found
 
 
 def proven_order(dates: Collection[WrittenDate]) -> DateOrder | None:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.logs.series import DAILY, Array, usual_step
+from acquisition.logs.series import DAILY, Array, intervals, usual_step
 
 _HOUR = 3600
 _DAY = 86_400
@@ -27,14 +27,17 @@ def mean_rate(time: Array, amounts: Array) -> Array:
     """Each interval's amount, for an hour."""
     step = usual_step(time)
     if step < 27 * _DAY:
-        return amounts * _HOUR / step if step else np.full(time.size, np.nan)
+        return amounts * _HOUR / intervals(time) if step else np.full(time.size, np.nan)
     months = (time + 15 * _DAY).astype("datetime64[s]").astype("datetime64[M]")
     days = ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(float)
     return amounts * _HOUR / (days * _DAY if step < 32 * _DAY else step)
 
 
-def counter_rate(time: Array, counter: Array) -> Array:
-    """A counter's growth for an hour, at the end of each interval."""
+def counter_rate(time: Array, counter: Array, opens_day: bool = False) -> Array:
+    """A counter's growth for an hour, at the end of each interval.
+
+    `opens_day` says that it is read early in the day. A day's or a month's growth then belongs to its start.
+    """
     rates = np.full(time.size, np.nan)
     good = _trusted(counter)
     if good.size < 2:
@@ -44,10 +47,16 @@ def counter_rate(time: Array, counter: Array) -> Array:
     growth = np.where(reset, after, after - before) * _HOUR / spans
     fastest = growth[~reset].max(initial=0)
     unknown = (growth < 0) | (reset & (growth > 2 * fastest) & (fastest > 0))  # a replaced meter
-    unknown |= (spans > _LONGEST_INTERVAL * usual_step(time)) & (growth != 0)
+    unknown |= (spans > _LONGEST_INTERVAL * np.maximum(intervals(time)[good[:-1]], usual_step(time))) & (growth != 0)
     # Samples that were passed over share the rate of the interval they lie in.
     rates[good[0] + 1 : good[-1] + 1] = np.repeat(np.where(unknown, np.nan, growth), np.diff(good))
-    return rates
+    if usual_step(time) < DAILY:
+        return rates
+    if opens_day:
+        return np.append(rates[1:], np.nan)
+    # Days differ in length when the clock changes, and each must keep its own amount.
+    steps = np.diff(time, prepend=np.nan)
+    return np.where(steps < 1.5 * _DAY, rates * steps / intervals(time), rates)
 
 
 def counter_steps(counter: Array) -> Array:

@@ -73,14 +73,17 @@ def read_grid(path: Path, is_subheading: Callable[[Row], bool] = bool) -> Grid:
     start = _first_data_row(sample, is_subheading)
     if start == 0:
         raise InputError(path, "has no header above its values")
-    width = max(map(_extent, sample[:start]))
-    heading = [[cell.strip() for cell in _padded(row, width)] for row in sample[:start]]
-    repeats = {tuple(_padded(row, width)) for row in sample[:start]}  # files joined end to end repeat the heading
+    return packed_grid(path, sample[:start], chain(sample[start:], rows), implied_mark)
+
+
+def packed_grid(path: Path, above: list[Row], rows: Iterator[Row], implied_mark: str | None) -> Grid:
+    width = max(map(_extent, above))
+    heading = [[cell.strip() for cell in _padded(row, width)] for row in above]
+    repeats = {tuple(_padded(row, width)) for row in above}  # files joined end to end repeat the heading
     first_cells = {row[0] for row in repeats}
 
     packed: list[list[bytes]] = [[] for _ in range(width)]
     kept = misshapen = 0
-    rows = chain(sample[start:], rows)
     while block := list(islice(rows, 1 + _CELLS_AT_A_TIME // width)):
         fitting = [row if len(row) == width else _padded(row, width) for row in block if not _overflows(row, width)]
         misshapen += len(block) - len(fitting)

@@ -1,8 +1,10 @@
 """A heading to a layout: which columns tell the time, which names the unit, and which are measurements."""
 
+import html
 import re
 from dataclasses import dataclass, replace
 from itertools import accumulate, islice
+from urllib.parse import unquote
 
 from acquisition.errors import InputError
 from acquisition.logs import vocabulary
@@ -38,6 +40,11 @@ class ColumnRoles:
     notes: tuple[str, ...]
 
     @property
+    def rows_are_changes(self) -> bool:
+        """A row is written only when a value changes."""
+        return squeezed(self.headers[self.clock[-1]]) == "lastchanged"
+
+    @property
     def measured(self) -> dict[int, Meaning]:
         return {column: meaning for column, meaning in enumerate(self.meanings) if meaning}
 
@@ -46,7 +53,7 @@ def read_layout(grid: Grid, mapping: LogMapping) -> ColumnRoles:
     # Titles can be long, but the names are never far above the data.
     first = max(0, len(grid.heading) - 6)
     at = max(range(first, len(grid.heading)), key=lambda row: (_known_cells(grid.heading[row], mapping), row))
-    headers = [" ".join(cell.split()) for cell in grid.heading[at]]
+    headers = [" ".join(_unescaped(cell).split()) for cell in grid.heading[at]]
     units = max(grid.heading[at + 1 :], key=_unit_cells, default=[])
     if not _unit_cells(units):
         units = [""] * len(headers)
@@ -85,24 +92,29 @@ def read_layout(grid: Grid, mapping: LogMapping) -> ColumnRoles:
     return ColumnRoles(tuple(headers), clock, offset, _date_order(about_clock), id_column, kept, tuple(notes))
 
 
+def _unescaped(header: str) -> str:
+    """Some portals leave W%2Fm%26%23178%3B for W/m²."""
+    return html.unescape(unquote(header)) if re.search(r"%[0-9A-F]{2}|&#?\w+;", header) else header
+
+
 def _known_cells(row: Row, mapping: LogMapping) -> float:
     """How much a row looks like the names. A row of units alone would do, so it counts for less."""
-    known = [cell for cell in row if cell and (mapping.rule(cell) or understand(cell) or _clock_role(cell))]
-    return sum(0.001 if unit_of_measure(cell) else 0.5 if _clock_role(cell) else 1 for cell in known)
+    known = [cell for cell in row if cell and (mapping.rule(cell) or understand(cell) or clock_role(cell))]
+    return sum(0.001 if unit_of_measure(cell) else 0.5 if clock_role(cell) else 1 for cell in known)
 
 
 def _unit_cells(row: Row) -> int:
     return sum(bool(unit_of_measure(cell)) for cell in row)
 
 
-def _clock_role(header: str) -> str | None:
+def clock_role(header: str) -> str | None:
     name = squeezed(_ZONE.sub("", header))
     return next((role for role, pattern in _CLOCKS.items() if pattern.fullmatch(name)), None)
 
 
 def _clock(grid: Grid, headers: list[str], roles: list[str | None]) -> tuple[int, ...]:
     if not {"date", "time"} & set(roles):
-        roles = [role or _clock_role(header) for role, header in zip(roles, headers, strict=True)]
+        roles = [role or clock_role(header) for role, header in zip(roles, headers, strict=True)]
     if named := tuple(roles.index(role) for role in ("date", "time") if role in roles):
         return named
     for column in range(min(len(headers), 6)):
@@ -116,7 +128,7 @@ def _offset(grid: Grid, clock_header: str, roles: list[str | None]) -> int | Non
     zone = _ZONE.search(clock_header)
     if zone is None or (zone[5] and "time" in roles):
         return None
-    if zone[5] and zone[5] != "GMT":
+    if (zone[5] and zone[5] != "GMT") or int(zone[2] or 0) > 14:
         advice = 'if it is the site\'s, name the column "time" in [logs.columns]'
         raise InputError(grid.path, f"cannot tell the zone of {clock_header.strip()!r}; {advice}")
     return (-1 if zone[1] == "-" else 1) * (int(zone[2] or 0) * 3600 + int(zone[3] or 0) * 60)

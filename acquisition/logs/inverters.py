@@ -8,6 +8,7 @@ from acquisition.logs.series import Array, Series, merge
 
 _UNUSED = 0.05  # of the best input's peak
 _DAY_HOURS, _DARK_HOURS = 7, 3  # of the 24
+_DISAGREEING, _LEAST_READINGS = 0.15, 12
 _NOISE = 0.1  # A or W
 _WHOLE_INVERTER = 0.7  # DC that is less of the AC than this is only a part of what feeds the inverter
 
@@ -20,13 +21,16 @@ def gather(parts: list[tuple[str, str, Series]], notes: list[str]) -> dict[str, 
     parts.clear()
 
     units = {}
-    unused = defaultdict(list)
+    unused, disagreeing = defaultdict(list), defaultdict(list)
     for unit in sorted(grouped):
         inputs = _on_common_times(unit, grouped.pop(unit), notes)
         time = next(iter(inputs.values())).time
         own = inputs.pop("").columns if "" in inputs else {}
-        if (mean_power := own.pop("mean_power", None)) is not None and np.isnan(own.get("ac_power", np.nan)).all():
-            own["ac_power"] = mean_power
+        if (mean_power := own.pop("mean_power", None)) is not None:
+            if np.isnan(own.get("ac_power", np.nan)).all():
+                own["ac_power"] = mean_power
+            elif share := _disagreement(time, own["ac_power"], mean_power):
+                disagreeing[f"{share:.2g}"].append(unit or "the plant")
         if batteries := _batteries(time, inputs):
             notes.append(
                 f"DC inputs {', '.join(batteries)} of {unit or 'the plant'} run in the dark: taken as a battery"
@@ -36,8 +40,10 @@ def gather(parts: list[tuple[str, str, Series]], notes: list[str]) -> dict[str, 
         if live and len(live) < len(inputs):
             unused[", ".join(name for name in inputs if name not in live)].append(unit or "the plant")
         for name, columns in _share_out(own, live).items():
-            rows = np.any([~np.isnan(values) for values in columns.values()], axis=0) if columns else np.False_
+            rows = np.any([~np.isnan(values) for values in columns.values()], axis=0) if columns else np.zeros(0, bool)
             if rows.any():
+                # Blank rows at the end show that the logger went on while this inverter said nothing.
+                rows[np.flatnonzero(rows)[-1] + 1 :] = not name
                 kept = (
                     Series(time, columns)
                     if rows.all()
@@ -48,7 +54,20 @@ def gather(parts: list[tuple[str, str, Series]], notes: list[str]) -> dict[str, 
         f"DC inputs {names} of {', '.join(owners)} never carry current: taken as unused"
         for names, owners in unused.items()
     )
+    notes += (
+        f"the power of {', '.join(owners)} adds up to {share} times its energy column; the power is used, so check both"
+        for share, owners in disagreeing.items()
+    )
     return units
+
+
+def _disagreement(time: Array, power: Array, metered: Array) -> float | None:
+    """The power's sum over the meter's, if that is far from 1. Over less than a day, they may rightly differ."""
+    both = np.isfinite(power + metered)
+    if both.sum() < _LEAST_READINGS or np.ptp(time[both]) < 6 * 3600 or not (total := metered[both].sum()) > 0:
+        return None
+    share = float(power[both].clip(0).sum() / total)
+    return share if abs(share - 1) > _DISAGREEING else None
 
 
 def _on_common_times(unit: str, inputs: dict[str, list[Series]], notes: list[str]) -> dict[str, Series]:

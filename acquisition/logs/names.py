@@ -14,7 +14,7 @@ _OWNER = re.compile(
     rf"(?<![a-z])(?:{vocabulary.OWNER_WORDS})(?:[ _#-]*\d+(?:[.-]\d+)*|(?-i:[ _-][A-Z]\d*)(?![a-z]))", re.IGNORECASE
 )
 _INPUT = re.compile(rf"\b(?:{vocabulary.INPUT_WORDS}) (\d+)\b")
-_PARTS = re.compile(r"\s*\|\s*|, |: | - |/(?=[A-Za-z]{3})")
+_PARTS = re.compile(r"\s*\|\s*|, |: | - |/(?=[A-Za-z]{3}|[AD]C\b|[UIP](?:[ad]c)?\b)")
 _WORD_STARTS = re.compile(r"(?<=[a-z])(?<!^[km])(?<![^A-Za-z][km])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _DUST = re.compile(r"^pm[ _]?(?:(2[._,]?5)|10)(?!\d)", re.IGNORECASE)  # here a number is part of the name
 MAPPED = -2  # the rank of a column that the user explained
@@ -37,8 +37,9 @@ class Meaning:
 
 def understand(header: str, below: str = "") -> Meaning | None:
     """`below` is the header's cell in a row of units, if there is one."""
-    if header in QUANTITIES and (not below or unit_of_measure(below) in QUANTITIES[header].scales):
-        return Meaning(header, unit_of_measure(below))
+    own_name, own_measure = _BRACKETS.sub("", header).strip(), next(iter(_BRACKETS.findall(header)), below)
+    if own_name in QUANTITIES and (not own_measure or unit_of_measure(own_measure) in QUANTITIES[own_name].scales):
+        return Meaning(own_name, unit_of_measure(own_measure))
     if squeezed(_BRACKETS.sub("", header)) in vocabulary.SETPOINTS:
         stated = next(filter(None, map(unit_of_measure, (*_BRACKETS.findall(header), below))), None)
         quantity = "power_limit_share" if stated == "%" else "power_limit"
@@ -49,14 +50,38 @@ def understand(header: str, below: str = "") -> Meaning | None:
         return None
     if meaning := _understand(text, below):
         return meaning
-    # "Energy | Symo 10.0-3-M (1)": one part names the quantity, and the rest a device.
+    return _with_a_device(text, below) or _weather_with_a_model(text, below)
+
+
+def _with_a_device(text: str, below: str) -> Meaning | None:
+    """As in "Energy | Symo 10.0-3-M (1)": the last parts or the first name the quantity, and the rest a device."""
     parts = _PARTS.split(text)
-    for place in (-1, 0) if len(parts) > 1 else ():
-        name, device = parts[place], " ".join(parts[:-1] if place else parts[1:])
+    splits = [(parts[place:], parts[:place]) for place in range(max(1, len(parts) - 3), len(parts))]
+    for named, rest in (*splits, (parts[:1], parts[1:])) if len(parts) > 1 else ():
+        name, device = " ".join(named), " ".join(rest)
         if measure := next((found for found in _BRACKETS.finditer(device) if unit_of_measure(found[1])), None):
             name, device = f"{name} {measure[0]}", device.replace(measure[0], "").strip()
-        if not _OWNER.fullmatch(name) and (meaning := _understand(name, below)):
-            return replace(meaning, unit=meaning.unit or device)
+        if _OWNER.fullmatch(name) or not (meaning := _understand(name, below)):
+            continue
+        # The device's name may say what its sensor is: "Weather Station 2 (Kipp GHI), Sun".
+        said = {sense for word in words(device) for sense in vocabulary.MEANINGS.get(word, ())} & {"flat", "tilted"}
+        hint = (
+            "air"
+            if meaning.rank == vocabulary.BARE_TEMPERATURE and vocabulary.STATION_WORDS & set(words(device))
+            else ""
+        )
+        hint = {"flat": "horizontal"}.get(min(said), "tilted") if said and meaning.quantity == "irradiance" else hint
+        meaning = _understand(f"{hint} {name}", below) or meaning
+        return replace(meaning, unit=meaning.unit or device)
+    return None
+
+
+def _weather_with_a_model(text: str, below: str) -> Meaning | None:
+    """As in "POA 40-South CMP11 [W/m^2]". The weather's units of measure say much, so other words may be unknown."""
+    for name, measure in _readings(re.sub("(?i)dry.bulb", "drybulb", text), below):
+        known = [word for word in name if len(word) > 2 and vocabulary.MEANINGS.get(word)]
+        if measure and known and (meaning := _understand(f"{' '.join(known)} ({measure})", "")):
+            return meaning if meaning.is_weather and meaning.rank != vocabulary.BARE_TEMPERATURE else None
     return None
 
 
@@ -85,11 +110,12 @@ def _understand(text: str, below: str) -> Meaning | None:
         inputs = _INPUT.findall(spaced)
         name = _INPUT.sub("dc", spaced).split()
         numbers = [word for word in name if word.isdecimal()]
+        name = [part for word in name for part in _split_compound(word)]
         if any(word not in vocabulary.MEANINGS for word in name if word not in numbers):
             continue
         meanings = set(vocabulary.IMPLIED.get(measured_in or "", "").split())
         meanings.update(*(vocabulary.MEANINGS.get(word, ()) for word in name))
-        if meanings - {"pv", "total", "daily"} == {"produced"}:
+        if meanings - {"pv", "total", "daily", "ac", "inverter"} == {"produced"}:
             meanings.add("energy")
         elif owner and meanings in (set(), {"temp"}):
             meanings.add("inverter" if meanings else "power")
@@ -102,6 +128,19 @@ def _understand(text: str, below: str) -> Meaning | None:
                 index = "" if is_dc else ".".join(numbers)
                 return Meaning(rule.quantity, measured_in, owner[0] if owner else "", input_number, rank, index)
     return None
+
+
+def _split_compound(word: str) -> list[str]:
+    """As German writes Solarertrag. Each part is a known word of four letters or more, or PV, AC or DC."""
+    for place in range(2, len(word) - 3) if word not in vocabulary.MEANINGS and len(word) < 40 else ():
+        first, second = word[:place], word[place:]
+        if (
+            (place > 3 or first in ("pv", "ac", "dc"))
+            and first in vocabulary.MEANINGS
+            and second in vocabulary.MEANINGS
+        ):
+            return [first, second]
+    return [word]
 
 
 def _readings(text: str, below: str) -> Iterator[tuple[list[str], str | None]]:
@@ -119,7 +158,7 @@ def _readings(text: str, below: str) -> Iterator[tuple[list[str], str | None]]:
     for length in (4, 3, 2, 1):
         for start in range(len(name) - length, -1, -1):
             spelling = "".join(name[start : start + length])
-            measure = MEASURES_BY_SPELLING.get(spelling)
+            measure = MEASURES_BY_SPELLING.get(spelling) if spelling != "ws" else None  # bare, it is the wind's speed
             # A lone letter is a unit only at the end: the V of "V_AC" is a name.
             if measure and stated in (None, measure) and (len(spelling) > 1 or start == len(name) - 1):
                 yield [word for word in name[:start] if word != "in"] + name[start + length :], measure

@@ -44,9 +44,17 @@ def read_logs(
     errors: list[InputError] = []
     notes: list[str] = []
     loggers: dict[ColumnRoles, list[Sheet]] = defaultdict(list)
+    spellings: dict[str, str] = {}
+
+    def spell(unit: str) -> str:
+        """Ids that differ only in letter case are one unit."""
+        return spellings.setdefault(unit.casefold(), unit)
+
     for path in _log_files(paths, errors):
         try:
             sheet = read_sheet(path, mapping)
+            sheet.take_date()
+            sheet.respell_units(spell)
             loggers[sheet.layout].append(sheet)
         except InputError as error:
             errors.append(error)
@@ -56,9 +64,10 @@ def read_logs(
         for source in _read_logger(loggers.pop(layout), timezone, date_order, errors, notes)
     ]
 
-    electrical = [part for source in sources for part in source.electrical]
+    electrical = [(spell(unit), dc, series) for source in sources for unit, dc, series in source.electrical]
     for source in sources:
         source.electrical.clear()
+        source.weather = {spell(unit): series for unit, series in source.weather.items()}
     is_level = prefer_module_plane(sources)
     units = join_weather(gather(electrical, notes), sources)
     if is_level:

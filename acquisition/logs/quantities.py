@@ -33,7 +33,7 @@ _DEGREES = {"°C": Conversion(), "°F": Conversion(5 / 9, -32 * 5 / 9), "K": Con
 _DEPTHS = {"mm": Conversion(), "cm": Conversion(10), "in": Conversion(25.4)}
 _SPEEDS = {"m/s": Conversion(), "km/h": Conversion(1 / 3.6), "mph": Conversion(0.44704)}
 _POWER = QuantityRule(_multiples("W", "kM"), -1e5, 1e10)  # admits a large plant's standby draw at night
-_ENERGY = QuantityRule(_multiples("Wh", "kM"), -1e5, 1e14)
+_ENERGY = QuantityRule(_multiples("Wh", "kM") | {"Ws": Conversion(1 / 3600)}, -1e5, 1e14)
 _IRRADIANCE = QuantityRule(_multiples("W/m²", "k"), -50, 2000, is_weather=True)
 _INSOLATION = QuantityRule(_multiples("Wh/m²", "k"), -50, 1e9, is_weather=True)
 _DUST = QuantityRule(
@@ -80,6 +80,7 @@ _SPELLINGS = {
     "kW": "kw",
     "MW": "mw",
     "Wh": "wh",
+    "Ws": "ws",
     "kWh": "kwh",
     "MWh": "mwh",
     "W/m²": "wm2 wattsm2 wattsmeter2 wsqm",

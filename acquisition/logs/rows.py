@@ -32,15 +32,13 @@ def is_value(cell: str) -> bool:
     return bool(len(cell := cell.strip()) <= _LONGEST_VALUE and _VALUE.fullmatch(narrowed(cell)))
 
 
-def read_rows(path: Path) -> tuple[Iterator[Row], str | None]:
+def read_rows(path: Path, separator: str | None = None) -> tuple[Iterator[Row], str | None]:
     """The rows, and the decimal mark if the format implies one."""
     if is_workbook(path):
         return workbook_rows(path), "."
     lines = read_lines(path)
     sample = _sample(lines)
-    separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
-    if separator not in "".join(sample) or _fit(sample, separator)[0] == 0 < _fit(sample, " ")[0]:
-        separator = " "
+    separator = separator or _separator(sample)
     return _text_rows(path, chain(sample, lines), separator), "." if separator == "," else None
 
 
@@ -55,6 +53,11 @@ def _sample(lines: Iterator[str]) -> list[str]:
         sample.append(line)
         size += len(line)
     return sample
+
+
+def _separator(sample: list[str]) -> str:
+    best = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
+    return " " if best not in "".join(sample) or _fit(sample, best)[0] == 0 < _fit(sample, " ")[0] else best
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int]:

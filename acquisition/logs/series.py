@@ -11,6 +11,7 @@ Array = NDArray[np.float64]
 # A value is interpolated across three of a log's usual steps, within these bounds in seconds.
 _ALWAYS_BRIDGED = 300
 _NEVER_BRIDGED = 3600
+_DAY = 86_400
 DAILY = 22 * 3600  # a step over this is a day or more, even when clocks change
 
 
@@ -55,6 +56,39 @@ def merge(parts: Sequence[tuple[Array, dict[str, Array]]]) -> tuple[Series, int]
 def usual_step(time: Array) -> float:
     """In seconds; 0 for a single sample."""
     return float(np.median(np.diff(time))) if time.size > 1 else 0
+
+
+def intervals(time: Array) -> Array:
+    """The seconds that each sample stands for: up to the next, or before a gap the usual step. The rate may change."""
+    steps, usual = np.diff(time), usual_step(time)
+    usual = _DAY if DAILY <= usual < 27 * _DAY else usual
+    before, after = np.append(0, steps[:-1]), np.append(steps[1:], 0)
+    is_repeated = np.minimum(np.abs(steps - before[: steps.size]), np.abs(steps - after[: steps.size])) < 0.1 * steps
+    is_regular = (steps <= 1.5 * usual) | (is_repeated & ((steps <= 3 * 3600) | (np.abs(steps - _DAY) <= 3600)))
+    last = steps[-1] if steps.size and is_regular[-1] and steps[-1] < DAILY else usual
+    return np.append(np.where(is_regular, steps, usual), last)[: time.size]
+
+
+def held(series: Series) -> Series:
+    """For a log that has a row only when a value changes: the means over even steps."""
+    if series.time.size < 2 or np.ptp(np.diff(series.time)) < 1:
+        return series
+    step = max(_ALWAYS_BRIDGED, min(usual_step(series.time) // 300 * 300, _NEVER_BRIDGED), np.ptp(series.time) // 10**6)
+    edges = np.arange(series.time[0] // step * step, series.time[-1] + step, step)
+    columns = {}
+    for name in series.columns:
+        time, values = series.known(name)
+        means = columns[name] = np.full(edges.size - 1, np.nan)
+        if time.size:
+            ends = np.append(time, edges[-1] + 1)
+            totals = np.interp(edges, ends, np.append(0, np.cumsum(values * np.diff(ends))))
+            latest = (time.searchsorted(edges[1:]) - 1).clip(0)
+            # Only a zero or a counter rests for hours. Anything else that does so has lost its link.
+            is_fresh = (
+                (edges[:-1] - time[latest] <= _NEVER_BRIDGED) | (values[latest] == 0) | (np.diff(values) >= 0).all()
+            )
+            means[:] = np.where(is_fresh & (edges[:-1] >= time[0]), (np.diff(totals) / step).round(6), np.nan)
+    return Series(edges[:-1], columns)
 
 
 def longest_bridge(time: Array) -> float:

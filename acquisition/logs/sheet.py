@@ -1,6 +1,6 @@
 """One log file, its cells turned into times and numbers."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone, tzinfo
 from pathlib import Path
@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acquisition.errors import InputError
-from acquisition.logs.dates import DateOrder, WrittenDate, contiguous_order, proven_order
+from acquisition.logs.dates import DateOrder, WrittenDate, contiguous_order, dates_in, proven_order
 from acquisition.logs.grid import Grid, read_grid
 from acquisition.logs.header import ColumnRoles, read_layout
 from acquisition.logs.mapping import LogMapping
 from acquisition.logs.outlier_dates import outlier_rows
 from acquisition.logs.quantities import SENTINELS
+from acquisition.logs.reshape import widened
 from acquisition.logs.rows import name_warnings
 from acquisition.logs.stamps import Stamps, numbered
 from acquisition.logs.states import state_codes
@@ -22,6 +23,7 @@ from acquisition.logs.states import state_codes
 MAX_UNITS = 10_000
 MAX_YEARS = 100
 
+_LONGEST_TITLE = 2000  # characters
 _YEAR = 365.25 * 86_400
 
 
@@ -34,6 +36,26 @@ class Sheet:
     units: NDArray[np.int32]  # each row's place in `unit_ids`
     columns: dict[int, NDArray[np.float64]]  # by their place, in the units they were written in
     notes: list[str]
+    title: str = ""  # all that stands above the values
+    looks_american: bool = False
+
+    @property
+    def is_read_early(self) -> bool:
+        """Whether its rows have times, and mostly before noon."""
+        seconds = [stamp.seconds for stamp in self.stamps.distinct if stamp and stamp.seconds is not None]
+        return bool(seconds) and bool(np.median(seconds) < 12 * 3600)
+
+    def take_date(self) -> None:
+        """For a file of one day, whose rows have only the time: from its title, or else from its name."""
+        if not self.stamps.dates:
+            titled, named = dates_in(self.title), dates_in(self.path.stem)
+            if len(days := (titled & named if len(titled) > 1 else titled) or (set() if titled else named)) == 1:
+                self.stamps = self.stamps.on(days.pop())
+                self.notes += [] if titled else ["the date is taken from the file's name"]
+
+    def respell_units(self, spell: Callable[[str], str]) -> None:
+        self.unit_ids, places = numbered(map(spell, self.unit_ids))
+        self.units = places[self.units]
 
     def zone(self, site: tzinfo) -> tzinfo:
         return site if self.layout.offset is None else timezone(timedelta(seconds=self.layout.offset))
@@ -43,7 +65,9 @@ class Sheet:
     ) -> NDArray[np.float64]:
         """Each row's time, or NaN. `sibling_dates`, from the same logger's files, help to tell day from month."""
         if not self.stamps.dates:
-            raise InputError(self.path, "its times have no date; add a date column")
+            raise InputError(
+                self.path, "its times have no date, nor has its title or its name just one; add a date column"
+            )
         order = self._date_order(setting, sibling_dates or self.stamps.dates)
         times = self.stamps.unix_times(self.zone(site), order, self.units)
         skipped = int(np.isnan(times).sum())
@@ -66,7 +90,10 @@ class Sheet:
         if order := contiguous_order(all_dates):
             self.notes.append(f'dates read as "{order}", which makes the days consecutive; [logs] date_order overrides')
             return order
-        example = min(written for written in own_dates if written.read("dmy") != written.read("mdy"))
+        if self.looks_american:
+            self.notes.append('dates read as "mdy", since it has AM or PM and US units; [logs] date_order overrides')
+            return "mdy"
+        example = min((each for each in own_dates if each.read("dmy") != each.read("mdy")), key=lambda each: each[:3])
         raise InputError(
             self.path,
             f"cannot tell day from month in {example.day}/{example.month}/{example.year}; "
@@ -75,7 +102,7 @@ class Sheet:
 
 
 def read_sheet(path: Path, mapping: LogMapping) -> Sheet:
-    grid = read_grid(path)
+    grid = widened(read_grid(path), mapping)
     layout = read_layout(grid, mapping)
     notes = [f"rows skipped for having more cells than the header: {grid.misshapen}"] if grid.misshapen else []
     stamps = _read_stamps(grid, layout.clock)
@@ -101,7 +128,10 @@ def read_sheet(path: Path, mapping: LogMapping) -> Sheet:
     if all(np.isnan(values).all() for values in columns.values()):
         raise InputError(path, wordy[0] if wordy else "has no usable value")
     columns |= {c: state_codes(grid.cells(c), mapping.states) for c in layout.measured if c not in numeric}
-    return Sheet(path, layout, stamps, ids, units, columns, notes)
+    title = " ".join(cell for row in grid.heading for cell in row)[:_LONGEST_TITLE]
+    has_us_units = any(meaning.measured_in in ("°F", "mph") for meaning in layout.measured.values())
+    looks_american = has_us_units and next(grid.cells(layout.clock[-1])).casefold().endswith(("am", "pm"))
+    return Sheet(path, layout, stamps, ids, units, columns, notes, title, looks_american)
 
 
 def _read_ids(grid: Grid, column: int | None, stamps: Stamps, given: str) -> tuple[list[str], NDArray[np.int32]]:

@@ -10,9 +10,10 @@ from acquisition.logs.energy import counter_rate, counter_steps, is_counter, mea
 from acquisition.logs.names import Meaning
 from acquisition.logs.quantities import QUANTITIES
 from acquisition.logs.scales import LoggerColumns
-from acquisition.logs.series import DAILY, Array, Series, merge, usual_step
+from acquisition.logs.series import DAILY, Array, Series, held, merge, usual_step
 from acquisition.logs.sheet import Sheet
 
+_OFFSET = 15  # W/m² by which sensors may differ even in the dark
 _SAME_PLANE = 0.07  # sensors whose sums differ by more do not see the same sun
 
 
@@ -42,7 +43,9 @@ def read_source(sheets: list[Sheet], times: list[Array]) -> LoggerSeries:
     """The sheets share a layout. They are emptied on the way, to hold no value twice."""
     layout, source = sheets[0].layout, LoggerSeries()
     notes = list(layout.notes)
-    raw = _by_unit(sheets, times, notes)
+    raw, opens_day = _by_unit(sheets, times, notes), sheets[0].is_read_early
+    if layout.rows_are_changes:
+        raw = {unit: held(series) for unit, series in raw.items()}
     busiest = max(raw.values(), key=_activity)
     evidence = LoggerColumns(layout, busiest.time, {int(key): values for key, values in busiest.columns.items()})
     evidence.settle()
@@ -57,7 +60,7 @@ def read_source(sheets: list[Sheet], times: list[Array]) -> LoggerSeries:
             values, dropped = _standard(series.columns[str(column)], meaning)
             impossible[column].append(dropped)
             unit = "/".join(filter(None, (row_unit, meaning.unit)))
-            name, values = _as_rate(meaning.quantity, series.time, values)
+            name, values = _as_rate(meaning.quantity, series.time, values, opens_day)
             if name == meaning.quantity or not any(m.quantity == name for m in meanings.values()):
                 sensors[unit, meaning.input, name].append(values)
                 source.ranks[name] = meaning.rank
@@ -125,14 +128,14 @@ def _standard(written: Array, meaning: Meaning) -> tuple[Array, Array]:
     return values, written[impossible]
 
 
-def _as_rate(quantity: str, time: Array, values: Array) -> tuple[str, Array]:
+def _as_rate(quantity: str, time: Array, values: Array, opens_day: bool) -> tuple[str, Array]:
     if quantity == "energy_counter":
-        return "mean_power", counter_rate(time, values)
+        return "mean_power", counter_rate(time, values, opens_day)
     if quantity == "interval_energy":
         return "mean_power", mean_rate(time, values)
     if quantity.endswith("insolation"):
-        rate = counter_rate if is_counter(time, values) else mean_rate
-        return quantity.replace("insolation", "irradiance"), rate(time, values)
+        rate = counter_rate(time, values, opens_day) if is_counter(time, values) else mean_rate(time, values)
+        return quantity.replace("insolation", "irradiance"), rate
     if quantity == "rain_counter":  # by the day, "daily rain" is just the rain
         return "rain", counter_steps(values) if usual_step(time) < DAILY else values
     return quantity, values
@@ -146,7 +149,7 @@ def _agreed(name: str, readings: list[Array], notes: list[str]) -> Array:
     stack = np.array(alive)
     if name.endswith("irradiance"):
         sums = stack[:, ~np.isnan(stack).any(axis=0)].sum(axis=1)
-        alike = np.abs(sums - sums[0]) <= _SAME_PLANE * abs(sums[0])
+        alike = np.abs(sums - sums[0]) <= max(_SAME_PLANE * abs(sums[0]), _OFFSET * stack.shape[1])
         if not alike.all():
             notes.append(
                 "the irradiance columns disagree: the first, and those like it, are read; [logs.columns] overrides"

@@ -15,14 +15,21 @@ from numpy.typing import NDArray
 from acquisition.logs.dates import DateOrder, WrittenDate, split_date
 
 _DAY = 86_400
+_LONGEST_CELL = 100  # characters
 _YEARS = range(1971, 2200)
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _CLOCK = re.compile(
-    r"[t_,: ]*(?P<hour>\d\d|\d(?=[:.h]))[:.h]?(?P<minute>[0-5]\d)(?:[:.]?(?P<second>[0-5]\d(?:[.,]\d+)?))?"
+    r"(?: -)?[t_,: ]*(?P<hour>\d\d|\d(?=[:.h]))[:.h]?(?P<minute>[0-5]\d)(?:[:.]?(?P<second>[0-5]\d(?:[.,]\d+)?))?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)?"
     r" ?(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<zone_hours>[01]?\d)(?::?(?P<zone_minutes>[0-5]\d))?)?"
 )
+_HOUR_OF_DAY = r"\d\d?(?::\d\d){1,2}(?: ?[ap]m)?|\d\d? ?[ap]m"
+# As "… 12:00am - 1:00am", or "2026-06-21 12:00 to 2026-06-21 13:00".
+_RANGE = re.compile(
+    rf"(?P<start>.*?(?:{_HOUR_OF_DAY}))(?: (?:-|to|bis|a) | ?[~\u2013] ?|(?<=m)-)(?:\S+ )?(?:{_HOUR_OF_DAY})"
+)
+_TIGHT_RANGE = re.compile(r"(?P<start>(?:.* )?(\d\d?):(\d\d))-(\d\d?):(\d\d)")
 
 
 class Stamp(NamedTuple):
@@ -41,7 +48,11 @@ class Stamps:
     @classmethod
     def parse(cls, cells: Iterable[str]) -> "Stamps":
         distinct, rows = numbered(cells)
-        return cls([parse_stamp(cell) for cell in distinct], rows)
+        return cls([parse_stamp(cell) for cell in _without_tight_ranges(distinct)], rows)
+
+    def on(self, day: WrittenDate) -> "Stamps":
+        """Times of day, put on a date."""
+        return Stamps([stamp and stamp._replace(date=day) for stamp in self.distinct], self.rows)
 
     @cached_property
     def dates(self) -> set[WrittenDate]:
@@ -76,9 +87,30 @@ def numbered(cells: Iterable[str]) -> tuple[list[str], NDArray[np.int32]]:
     return list(places), rows
 
 
+def _without_tight_ranges(cells: list[str]) -> list[str]:
+    """10:00-11:00 is a range if every cell ends soon after it starts. Else the second part is an offset from UTC."""
+    ranges = []
+    for cell in filter(_is_timed, cells):
+        found = _TIGHT_RANGE.fullmatch(cell)
+        if not (found and 0 < (60 * (int(found[4]) - int(found[2])) + int(found[5]) - int(found[3]) + 1) % 1440 <= 181):
+            return cells
+        ranges.append(found)
+    starts = {found[0]: found["start"] for found in ranges}
+    return [starts.get(cell, cell) for cell in cells] if len({found[4] + found[5] for found in ranges}) > 1 else cells
+
+
+def _is_timed(cell: str) -> bool:
+    return ":" in cell and len(cell) <= _LONGEST_CELL
+
+
 def parse_stamp(cell: str) -> Stamp | None:
     text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).lstrip("'").removesuffix(" dst")
     text = text.replace(" de ", " ")  # 21 de junio de 2026
+    if len(text) > _LONGEST_CELL:
+        return None
+    if not text.replace("-", "").replace(":", "").replace(" ", "", 1).isdecimal():  # the usual stamp is quickly done
+        text = found["start"] if (found := _RANGE.fullmatch(text)) else text
+        text = re.sub(r"(?<![\d:.])(\d\d?) ?([ap]m)$", r"\1:00\2", text)
     if re.fullmatch(r"\d{10}([.,]\d+)?|\d{13}", text):
         seconds = int(text) / 1000 if len(text) == 13 and text.isdecimal() else float(text.replace(",", "."))
         return _stamp_of(_UNIX_EPOCH + timedelta(seconds=seconds), offset=0)

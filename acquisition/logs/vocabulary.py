@@ -10,12 +10,12 @@ _WORDS = {
     "power": "power pwr p w watt watts potencia pot potenza leistung",
     "power ac": "pac wac kwac acpower activepower wirkleistung",
     "power dc": "pdc wdc kwdc ppv dcpower pmp pmpp",
-    "energy": "energy e energia energie yield ertrag",
+    "energy": "energy e energia energie",
     "energy total": "etotal gesamtertrag gesamtenergie zahlerstand",
     "energy ac": "eac",
     "energy daily": "eday etoday edaily tagesertrag tagesenergie",
     "produced": "produced production generated generation produccion producida generacion generada produktion "
-    "erzeugung geracao produzione",
+    "erzeugung stromerzeugung erzeugt geracao produzione prodotta yield ertrag",
     "voltage": "voltage v u vol volt volts tension voltaje tensao tensione tens spannung",
     "voltage ac": "vac uac netzspannung",
     "voltage dc": "vdc udc vpv upv vmp vmpp",
@@ -41,7 +41,7 @@ _WORDS = {
     "temp air": "tamb tair airtemp tc umgebungstemperatur aussentemperatur lufttemperatur",
     "module": "module modules mod modulo modulos modul cell celda celula back bom",
     "panel": "panel paneles painel",
-    "air": "air ambient amb ambiente aire outdoor outside exterior environment",
+    "air": "air drybulb ambient amb ambiente aire outdoor outside exterior environment",
     "inverter": "inverter inv inversor wechselrichter internal interna heatsink cabinet",
     "rain": "rain rainfall precipitation precip lluvia precipitacion chuva regen niederschlag",
     "wind": "wind viento vento ws windspeed windgeschwindigkeit",
@@ -55,12 +55,23 @@ _WORDS = {
     "fine_dust": "finedust",
     "coarse_dust": "coarsedust",
     "": "avg average mean media medio promedio tot value of the de del el di la en local sensor relative relativa "
-    "ms metering measured instantaneous system site plant planta meter weather station",
+    "ms met positive positiv metering measured instantaneous system site plant planta meter weather station",
 }
 MEANINGS = {word: frozenset(meaning.split()) for meaning, words in _WORDS.items() for word in words.split()}
 
 # Whole headers that words do not explain, and what they say.
-PHRASES = {"g(i)": "poa w/m2", "t2m": "air temp", "ws10m": "wind", "t": ""}
+PHRASES = {
+    "g(i)": "poa w/m2",
+    "t2m": "air temp",
+    "ws10m": "wind",
+    "t": "",  # PVGIS
+    "globinc": "poa",
+    "globhor": "ghi",
+    "tarray": "module temp",
+    "earray": "dc power",  # PVsyst
+    "eoutinv": "ac power",
+    "e_grid": "grid power",
+}
 SETPOINTS = ("setpoint", "powerlimit", "powersetpoint", "activepowerlimit", "activepowersetpoint", "exportlimit")
 
 # A header with one of these is about something else, even if a part of it reads like a quantity.
@@ -68,20 +79,36 @@ OTHER_MATTERS = frozenset(
     "battery bateria batterie consumption consumed consumo verbrauch load carga import imported purchased export "  # noqa: SIM905
     "exported feed limit limite setpoint expected forecast estimated predicted simulated modeled reactive reactiva "
     "apparent aparente factor max min std peak rated nominal specific normalized loss diffuse direct rear monthly "
-    "annual year month self charge discharge ground insulation bus".split()
+    "annual year month self charge discharge ground insulation bus dni dhi difusa directa diffus albedo reflected "
+    "uv infrared longwave downwelling upwelling net clear clearsky extraterrestrial gust direction dew wet soil water "
+    "chill sky logger das transformer".split()
 )
+# Beside one of these, the grid's power is what is left over, and not what the plant gave.
+HOUSEHOLD = r"batter|bater|akku|consum|verbrauch|\bload\b|\bcarga\b|import|bezug|purchas"
+# A tag with a device's name in front is read only if it has one of these, since a dishwasher has a power too.
+SOLAR_WORDS = frozenset({"pv", "solar", "inverter", "yield", "production", "ac", "dc", "irradiance"})
+# The name of a device with one of these says that its bare temperature is the air's.
+STATION_WORDS = frozenset({"weather", "meteo", "met", "wetterstation", "meteorologica"})
+
+# The columns of a table with a row for each tag.
+TAG_NAMES = (
+    "entityid tag tagname signal variable parameter parametro metric channel kanal point pointname measurement field "
+    "sensor name"
+)
+VALUE_NAMES = "value state valor valore wert reading val"
+MEASURE_NAMES = "unitofmeasurement uom units unit unidad einheit"
 
 TIME_NAMES = (
     "time timestamp datetime dateandtime hour hora fechahora fechayhora datahora horaminuto zeit uhrzeit zeitstempel "
     "datumunduhrzeit datumzeit starttime updatetime updatedtime statisticalperiod measuredon orario ora "
-    "orariodirilevazione tiempo marcadetiempo localtime"
+    "orariodirilevazione tiempo marcadetiempo localtime lastchanged timeperiod interval"
 )
 DATE_NAMES = "date day fecha dia data datum diamesano month mes period periodo"
 # The best kind of id first.
 ID_NAMES = (
-    "unit unitid inverter inverterid invertername inversor wechselrichter devicename device deviceid dispositivo "
-    "manageobject sourcekey numerodispositivo invertersn devicesn serialnumber serial sn numerodeserie numerodiserie "
-    "seriennummer equipo inv systemid siteid plantid randid site plant planta location station id"
+    "unit unitid inverter inverterid inverterno invertername inversor wechselrichter devicename device deviceid "
+    "dispositivo manageobject sourcekey numerodispositivo invertersn devicesn serialnumber serial sn numerodeserie "
+    "numerodiserie seriennummer equipo inv systemid siteid plantid randid site plant planta location station id"
 )
 OWNER_WORDS = "inverter|inversor|wechselrichter|inv|wr|system|sys"
 INPUT_WORDS = "mppt|mpp|pv|fotov|string|str|cadena|input|entrada|cb"
@@ -135,15 +162,17 @@ RULES = (
     Rule("status", "status", "inverter"),
 )
 LOGGER_OR_MODULE = RULES.index(Rule("module_temp", "temp panel"))
+GRID_POWER = RULES.index(Rule("ac_power", "power grid", "ac total inverter"))
 BARE_TEMPERATURE = RULES.index(Rule("air_temp", "temp"))
 
 # What a unit of measure adds to a header's words.
 IMPLIED = {
     **dict.fromkeys(("W", "kW", "MW"), "power"),
-    **dict.fromkeys(("Wh", "kWh", "MWh"), "energy"),
+    **dict.fromkeys(("Wh", "kWh", "MWh", "Ws"), "energy"),
     **dict.fromkeys(("W/m²", "kW/m²"), "sun"),
     **dict.fromkeys(("Wh/m²", "kWh/m²"), "sun energy"),
     **dict.fromkeys(("°C", "°F"), "temp"),
+    **dict.fromkeys(("m/s", "km/h", "mph"), "speed"),
     "V": "voltage",
     "A": "current",
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -41,10 +42,13 @@ def iv(
         raise ConfigError("--unit and --string place a stored finding, so they need --store")
     if not f"{unit}{string}".isprintable():
         raise ConfigError("--unit and --string are names in printable text")
-    judged, complete = {}, True
+    judged: dict[tuple[str, str], Curve] = {}
+    complete = True
     for path in [file for given in curves for file in _files(given)]:
         try:
-            judged[str(path)] = _judge(path)
+            curves_of_file, is_whole = _judge(path)
+            judged |= curves_of_file
+            complete &= is_whole
         except InputError as error:
             warn(str(error))
             complete = False
@@ -54,14 +58,14 @@ def iv(
     raise typer.Exit(0 if complete else INCOMPLETE)
 
 
-def _record(curves: dict[str, Curve], unit: str | None, string: str | None, config: Config) -> None:
+def _record(curves: dict[tuple[str, str], Curve], unit: str | None, string: str | None, config: Config) -> None:
     from firmware.electrical import curve_finding
     from firmware.maintenance import record_findings
     from firmware.records import FINDINGS, Clock
 
     now = Clock(config.site.zone).now()
     with open_store(config) as store, store.transaction() as transaction:
-        for file, curve in curves.items():
+        for (file, _), curve in curves.items():
             if curve.distorted:
                 finding = curve_finding(curve, file, config.site.name, unit, string, now)
                 if held := transaction.get(FINDINGS, finding.id):  # Read again, a curve can only gain a place.
@@ -74,28 +78,40 @@ def _files(path: Path) -> list[Path]:
     return inside or [path]
 
 
-def _judge(path: Path) -> Curve:
-    from acquisition import InputError, read_curve
-    from telemetry import judge_curve
+def _judge(path: Path) -> tuple[dict[tuple[str, str], Curve], bool]:
+    """The curves by file and name, and whether each could be judged."""
+    import numpy as np
 
-    points = read_curve(path)
-    try:
-        return judge_curve(*points)
-    except ValueError as error:
-        raise InputError(path, str(error)) from error
+    from acquisition import read_curves
+    from telemetry.curves import among_their_like, judge_curve
+
+    sweeps = read_curves(path)
+    uses = Counter(sweep.name for sweep in sweeps)
+    curves, failures = {}, defaultdict(list)
+    for number, sweep in enumerate(sweeps, 1):
+        name = sweep.name if uses[sweep.name] == 1 else f"{sweep.name} ({number})"
+        try:
+            curves[str(path), name] = judge_curve(sweep.voltage, sweep.current, sweep.irradiance)
+        except ValueError as error:
+            failures[str(error)].append(name)
+    for cause, names in failures.items():
+        warn(f"{path}: {cause}" + (f"; curves left out: {len(names)}, from {names[0]!r}" if names[0] else ""))
+    if not any(np.isfinite(sweep.irradiance).any() for sweep in sweeps):
+        curves = dict(zip(curves, among_their_like(list(curves.values())), strict=True))
+    return curves, not failures
 
 
-def _print(curves: dict[str, Curve], as_json: bool) -> None:
+def _print(curves: dict[tuple[str, str], Curve], as_json: bool) -> None:
     if as_json:
-        for file, curve in curves.items():
-            print_json({"file": file, **asdict(curve)})
+        for (file, name), curve in curves.items():
+            print_json({"file": file, "sweep": name or None, **asdict(curve)})
     elif curves:
         rows = [
             (
-                file,
+                f"{file} {name}".rstrip(),
                 *(rounded(x, 3) for x in (c.isc, c.voc, c.pmp, c.fill_factor)),
-                "distorted" if c.distorted else "smooth",
+                f"unusable: {c.unusable}" if c.unusable else "distorted" if c.distorted else "smooth",
             )
-            for file, c in curves.items()
+            for (file, name), c in curves.items()
         ]
         print_file_table("Curves", ("File", "Isc, A", "Voc, V", "Pmp, W", "Fill factor", "Shape"), rows)

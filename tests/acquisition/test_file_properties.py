@@ -12,12 +12,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from acquisition import ImageReader, InputError, read_curve, read_failures, read_layout, read_logs
+from acquisition import Frame, ImageReader, InputError, read_curves, read_failures, read_layout, read_logs
 from acquisition.images import dji, flir, jpeg, sequence
+from acquisition.images.subtitles import Subtitles
 from acquisition.logs.names import understand
 from acquisition.logs.numbers import AmbiguousNumberError, parse_numbers
 from acquisition.logs.quantities import QUANTITIES
 from acquisition.logs.stamps import Stamps
+from telemetry import judge_curve
 from tests.acquisition.synthetic import damaged, dji_jpeg, flir_container, jpeg_with, seeded, tiff
 
 NOW = datetime(2026, 6, 21, tzinfo=UTC)
@@ -29,6 +31,25 @@ TIFFS = [
     tiff(WARM, byteorder=">", compression="zlib", predictor=True),
     tiff(np.stack([WARM] * 3).astype(np.uint16), photometric="minisblack", compression="lzw"),
     tiff(np.dstack([WARM, WARM > 25]), 0.03, tile=(16, 16), extrasamples=[2], photometric="minisblack", no_data="-1"),
+]
+LOGS = [
+    b"time,unit,ac_power (kW),irradiance\n2026-06-21 12:00,a,4.1,900\n2026-06-21 12:05,a,4.2,910\n",
+    b"time,tag,value,unit\n2026-06-21 12:00,AC power,4.1,kW\n2026-06-21 12:05,POA,900,W/m2\n",
+    b"entity_id,state,last_changed\nsensor.pv_power,5,2026-06-21T12:00:00Z\nsensor.pv_power,9,2026-06-21T12:31:07Z\n",
+    b"Hour,2026-06-21 (kWh),2026-06-22 (kWh)\n11,1,2\n12,3,4\n13,5,6\n",
+    b"Report of 21 June 2026\nTime,Total yield (kWh)\n11:00-12:00,9001\n12:00-13:00,9002\n13:00-14:00,9004\n",
+    b'Time,Energy (Wh)\n"Sunday, 7/02/2023 - 11:00am - 12:00pm",1\n"Sunday, 7/02/2023 - 12:00pm - 1:00pm",2\n',
+]
+VOLTS, AMPS = b"0,5,10,15,20,25,30,33,35", b"8.1,8.1,8.1,8,8,7.5,5.5,2,0"
+CURVES = [
+    b"Irradiance,850\nV,I\n" + b"".join(b"%b,%b\n" % p for p in zip(VOLTS.split(b","), AMPS.split(b","), strict=True)),
+    b'id,V,I\na,"[%b]","[%b]"\n' % (VOLTS, AMPS),
+    b"POA,pairs,I,V\n850,9,%b,%b\n" % (AMPS, VOLTS),
+]
+SUBTITLES = [
+    b"1\n00:00:00,000 --> 00:00:00,033\n2026-06-21 12:00:00.123\n[latitude: 38.2] [longitude: -3.7] [rel_alt: 25.0] "
+    b"[gb_yaw: 10.0 gb_pitch: -80.0 gb_roll: 0.0]\n",
+    b"1\n00:00:00,000 --> 00:00:01,000\nHOME(-3.7,38.2) 2026.06.21 12:00:00\nGPS(-3.7,38.2,17) BAROMETER:25.0\n",
 ]
 
 
@@ -112,7 +133,7 @@ def test_a_header_means_nothing_or_a_quantity_in_one_of_its_units(parts):
 
 
 @seeded
-@given(damaged(b"time,unit,ac_power (kW),irradiance\n2026-06-21 12:00,a,4.1,900\n2026-06-21 12:05,a,4.2,910\n", PIECES))
+@given(st.sampled_from(LOGS).flatmap(lambda whole: damaged(whole, PIECES)))
 def test_a_damaged_log_gives_ordered_finite_series(file, data):
     file.write_bytes(data)
     for series in read_logs([file], UTC).units.values():
@@ -132,12 +153,26 @@ def test_a_damaged_failure_list_gives_possible_lives(file, data):
 
 
 @seeded
-@given(damaged(b"V,I\n0,8.1\n20,8.0\n30,5.5\n35,0\n", PIECES))
-def test_a_damaged_curve_keeps_its_pairs(file, data):
+@given(st.sampled_from(CURVES).flatmap(lambda whole: damaged(whole, PIECES)))
+def test_a_damaged_curve_keeps_its_pairs_and_is_judged_or_refused(file, data):
     file.write_bytes(data)
     with suppress(InputError):
-        voltage, current = read_curve(file)
-        assert voltage.shape == current.shape
+        for sweep in read_curves(file):
+            assert sweep.voltage.shape == sweep.current.shape
+            try:
+                curve = judge_curve(sweep.voltage, sweep.current, sweep.irradiance)
+            except ValueError as error:
+                assert "curve" in str(error)  # noqa: PT017
+            else:
+                assert np.isfinite([curve.isc, curve.voc, curve.pmp, curve.fill_factor, curve.dent]).all()
+
+
+@seeded
+@given(st.sampled_from(SUBTITLES).flatmap(lambda whole: damaged(whole, PIECES)))
+def test_damaged_subtitles_give_a_place_on_earth_or_none(file, data):
+    file.write_bytes(data)
+    position = Subtitles(file, UTC).describe(Frame("video", WARM, elapsed=0.0)).position
+    assert position is None or (abs(position.latitude) <= 90 and abs(position.longitude) <= 180)
 
 
 ANY_JSON = st.recursive(st.none() | st.floats() | st.integers() | SCRAPS, st.lists, max_leaves=5)

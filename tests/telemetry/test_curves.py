@@ -40,3 +40,14 @@ def test_a_part_of_a_curve_is_refused(part, cause):
     voltage, current = curve()
     with pytest.raises(ValueError, match=cause):
         judge_curve(voltage[part], current[part])
+
+
+@pytest.mark.parametrize(
+    ("light", "unusable"),
+    [([850], None), ([np.nan], None), ([150], "poor light"), ([850, 845], None), ([850, 700], "changing light")],
+)
+def test_a_step_counts_only_in_good_and_steady_light(light, unusable):
+    volts = np.arange(46.0)
+    stepped = 9 * (1 - np.exp((volts - 45) / 2.5)) * np.where(volts > 20, 0.8, 1)
+    judged = judge_curve(volts, stepped, np.array(light, float))
+    assert (judged.unusable, judged.distorted) == (unusable, not unusable)

@@ -36,7 +36,7 @@ def test_a_lifetime_counter_gives_back_its_energy(data):
     readings = [line.split(";")[1] for line in path.read_text().splitlines() if line.startswith("01.11.")]
     counter = [float(reading.replace(",", ".")) for reading in readings if reading]
     (series,) = read_logs([path], UTC).units.values()
-    assert series.columns["ac_power"].sum() / 6 == pytest.approx(1000 * (counter[-1] - counter[0]))
+    assert np.nansum(series.columns["ac_power"]) / 6 == pytest.approx(1000 * (counter[-1] - counter[0]))
 
 
 def test_pvgis_is_in_utc(data):

@@ -91,7 +91,7 @@ def test_daily_and_monthly_totals(read):
         "Month,Inv 2 (kWh)\nJan 2026,744\nFeb 2026,336\n",
         timezone="America/Santiago",
     )
-    assert_allclose(log.units["Inv 1"].columns["ac_power"], [1000, 2000, 500], rtol=0.03)
+    assert_allclose(log.units["Inv 1"].columns["ac_power"], [1000, 48_000 / 23, 500])  # the second day has 23 hours
     assert_allclose(log.units["Inv 2"].columns["ac_power"], [1000, 500])
 
 

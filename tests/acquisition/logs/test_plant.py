@@ -122,7 +122,7 @@ def test_what_is_left_out_is_noted(read):
         "2026-06-21 12:00,1,-127,3\n2026-06-21 12:15,2,fault,3\n"
         "2026-06-21 12:30,3,,3\n2026-06-21 12:30,4,,3\nTotal,10,,\n"
     )
-    assert_array_equal(log.units[""].columns["ac_power"], [1, 2])
+    assert_array_equal(log.units[""].columns["ac_power"], [1, 2, np.nan])
     assert np.isnan(log.units[""].columns["module_temp"]).all()
     for words, note in zip(["'fault'", "rows skipped", "disagree", "-127"], log.notes, strict=True):
         assert words in note

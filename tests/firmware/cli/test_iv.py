@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from tests.cli import pvscout
@@ -33,3 +34,24 @@ def test_a_distorted_curve_is_stored_once_and_may_be_placed_later(data, tmp_path
     pvscout("iv", *curves, *store, "--unit", "inv1", "--string", "S3")
     [task] = pvscout("tasks", *store, "--json").lines
     assert (task["procedure"], task["place"], len(task["finding_ids"])) == ("distorted_curve", "inv1, string S3", 1)
+
+
+def test_a_real_tracers_own_file(data):
+    [line] = pvscout("iv", data / "logs/exports-2/pvstand-iv.txt", "--json").lines
+    assert line["pmp"] == pytest.approx(415.52, abs=0.005)
+
+
+def test_only_a_sweep_in_good_and_steady_light_is_a_finding(tmp_path):
+    volts = np.arange(46.0)
+    stepped = 9 * (1 - np.exp((volts - 45) / 2.5)) * np.where(volts > 20, 0.8, 1)
+    sweeps = {"steady": stepped, "dusk": stepped / 20, "cloud": stepped * (1 + volts / 150), "night": 0 * volts}
+    rows = (f"{name},{' '.join(map(str, volts))},{' '.join(map(str, amps))}\n" for name, amps in sweeps.items())
+    (tmp_path / "day.csv").write_text("id,V,I\n" + "".join(rows))
+    done = pvscout("iv", tmp_path / "day.csv", "--json", "--store", tmp_path / "store")
+    assert [(line["sweep"], line["distorted"], line["unusable"]) for line in done.lines] == [
+        ("steady", True, None),
+        ("dusk", False, "poor light"),
+        ("cloud", False, "changing light"),
+    ]
+    assert done.code == 1
+    assert len(pvscout("findings", "--store", tmp_path / "store", "--json").lines) == 1
