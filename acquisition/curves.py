@@ -189,8 +189,8 @@ def _in_a_row(header: Row, row: Row, mark: str | None) -> tuple[Array, Array] | 
     lists = {n: found for n, cell in enumerate(row) if len(cell) > 15 and len(found := _listed(cell)) >= _FEWEST_POINTS}
     points: dict[str, Array] = {}
     if len(row) > len(header):  # a count, then so many currents and so many voltages
-        counts = (n for n, cell in enumerate(row[: len(header)]) if cell.strip() == f"{(len(row) - n - 1) / 2:g}")
-        if (at := next(counts, None)) is not None and len(row) - at > 2 * _FEWEST_POINTS:
+        counts = (n for n, cell in enumerate(row[: len(header)]) if cell.strip() == str((len(row) - n) // 2))
+        if (at := next(counts, None)) is not None and (len(row) - at) % 2 and len(row) - at > 2 * _FEWEST_POINTS:
             order = "va" if _axis("".join(header[at + 1 : at + 2])) == "v" else "av"
             points = dict(zip(order, np.split(_numbers(row[at + 1 :], mark), 2), strict=True))
     elif len(axes) == 2 and all(lists.keys() & columns for columns in axes.values()):  # a list in a cell for each

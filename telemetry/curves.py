@@ -9,6 +9,7 @@ import numpy as np
 from telemetry.inputs import Array
 
 _FEWEST_POINTS = 8
+_LARGEST = 1e6  # V or A; beyond it is a meter's mark for overload
 _FARTHEST_FROM_AXIS = 0.35  # Of Voc or Isc. Beyond it an end cannot be extrapolated.
 _NEAR_AXIS = 0.15
 _BINS = 100
@@ -38,8 +39,8 @@ class Curve:
 
 def judge_curve(voltage: Array, current: Array, irradiance: Array | None = None) -> Curve:
     """Points may come in any order, and current in either sign. Raises ValueError if they are no whole curve."""
-    known = np.isfinite(voltage + current)
-    voltage, current = voltage[known], current[known]
+    known = (np.abs(voltage) < _LARGEST) & (np.abs(current) < _LARGEST)
+    voltage, current = voltage[known].round(12), current[known].round(12)
     if len(voltage) < _FEWEST_POINTS:
         raise ValueError(f"an I-V curve needs at least {_FEWEST_POINTS} points, and this has {len(voltage)}")
     if np.median(current[voltage <= np.median(voltage)]) < 0:

@@ -57,9 +57,12 @@ class _Georeference:
             self._matrix = np.array([[wide, 0, east - x * wide], [0, -tall, north + y * tall]])
         else:
             raise ValueError("it has no pixel size")
+        if not (np.abs(self._matrix) < 1e9).all():
+            raise ValueError("its pixels are not on the Earth")
         self._shift = 0.5 * (keys.get("GTRasterTypeGeoKey") == _PIXEL_IS_POINT)
         self._earth = Geod(ellps="WGS84")
-        if not 1e-4 < self.step(0, 0)[1] < 100:
+        _, wide, tall = self.step(0, 0)
+        if not (1e-4 < wide < 100 and wide / 8 < tall < 8 * wide):
             raise ValueError("its pixels are not on the Earth")
 
     def degrees(self, x: float, y: float) -> tuple[float, float]:
@@ -77,7 +80,7 @@ class _Georeference:
         centre = left + width / 2, top + height / 2
         (longitude, latitude), (bearing, wide, tall) = self.degrees(*centre), self.step(*centre)
         if abs(tall / wide - 1) > 0.02:  # A grid of degrees has oblong pixels.
-            size = width, int(np.clip(round(height * tall / wide), 1, 8 * height))
+            size = width, max(1, round(height * min(tall / wide, 8)))
             frame = replace(frame, pixels=cv2.resize(frame.pixels, size, interpolation=cv2.INTER_NEAREST))
         return replace(
             frame,

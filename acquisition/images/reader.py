@@ -17,7 +17,7 @@ from acquisition.images import flir, orthophoto, pages, sequence, tiff, video
 from acquisition.images.companions import is_colour_name, with_twin
 from acquisition.images.containers import HEAD_BYTES, video_container
 from acquisition.images.decoder import Decoder
-from acquisition.images.limits import DECODER_ERRORS, MAX_FILE_BYTES, MAX_PIXELS, FormatError
+from acquisition.images.limits import DECODER_ERRORS, MAX_FILE_BYTES, MAX_PIXELS, FormatError, check_size
 from acquisition.images.metadata import Metadata, read_metadata
 from acquisition.images.subtitles import Subtitles, find_subtitles
 
@@ -99,6 +99,7 @@ class ImageReader(Decoder):
                     window = tiff.read_whole(page, index)
                     yield Capture(path, index, partial(self._window, str(path), window, own))
                 return
+            check_size(first.imagewidth, first.imagelength)
         if not pages.has_many_pages(file):
             yield Capture(path, None, partial(self._read_still, path))
             return

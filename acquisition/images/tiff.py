@@ -61,9 +61,9 @@ def opened(file: BinaryIO) -> Iterator[TiffFile]:
 
     file.seek(0)
     try:
-        with tifffile.TiffFile(
-            file, name="image", is_ome=False, is_lsm=False, is_ndpi=False, is_scanimage=False
-        ) as tiff:
+        with np.errstate(all="ignore"):  # A damaged tag may overflow its sums.
+            tiff = tifffile.TiffFile(file, name="image", is_ome=False, is_lsm=False, is_ndpi=False, is_scanimage=False)
+        with tiff:
             if not tiff.pages:
                 raise FormatError("not a readable TIFF: it has no image")
             yield tiff

@@ -59,11 +59,13 @@ def breadth(slots: Slots, values: Array) -> float:
 def families(slots: Slots, output: Array, unclipped: Array, plant: Array, mounts: Sequence[Mount]) -> Indices:
     """For each row of `output`, a number that it shares with the units that are like it."""
     measure = Shapes(slots, plant)
-    shapes = [measure.of(row) for row in unclipped]
+    # Clipping bends a day's shape, but without the clipped hours only a stuck tracker's days may be left.
+    shapes, whole = ([measure.of(row) for row in rows] for rows in (unclipped, output))
     breadths = [breadth(slots, row) for row in output]
 
     def are_alike(one: int, other: int) -> bool:
-        by_days = unlikeness(shapes[one] - shapes[other]) <= 1 and not abs(breadths[one] - breadths[other]) > _NARROWER
+        apart = min(unlikeness(each[one] - each[other]) for each in (shapes, whole))
+        by_days = apart <= 1 and not abs(breadths[one] - breadths[other]) > _NARROWER
         return mounts[one] == mounts[other] and (by_days or mounts[one].tracker is not None)
 
     heads: list[int] = []

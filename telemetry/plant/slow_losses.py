@@ -31,7 +31,8 @@ class SlowLosses:
     def charge(self, account: Account, energy: Array) -> None:
         """`energy` is the Wh that the unit gave in each slot."""
         if self.is_dirt_known:
-            account.add(Loss.DIRT, energy / self.after_dirt - energy)
+            # A fault that creeps in looks like dirt too, and its loss is counted already.
+            account.add(Loss.DIRT, (energy / self.after_dirt - energy) * ~account.claimed_by(Loss.UNEXPLAINED))
         if self.ageing:
             account.add(Loss.AGEING, energy / self.after_dirt * (1 / self.after_ageing - 1))
 

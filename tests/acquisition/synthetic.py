@@ -65,7 +65,7 @@ def tiff(values, metres=None, epsg=32630, corner=(500_000, 4_500_000), no_data=N
     if metres:
         keys = (1, 1, 0, 2, 1024, 0, 1, 1, 3072, 0, 1, epsg) if epsg != 4326 else (1, 1, 0, 1, 2048, 0, 1, epsg)
         tags += [
-            (33550, "d", 3, (metres, metres, 0)),
+            (33550, "d", 3, (*np.broadcast_to(metres, 2), 0)),
             (33922, "d", 6, (0, 0, 0, *corner, 0)),
             (34735, "H", len(keys), keys),
         ]

@@ -74,3 +74,9 @@ def test_points_in_no_order_are_one_curve(tmp_path):
 def test_a_file_with_no_curve_is_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_a_row_with_an_odd_number_of_values_gives_no_points(tmp_path):
+    rows = (f"{VOLTS.size},{joined(AMPS)},{joined(volts)}\n" for volts in (VOLTS, VOLTS[1:]))
+    (tmp_path / "iv.csv").write_text("pairs,I,V\n" + "".join(rows))
+    assert [sweep.voltage.size for sweep in read_curves(tmp_path / "iv.csv")] == [VOLTS.size, 0]

@@ -51,3 +51,9 @@ def test_a_step_counts_only_in_good_and_steady_light(light, unusable):
     stepped = 9 * (1 - np.exp((volts - 45) / 2.5)) * np.where(volts > 20, 0.8, 1)
     judged = judge_curve(volts, stepped, np.array(light, float))
     assert (judged.unusable, judged.distorted) == (unusable, not unusable)
+
+
+def test_a_meters_mark_for_overload_is_no_point():
+    volts = np.arange(46.0)
+    amps = 9 * (1 - np.exp((volts - 45) / 2.5))
+    assert judge_curve(np.append(volts, 1e308), np.append(amps, 9.9e37)) == judge_curve(volts, amps)

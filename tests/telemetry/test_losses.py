@@ -263,6 +263,12 @@ def test_a_stuck_tracker_is_one_finding(count, sensor, angle):
     assert [losses(diagnosis)["tracker"], sum(losses(diagnosis).values())] == pytest.approx([lost] * 2, rel=0.2)
 
 
+def test_a_stuck_tracker_stays_a_peer_where_the_good_days_are_flat_on_top():
+    plant = fleet(4, TRACKER, **CLEAR) | {"a": simulate(TRACKER, stuck=(-55, on(6, 16), FOR_GOOD), **CLEAR)}
+    clipped = {name: with_power(each, np.minimum(each.ac_power, 0.75 * PEAK)) for name, each in plant.items()}
+    assert causes(judged(clipped, mount=NOT_GIVEN)) == [("a", "underperformance", "tracker")]
+
+
 def test_a_tracker_that_never_moved_is_found_if_it_is_known_to_be_one():
     plant = fleet(3, TRACKER) | {"a": simulate(TRACKER, stuck=(-55, on(6, 1), FOR_GOOD))}
     assert causes(judged(plant, SiteContext(SITE, TRACKER), TRACKER)) == [("a", "underperformance", "tracker")]

@@ -406,7 +406,8 @@ def test_a_slow_fall_of_a_third_is_a_fault_and_not_ageing():
     )
     diagnosis = judged(falling)
     assert causes(diagnosis) == [WEAK]
-    assert losses(diagnosis) == pytest.approx({"unexplained": energy(readings) - energy(falling)}, rel=0.2)
+    lost = energy(readings) - energy(falling)
+    assert (losses(diagnosis)["unexplained"], sum(losses(diagnosis).values())) == pytest.approx((lost, lost), rel=0.05)
 
 
 def test_a_slow_fall_is_not_dirt_until_a_cleaning_has_given_it_back():

@@ -118,8 +118,9 @@ def test_a_pixel_of_an_orthophoto_is_placed_on_the_earth(frames, epsg, corner, s
     assert Geod(ellps="WGS84").inv(*ours, *right)[2] < 0.1
 
 
-def test_an_orthophoto_in_an_unknown_grid_is_inspected_with_no_positions(frames):
-    (frame,) = frames(tiff(WARM, 0.02, 32767))
+@pytest.mark.parametrize(("metres", "epsg"), [(0.02, 32767), (1e308, 32630), ((0.03, 1e-9), 32630)])
+def test_an_orthophoto_in_an_unknown_grid_is_inspected_with_no_positions(frames, metres, epsg):
+    (frame,) = frames(tiff(WARM, metres, epsg))
     assert (frame.position, "no positions" in frame.warnings[0]) == (None, True)
 
 

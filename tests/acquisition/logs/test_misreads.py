@@ -180,7 +180,7 @@ def test_real_exports_give_their_weather(data, name):
 
 def test_a_real_midnight_counter_has_its_outage_on_the_right_day(data):
     (series,) = read_logs([data / "logs/exports-2/sma-daily.csv"], UTC).units.values()
-    idle = {f"{datetime.fromtimestamp(t, UTC):%F}" for t in series.time[series.columns["ac_power"] == 0]}
+    idle = {f"{datetime.fromtimestamp(t, UTC):%F}" for t in series.time[series.columns["ac_power"] < 10]}
     assert {day for day in idle if day.startswith("2023-08")} == {"2023-08-20"}
 
 
