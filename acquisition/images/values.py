@@ -64,7 +64,7 @@ def checked_celsius(celsius: NDArray[np.float32]) -> Pixels:
 
 
 def _counts(values: NDArray[Any], known: NDArray[np.bool_] | None) -> NDArray[np.uint16]:
-    counts = (values if known is None else np.where(known, values, np.median(values[known]))).astype(np.int64)
+    counts = (values if known is None else np.where(known, values, np.median(values[known]))).astype(float)
     return np.asarray((counts - min(counts.min(), 0)).clip(0, 0xFFFF), np.uint16)
 
 

@@ -1,12 +1,15 @@
 """A shortfall split by its cause, and which causes make a finding."""
 
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date
 
 import numpy as np
 import pytest
 
-from telemetry import PlannedWork, SiteContext, Status
+from telemetry import PlannedWork, SiteContext, Status, Unit
+from telemetry.plant.group import UnitGroup
+from telemetry.plant.likeness import families
+from telemetry.samples import prepare
 from tests.telemetry.readings import between, only, scaled
 from tests.telemetry.simulated import (
     NOT_GIVEN,
@@ -263,10 +266,11 @@ def test_a_stuck_tracker_is_one_finding(count, sensor, angle):
     assert [losses(diagnosis)["tracker"], sum(losses(diagnosis).values())] == pytest.approx([lost] * 2, rel=0.2)
 
 
-def test_a_stuck_tracker_stays_a_peer_where_the_good_days_are_flat_on_top():
-    plant = fleet(4, TRACKER, **CLEAR) | {"a": simulate(TRACKER, stuck=(-55, on(6, 16), FOR_GOOD), **CLEAR)}
-    clipped = {name: with_power(each, np.minimum(each.ac_power, 0.75 * PEAK)) for name, each in plant.items()}
-    assert causes(judged(clipped, mount=NOT_GIVEN)) == [("a", "underperformance", "tracker")]
+def test_a_stuck_tracker_stays_a_peer_where_its_good_days_were_clipped():
+    plant = fleet(3, TRACKER, **CLEAR) | {"a": simulate(TRACKER, stuck=(-55, on(6, 16), FOR_GOOD), **CLEAR)}
+    group = UnitGroup.of([prepare(Unit(name), readings, UTC) for name, readings in plant.items()])
+    unclipped = np.where(group.slots.day < 16, np.nan, group.output)
+    assert np.ptp(families(group.slots, group.output, unclipped, group.plant, [NOT_GIVEN] * 3)) == 0
 
 
 def test_a_tracker_that_never_moved_is_found_if_it_is_known_to_be_one():

@@ -153,3 +153,8 @@ def test_a_hot_cell_in_the_overlap_of_two_pieces_is_one_finding(tmp_path):
     (finding,) = pvscout("findings", "--store", tmp_path / "store", "--json").lines
     right = Transformer.from_crs(32630, 4326, always_xy=True).transform(500_000 + 564 * 0.021, 4_500_000 - 214 * 0.021)
     assert Geod(ellps="WGS84").inv(finding["longitude"], finding["latitude"], *right)[2] < 1
+
+
+def test_counts_of_any_width_are_cut_to_16_bits(frames):
+    (frame,) = frames(tiff(np.array([[1, 2**64 - 1]], np.uint64)))
+    assert frame.pixels.tolist() == [[1, 0xFFFF]]
