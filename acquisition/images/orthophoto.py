@@ -53,10 +53,8 @@ class _Georeference:
         if "ModelTransformation" in keys:
             self._matrix = np.reshape(keys["ModelTransformation"], (4, 4))[:2, [0, 1, 3]]
         elif "ModelPixelScale" in keys and "ModelTiepoint" in keys:
-            (wide, tall), (x, y, _, east, north) = (
-                keys["ModelPixelScale"][:2],
-                np.ravel(keys["ModelTiepoint"])[:5].tolist(),
-            )
+            wide, tall = keys["ModelPixelScale"][:2]
+            x, y, _, east, north = np.ravel(keys["ModelTiepoint"])[:5].tolist()
             self._matrix = np.array([[wide, 0, east - x * wide], [0, -tall, north + y * tall]])
         else:
             raise ValueError("it has no pixel size")

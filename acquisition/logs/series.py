@@ -12,6 +12,7 @@ Array = NDArray[np.float64]
 _ALWAYS_BRIDGED = 300
 _NEVER_BRIDGED = 3600
 _DAY = 86_400
+_ABSURD = 1e15  # in a running sum, such a value would drown all that follow
 DAILY = 22 * 3600  # a step over this is a day or more, even when clocks change
 
 
@@ -78,6 +79,7 @@ def held(series: Series) -> Series:
     columns = {}
     for name in series.columns:
         time, values = series.known(name)
+        time, values = time[np.abs(values) < _ABSURD], values[np.abs(values) < _ABSURD]
         means = columns[name] = np.full(edges.size - 1, np.nan)
         if time.size:
             ends = np.append(time, edges[-1] + 1)

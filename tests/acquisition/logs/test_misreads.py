@@ -143,7 +143,7 @@ def test_rows_of_time_tag_and_value(read):
 
 
 def test_home_assistant_writes_a_row_only_when_a_value_changes(read):
-    changes = [(0, 0), (8, 3000), (8.5, 1000), (8.75, 2000), (9.5, 0), (20, 0)]
+    changes = [(0, 0), (8, 3000), (8.5, 1000), (8.75, 2000), (9, 1e308), (9.5, 0), (20, 0)]
     rows = [f"sensor.roof_pv_power,{w},{START + timedelta(hours=h):%Y-%m-%dT%H:%M:%S}.000Z" for h, w in changes]
     log = read("\n".join(["entity_id,state,last_changed", *rows, rows[1].replace("roof_pv", "dishwasher")]))
     assert daily(log, zone=UTC) == {"06-13": 1.5 + 0.25 + 1.5}
