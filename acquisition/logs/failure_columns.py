@@ -55,9 +55,16 @@ _YES, _NO = _set("1 true yes y si x"), _set("0 false no n")
 _LASTED = _CENSORED | _set("c s ok working operating alive active")
 
 
+def _words(header: str) -> set[str]:
+    """Also those of EVENTSTART or failuredate, where no capital shows the joint."""
+    known = _TICKETS | _OPENED | _CALENDAR | RENEWALS
+    halves = ((word[:place], word[place:]) for word in words(header[:100]) for place in range(3, len(word) - 2))
+    return set(words(header)).union(*(pair for pair in halves if known.issuperset(pair)))
+
+
 def find_columns(table: Table) -> dict[Role, int]:
     """By the words of each name, and by whether dates stand under it."""
-    names = [set(words(name)) for name in table.header]
+    names = [_words(name) for name in table.header]
     dated = {place for place in range(len(names)) if _holds_dates(names[place], table.text(place))}
     blank = {place for place in range(len(names)) if not any(table.text(place))}
     free, found = list(range(len(names))), dict[Role, int]()

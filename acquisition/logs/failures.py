@@ -1,6 +1,7 @@
 """Lists of failures, as times between them or as dates."""
 
 import math
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
@@ -51,7 +52,7 @@ def read_failures(path: Path, now: datetime, order: DateOrder | None = None, uni
     if Role.SITE in columns and len(set(sites := table.text(columns[Role.SITE]))) > 1:
         names = [name and f"{site}/{name}" for site, name in zip(sites, names, strict=True)]
     spellings: dict[str, str] = {}
-    assets = [spellings.setdefault(" ".join(name.casefold().split()), " ".join(name.split())) for name in names]
+    assets = [spellings.setdefault(_plain(name), " ".join(name.split())) for name in names]
     if Role.LENGTH in columns:
         found = _from_lengths(table, columns, assets, unit)
     elif Role.FAILED_ON in columns:
@@ -63,6 +64,11 @@ def read_failures(path: Path, now: datetime, order: DateOrder | None = None, uni
     if Role.INSTALLED in columns and not any(names) and Role.LENGTH not in columns and len(names) > 1:
         found.notes.append("no column names the assets, so all the dates are taken as one asset's")
     return found
+
+
+def _plain(name: str) -> str:
+    """The same for each way of typing one asset's name."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
 def _from_lengths(table: Table, columns: dict[Role, int], assets: list[str], measure: str | None) -> FailureList:

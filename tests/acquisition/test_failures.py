@@ -83,3 +83,8 @@ def test_tickets_of_several_sites_name_each_asset_with_its_site(read):
     found = read("site,COD,EventStart,Asset\n1,2026-01-01,2026-01-11,Inverter\n2,2026-02-01,2026-02-21,Inverter\n")
     assert [life for life in lives(found) if life[2]] == [("1/Inverter", 10, True), ("2/Inverter", 20, True)]
     assert list(read("plant,installed,failed\nNorth,2026-01-01,2026-01-11\n").present) == ["North"]
+
+
+def test_headers_in_capitals_and_names_typed_in_other_ways(read):
+    found = read("ASSET,COD,EVENTSTART\nInv 1,2026-01-01,2026-01-11\nINV \uff11.,2026-01-01,2026-01-31\n")
+    assert [life for life in lives(found) if life[2]] == [("Inv 1", 10, True), ("Inv 1", 20, True)]
