@@ -101,6 +101,8 @@ def _sags(voltage: Array, current: Array) -> Array:
     along, height = voltage - current, voltage + current
     # Only noise takes a point past either end, and it would lift the hull.
     along, height = along[np.abs(along) <= 1], height[np.abs(along) <= 1]
+    if not along.size:
+        raise ValueError("no point of the curve lies between its ends")
     bins = np.unique(np.rint(along * _BINS / 2), return_inverse=True)[1]
     along, height = (np.bincount(bins, each) / np.bincount(bins) for each in (along, height))
     hull: list[int] = []

@@ -57,3 +57,8 @@ def test_a_meters_mark_for_overload_is_no_point():
     volts = np.arange(46.0)
     amps = 9 * (1 - np.exp((volts - 45) / 2.5))
     assert judge_curve(np.append(volts, 1e308), np.append(amps, 9.9e37)) == judge_curve(volts, amps)
+
+
+def test_scattered_points_are_refused_as_no_curve():
+    with pytest.raises(ValueError, match="curve"):
+        judge_curve(np.array([5, 5, 5, 15, 8.1, 8, 5.5, 5]), np.array([2, 8, 10, 8.1, 8, 7.5, 2, 8]))
