@@ -29,7 +29,7 @@ _PIXEL_IS_POINT = 2
 
 
 @dataclass(frozen=True)
-class Piece:
+class MosaicPiece:
     index: int | None  # None if it is the whole image.
     window: Window
     origin: tuple[int, int]
@@ -91,7 +91,7 @@ class _Georeference:
         )
 
 
-def pieces(page: TiffPage, wanted: Callable[[int], bool]) -> Iterator[Piece]:
+def pieces(page: TiffPage, wanted: Callable[[int], bool]) -> Iterator[MosaicPiece]:
     """Row by row. Their numbers count the empty ones too, which are left out."""
     height, width = page.shaped[2:4]
     if not 0 < min(height, width) <= max(height, width) <= MAX_SIDE:
@@ -112,7 +112,7 @@ def pieces(page: TiffPage, wanted: Callable[[int], bool]) -> Iterator[Piece]:
                 window = band.part(slice(None), slice(left - start, left - start + _PIECE[1]))
                 if window.known.sum() >= min(_LEAST_KNOWN, window.known.size):
                     is_empty = False
-                    yield Piece(None if is_whole else index, window, (left, top), partial(place, left=left, top=top))
+                    yield MosaicPiece(None if is_whole else index, window, (left, top), partial(place, left=left, top=top))
     if is_empty:
         raise FormatError("every pixel is transparent")
 

@@ -110,7 +110,7 @@ class ImageReader(Decoder):
     def _window(self, source: str, window: tiff.Window, metadata: Metadata) -> Frame:
         return self.array(source, window.pixels(), window.known, metadata)
 
-    def _piece(self, source: str, piece: orthophoto.Piece, metadata: Metadata) -> Frame:
+    def _piece(self, source: str, piece: orthophoto.MosaicPiece, metadata: Metadata) -> Frame:
         return replace(piece.placed(self._window(source, piece.window, metadata)), origin=piece.origin)
 
     def _read_still(self, path: Path) -> Frame:

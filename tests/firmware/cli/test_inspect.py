@@ -80,4 +80,4 @@ def test_a_recording_gets_a_line_and_a_picture_a_frame_and_each_warning_once(tmp
     done = pvscout("inspect", tmp_path, *flags, "--out", tmp_path / "out", "--json")
     assert (done.code, [line["frame"] for line in done.lines]) == (0, [0, 2, 4, None])
     assert (tmp_path / "out/a.avi.000004.annotated.png").exists()
-    assert (done.err.count("apply only to FLIR"), done.err.count("rows skipped")) == (1, 1)
+    assert (done.err.count("apply only to radiometric files"), done.err.count("rows skipped")) == (1, 1)
