@@ -18,6 +18,8 @@ WARMEST = 9.0  # Kelvin. The standard gives wide patterns up to 7 K, and hot cel
 _ASSUMED_SPAN = 30.0
 _MIN_COUNTS_PER_KELVIN = 10.0  # So that a frame of one even surface does not have its noise stretched.
 _FILL_SHRINK = 8
+# The floors suit 600 W/m². A frame that spans few kelvin may have had only 350, which makes its faults fainter.
+_SUNNY_SPAN, _MOST_GAIN = 18.0, 600 / 350
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,7 @@ class Heat:
     radiometric: bool = False
     hidden: Mask | None = None
     palette: Palette | None = None
+    gain: float = 1.0  # By which the values of a dull radiometric frame are stretched.
 
 
 def to_heat(image: NDArray[Any], palette: Palette | NDArray[np.uint8] | None) -> Heat | None:
@@ -43,13 +46,18 @@ def to_heat(image: NDArray[Any], palette: Palette | NDArray[np.uint8] | None) ->
         values = _filled(picture.levels * np.float32(_ASSUMED_SPAN / 255), picture.overlay)
         return Heat(values, picture.levels, False, picture.overlay, picture.palette) if picture.thermal else None
     if image.size and image.ndim == 2 and image.dtype == np.uint16:
-        low, high = np.percentile(image[::8, ::8], [0.5, 99.5])
-        return Heat(image * np.float32(1 / max((high - low) / _ASSUMED_SPAN, _MIN_COUNTS_PER_KELVIN)), image)
+        return Heat(image * np.float32(1 / max(_span(image) / _ASSUMED_SPAN, _MIN_COUNTS_PER_KELVIN)), image)
     if image.size and image.ndim == 2 and image.dtype.kind == "f":
         values = np.require(image, np.float32, ["C", "W"])
         missing = None if (known := np.isfinite(values)).all() else ~known * np.uint8(255)
-        return Heat(_filled(values, missing), image, True, missing)
+        values = _filled(values, missing)
+        gain = min(max(_SUNNY_SPAN / max(_span(values), 1), 1), _MOST_GAIN)
+        return Heat(values * np.float32(gain) if gain > 1 else values, image, True, missing, gain=gain)
     raise ValueError(f"expected °C as floats, uint16 counts, or 8-bit grey or BGR, not {image.dtype} {image.shape}")
+
+
+def _span(values: NDArray[Any]) -> float:
+    return float(np.ptp(np.percentile(values[::8, ::8], [0.5, 99.5])))
 
 
 def _filled(values: Field, hidden: Mask | None) -> Field:

@@ -49,10 +49,13 @@ def inspect(
             for spot in hotspots
             if not (grid and _is_a_cool_edge(spot, causes))
         ]
+    elif heat.gain > 1:
+        hotspots = [_unstretched(spot, heat.gain) for spot in hotspots]
 
     shown, on_pv = _worth_showing(outlines, hotspots), maps.surface > 0
     modules, hotspots = _report_modules(heat, outlines, shown, hotspots, causes, label_all=grid is not None)
     widths, explained = outlines.sizes[outlines.whole, 0], explain(maps, numbers)
+    small, levels, peaks = (each / heat.gain for each in (maps.heat, compared.levels[shown], compared.peaks[shown]))
     return Inspection(
         modules,
         tuple(hotspots),
@@ -62,7 +65,7 @@ def inspect(
         palette=heat.palette,
         explained=explained.share,
         unexplained=explained.gaps,
-        overview=Overview(maps.heat, on_pv, compared.levels[shown], compared.peaks[shown], glare.modules[shown]),
+        overview=Overview(small, on_pv, levels, peaks, glare.modules[shown]),
     )
 
 
@@ -75,6 +78,10 @@ def _hotspots(
     local = local_faults(compared.modules, believed, radiometric=heat.radiometric)
     hotspots = wide + [spot for spot in local if not any(_is_part_of(spot, fault) for fault in wide)]
     return sorted(hotspots, key=lambda spot: spot.box[1::-1])
+
+
+def _unstretched(spot: Hotspot, gain: float) -> Hotspot:
+    return replace(spot, delta_t=(spot.delta_t or 0) / gain, mean_delta_t=(spot.mean_delta_t or 0) / gain)
 
 
 def _is_part_of(spot: Hotspot, wide: Hotspot) -> bool:

@@ -96,7 +96,7 @@ class Warmth:
 
     def __init__(self, image: NDArray[Any], found: Inspection) -> None:
         heat = to_heat(image, found.palette)
-        self._values = heat.values if heat else np.zeros(image.shape[:2], np.float32)
+        self._values = heat.values / np.float32(heat.gain) if heat else np.zeros(image.shape[:2], np.float32)
         self._on_module = cv2.erode(_mask(found.modules, image.shape[:2], 1), np.ones((3, 3), np.uint8)) > 0
 
     def within(self, box: Box) -> float | None:

@@ -112,7 +112,9 @@ def pieces(page: TiffPage, wanted: Callable[[int], bool]) -> Iterator[MosaicPiec
                 window = band.part(slice(None), slice(left - start, left - start + _PIECE[1]))
                 if window.known.sum() >= min(_LEAST_KNOWN, window.known.size):
                     is_empty = False
-                    yield MosaicPiece(None if is_whole else index, window, (left, top), partial(place, left=left, top=top))
+                    yield MosaicPiece(
+                        None if is_whole else index, window, (left, top), partial(place, left=left, top=top)
+                    )
     if is_empty:
         raise FormatError("every pixel is transparent")
 

@@ -121,3 +121,10 @@ def test_spots_stay_inside_any_frame(frame, grid):
 def test_an_array_that_is_no_frame_is_refused():
     with pytest.raises(ValueError, match="int64"):
         vision.inspect(np.zeros((4, 4), np.int64))
+
+
+def test_a_faint_cell_in_a_dull_frame_is_found_with_its_own_rise(monkeypatch):
+    inspect = vision.inspect
+    monkeypatch.setattr(vision, "inspect", lambda celsius, **how: inspect(celsius / 6, **how))
+    (spot,) = trial(Pattern.CELL, 15, height=12).spots_on_fault()
+    assert spot.delta_t == pytest.approx(0.8 * 15 / 6, rel=0.2)
