@@ -9,6 +9,9 @@ import pandas as pd
 import pvlib
 
 from telemetry import Mount, Readings, Site, SiteContext, TrackerAxis, Unit, diagnose
+from telemetry.plant.group import UnitGroup
+from telemetry.samples import prepare
+from tests.telemetry.readings import between
 
 SITE = Site(38, 0)
 KNOWN_SITE = SiteContext(SITE)
@@ -16,6 +19,9 @@ SOUTH, EAST, WEST = Mount(30, 180), Mount(25, 90), Mount(25, 270)
 TRACKER = Mount(tracker=TrackerAxis(55, 0.35))
 NOT_GIVEN = Mount()
 PEAK = 100_000
+FOR_GOOD = datetime(2040, 1, 1, tzinfo=UTC)
+CLEAR = {"cloudy": 0}
+WINTER = {"start": datetime(2025, 1, 1, tzinfo=UTC), "cloudy": 0}
 
 
 def on(month, day, hour=0, year=2025):
@@ -99,3 +105,44 @@ def hours(readings):
 
 def energy(readings):
     return np.nansum(readings.ac_power) * (readings.time[1] - readings.time[0]) / 3600
+
+
+def losses(diagnosis):
+    """The first unit's, without crumbs."""
+    return {cause: lost for cause, lost in diagnosis.summaries[0].losses.items() if lost > 0.05 * PEAK}
+
+
+def each_of(plant, spoil):
+    return {name: spoil(readings) for name, readings in plant.items()}
+
+
+def on_days(readings, *days):
+    return np.isin((readings.time - readings.time[0]) // 86400 + 1, days)
+
+
+def held(readings, days, ceiling=0.4):
+    limit = np.where(on_days(readings, *days), ceiling * PEAK, np.inf)
+    return with_power(readings, np.minimum(readings.ac_power, limit))
+
+
+def freezing(readings, temperature=-5.0):
+    """The air is colder, and the modules give more for it."""
+    cooling = readings.air_temp.mean() - temperature
+    return replace(readings, air_temp=readings.air_temp - cooling, ac_power=readings.ac_power * (1 + 0.0037 * cooling))
+
+
+def snowed(readings, start=None, end=None, least=0.02):
+    """It slides off slowly."""
+    start, end = start or on(1, 10), end or on(1, 12, 13)
+    clear = np.interp(readings.time, [start.timestamp(), end.timestamp()], [least, 0.6])
+    return with_power(readings, readings.ac_power * np.where(between(readings, start, end), clear, 1))
+
+
+def by_day(readings):
+    per_day = round(86400 / (readings.time[1] - readings.time[0]))
+    means = {name: v.reshape(-1, per_day).mean(axis=1) for name, v in vars(readings).items() if v is not None}
+    return Readings(**means | {"time": readings.time[::per_day]})
+
+
+def grouped(plant):
+    return UnitGroup.of([prepare(Unit(name, PEAK), readings, UTC) for name, readings in plant.items()])

@@ -6,10 +6,21 @@ import numpy as np
 import pytest
 
 from tests.telemetry.readings import between, only, scaled
-from tests.telemetry.simulated import PEAK, WEST, causes, energy, fleet, hours, judged, on, simulate, with_power
+from tests.telemetry.simulated import (
+    CLEAR,
+    FOR_GOOD,
+    PEAK,
+    WEST,
+    causes,
+    energy,
+    fleet,
+    hours,
+    judged,
+    on,
+    simulate,
+    with_power,
+)
 
-FOR_GOOD = on(1, 1, year=2040)
-CLEAR = {"cloudy": 0}
 STOP = on(6, 9, 10), on(6, 9, 14)
 OUTAGE = ("a", "outage", "inverter")
 

@@ -12,56 +12,31 @@ from telemetry.plant.likeness import families
 from telemetry.samples import prepare
 from tests.telemetry.readings import between, only, scaled
 from tests.telemetry.simulated import (
+    CLEAR,
+    FOR_GOOD,
     NOT_GIVEN,
     PEAK,
     SITE,
     TRACKER,
+    WINTER,
     causes,
+    each_of,
     energy,
     fleet,
+    freezing,
+    held,
     hours,
     judged,
+    losses,
     on,
+    on_days,
     simulate,
+    snowed,
     with_power,
 )
 
-FOR_GOOD = on(1, 1, year=2040)
-CLEAR = {"cloudy": 0}
-WINTER = {"start": on(1, 1), "cloudy": 0}
 YEARS = {"start": on(1, 1), "days": 900, "minutes": 60}
 alone_and_with_peers = pytest.mark.parametrize("count", [1, 3], ids=["alone", "peers"])
-
-
-def losses(diagnosis):
-    """The first unit's, without crumbs."""
-    return {cause: lost for cause, lost in diagnosis.summaries[0].losses.items() if lost > 0.05 * PEAK}
-
-
-def each_of(plant, spoil):
-    return {name: spoil(readings) for name, readings in plant.items()}
-
-
-def on_days(readings, *days):
-    return np.isin((readings.time - readings.time[0]) // 86400 + 1, days)
-
-
-def held(readings, days, ceiling=0.4):
-    limit = np.where(on_days(readings, *days), ceiling * PEAK, np.inf)
-    return with_power(readings, np.minimum(readings.ac_power, limit))
-
-
-def freezing(readings, temperature=-5.0):
-    """The air is colder, and the modules give more for it."""
-    cooling = readings.air_temp.mean() - temperature
-    return replace(readings, air_temp=readings.air_temp - cooling, ac_power=readings.ac_power * (1 + 0.0037 * cooling))
-
-
-def snowed(readings, start=None, end=None, least=0.02):
-    """It slides off slowly."""
-    start, end = start or on(1, 10), end or on(1, 12, 13)
-    clear = np.interp(readings.time, [start.timestamp(), end.timestamp()], [least, 0.6])
-    return with_power(readings, readings.ac_power * np.where(between(readings, start, end), clear, 1))
 
 
 @alone_and_with_peers

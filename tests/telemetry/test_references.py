@@ -6,16 +6,18 @@ from datetime import UTC, timedelta
 import numpy as np
 import pytest
 
-from telemetry import Mount, Readings, Site, SiteContext, TrackerAxis, Unit, in_module_plane
+from telemetry import Mount, Site, SiteContext, TrackerAxis, Unit, in_module_plane
 from tests.telemetry.readings import only, scaled
 from tests.telemetry.simulated import (
     EAST,
+    FOR_GOOD,
     KNOWN_SITE,
     NOT_GIVEN,
     SITE,
     SOUTH,
     TRACKER,
     WEST,
+    by_day,
     causes,
     energy,
     fleet,
@@ -26,18 +28,11 @@ from tests.telemetry.simulated import (
 )
 
 YEAR = {"start": on(1, 1), "days": 365, "minutes": 60}
-FOR_GOOD = on(1, 1, year=2040)
 FELL = [("a", "underperformance", "array")]
 
 
 def monthly_pr(diagnosis):
     return [month.corrected_pr for month in diagnosis.months]
-
-
-def by_day(readings):
-    per_day = round(86400 / (readings.time[1] - readings.time[0]))
-    means = {name: v.reshape(-1, per_day).mean(axis=1) for name, v in vars(readings).items() if v is not None}
-    return Readings(**means | {"time": readings.time[::per_day]})
 
 
 @pytest.mark.parametrize("mount", [SOUTH, WEST, TRACKER], ids=["south", "west", "tracker"])

@@ -9,27 +9,32 @@ import pytest
 from telemetry import Mount, Readings, SiteContext, Status, Unit, diagnose
 from tests.telemetry.readings import between, only, scaled
 from tests.telemetry.simulated import (
+    CLEAR,
     EAST,
+    FOR_GOOD,
     PEAK,
     SITE,
     SOUTH,
     TRACKER,
     WEST,
+    WINTER,
+    by_day,
     causes,
+    each_of,
     energy,
     fleet,
+    freezing,
+    held,
     hours,
     judged,
+    losses,
     on,
+    on_days,
     simulate,
+    snowed,
     with_power,
 )
-from tests.telemetry.test_losses import each_of, freezing, held, losses, on_days, snowed
-from tests.telemetry.test_references import by_day
 
-FOR_GOOD = on(1, 1, year=2040)
-CLEAR = {"cloudy": 0}
-WINTER = {"start": on(1, 1), "cloudy": 0}
 WEAK, CAPPED = ("a", "underperformance", "array"), ("a", "underperformance", "power_limit")
 
 

@@ -9,20 +9,14 @@ import pytest
 from telemetry import Cause, Fault, FaultKind, Mount, Readings, Status, Unit
 from telemetry.plant.causes import likely_cause
 from telemetry.plant.charted import confirm
-from telemetry.plant.group import UnitGroup
 from telemetry.plant.peers import Comparison
 from telemetry.plant.plausibility import doubt_about_hours
 from telemetry.plant.reconcile import merge_events
 from telemetry.samples import prepare
 from tests.telemetry.readings import between, scaled
-from tests.telemetry.simulated import PEAK, SITE, fleet, hours, judged, on, simulate, with_power
+from tests.telemetry.simulated import CLEAR, PEAK, SITE, fleet, grouped, hours, judged, on, simulate, with_power
 
 LOW, OPEN = FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING
-CLEAR = {"cloudy": 0}
-
-
-def grouped(plant):
-    return UnitGroup.of([prepare(Unit(name, PEAK), readings, UTC) for name, readings in plant.items()])
 
 
 def cause_of(spoil, first=on(6, 10), last=on(6, 20)):  # noqa: B008

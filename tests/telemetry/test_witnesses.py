@@ -12,13 +12,25 @@ from telemetry.plant.limits import held_slots, own_cause
 from telemetry.plant.shade import find_shade
 from telemetry.plant.trackers import at_best_hours, stuck_spells
 from tests.telemetry.readings import between, only, scaled
-from tests.telemetry.simulated import PEAK, TRACKER, causes, energy, fleet, hours, judged, on, simulate, with_power
-from tests.telemetry.test_losses import held, losses, on_days
-from tests.telemetry.test_references import by_day
-from tests.telemetry.test_signs import grouped
-
-CLEAR = {"cloudy": 0}
-FOR_GOOD = on(1, 1, year=2040)
+from tests.telemetry.simulated import (
+    CLEAR,
+    FOR_GOOD,
+    PEAK,
+    TRACKER,
+    by_day,
+    causes,
+    energy,
+    fleet,
+    grouped,
+    held,
+    hours,
+    judged,
+    losses,
+    on,
+    on_days,
+    simulate,
+    with_power,
+)
 
 
 def beside_a_healthy_twin(spoil, *mount, **how):

@@ -14,10 +14,8 @@ from sync import Store
 from telemetry import Mount, TrackerAxis
 from tests.cli import pvscout
 from tests.telemetry.readings import between, only, scaled
-from tests.telemetry.simulated import PEAK, TRACKER, fleet, on, simulate
-from tests.telemetry.test_losses import freezing, snowed
+from tests.telemetry.simulated import FOR_GOOD, PEAK, TRACKER, fleet, freezing, on, simulate, snowed
 
-FOR_GOOD = on(1, 1, year=2040)
 SITE = '[site]\ntimezone = "UTC"\nlatitude = 38\nlongitude = 0\n'
 
 
