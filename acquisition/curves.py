@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from acquisition.errors import InputError
-from acquisition.logs.grid import packed_grid
+from acquisition.logs.grid import extent, packed_grid
 from acquisition.logs.header import clock_role
 from acquisition.logs.names import squeezed, understand, words
 from acquisition.logs.numbers import AmbiguousNumberError, decimal_mark, narrowed, parse_numbers
@@ -185,7 +185,7 @@ def _row_by_row(header: Row, rows: list[Row], mark: str | None) -> Iterator[Swee
 def _in_a_row(header: Row, row: Row, mark: str | None) -> tuple[Array, Array] | None:
     """The points of a curve that one row holds, in any of four ways."""
     axes = _axes(header)
-    row = row[: max((place for place, cell in enumerate(row, 1) if cell.strip()), default=0)]
+    row = row[: extent(row)]
     lists = {n: found for n, cell in enumerate(row) if len(cell) > 15 and len(found := _listed(cell)) >= _FEWEST_POINTS}
     points: dict[str, Array] = {}
     if len(row) > len(header):  # a count, then so many currents and so many voltages

@@ -52,10 +52,11 @@ def judge_curve(voltage: Array, current: Array, irradiance: Array | None = None)
     best = (voltage * current.clip(0)).argmax()
     vmp, imp = float(voltage[best]), float(current[best])
     generating = (voltage >= 0) & (current >= 0)
-    sags = _sags(voltage[generating] / voc, current[generating] / isc)
+    shares = voltage[generating] / voc, current[generating] / isc
+    sags = _sags(*shares)
     dent = float(sags.max(initial=0))
     distorted = len(sags) > 2 and dent > max(_LEAST_DENT, _OVER_NOISE * np.median(np.abs(np.diff(sags, 2))))
-    unusable = _fault_of_light(voltage[generating] / voc, current[generating] / isc, irradiance)
+    unusable = _fault_of_light(*shares, irradiance)
     return Curve(
         isc, voc, vmp * imp, vmp, imp, vmp * imp / (isc * voc), dent, bool(distorted and not unusable), unusable
     )

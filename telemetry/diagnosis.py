@@ -68,18 +68,18 @@ def in_module_plane(
 
     `horizontal_irradiance` stays beside an irradiance that was worked out from it.
     """
-    lit, found, by_id = dict(plant), Verdicts(), {unit.id: unit for unit in plant}
+    lit, notes, by_id = dict(plant), list[Note](), {unit.id: unit for unit in plant}
     units = (prepare(unit, readings, timezone) for unit, readings in plant.items() if readings.time.size)
     for comparable in _comparable(units, Verdicts()):
         lighting = light_units(UnitGroup.of(comparable), context)
-        found.notes += lighting.notes
+        notes += lighting.notes
         for row, samples in enumerate(lighting.group.units):
             level = comparable[row].irradiance if row in lighting.mounts else None
             if samples.sensor is not comparable[row].sensor or row in lighting.mounts:
                 irradiance = samples.irradiance if samples.sensor else None
                 unit = by_id[samples.unit.id]
                 lit[unit] = replace(plant[unit], irradiance=irradiance, horizontal_irradiance=level)
-    return lit, _worded(found.notes)
+    return lit, _worded(notes)
 
 
 def _comparable(units: Iterable[Samples], found: Verdicts, site: Site | None = None) -> Iterator[list[Samples]]:

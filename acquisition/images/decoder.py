@@ -19,7 +19,7 @@ from acquisition.images.metadata import Metadata, image_metadata
 from acquisition.images.palettes import indexed_palette
 from acquisition.images.radiometry import Scene, counts_to_celsius, doubts
 from acquisition.images.raster import read_raster
-from acquisition.images.values import TemperatureUnit, checked_celsius, interpret
+from acquisition.images.values import TemperatureUnit, interpret, refuse_blank
 
 _FORMATS = ["JPEG", "PNG", "TIFF", "BMP"]
 _NO_OVERRIDE = (
@@ -118,11 +118,10 @@ class Decoder:
         return replace(self._measured(source, linear, scene, notes), approximate=True)
 
     def _measured(self, source: str, celsius: NDArray[np.float32], scene: Scene, notes: tuple[str, ...] = ()) -> Frame:
+        refuse_blank(celsius)
         used = scene.radiometry
         warnings = (*notes, *doubts(used))
-        return Frame(
-            source, checked_celsius(celsius)[0], warnings=warnings, field_of_view=self.field_of_view, radiometry=used
-        )
+        return Frame(source, celsius, warnings=warnings, field_of_view=self.field_of_view, radiometry=used)
 
     def _overrides(self) -> dict[str, Any]:
         given = {"emissivity": self.emissivity, "reflected_temp": self.reflected_temp, "distance": self.distance}

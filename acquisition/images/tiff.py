@@ -41,10 +41,9 @@ class Window(NamedTuple):
 
     def pixels(self) -> NDArray[Any]:
         """One band of measurements, or an 8-bit picture in grey or BGR."""
-        is_grey = self.bands.shape[2] < 3 or (self.bands[..., 1:3] == self.bands[..., :1])[self.known].all()
         if self.bands.dtype == np.uint8:
             picture = np.array(self.bands[..., 0] if self.bands.shape[2] < 3 else self.bands[..., 2::-1])
-        elif is_grey:
+        elif self.bands.shape[2] < 3 or (self.bands[..., 1:3] == self.bands[..., :1])[self.known].all():  # Grey.
             return np.array(self.bands[..., 0])
         elif self.bands.dtype == np.uint16:
             picture = (self.bands[..., 2::-1] >> 8).astype(np.uint8)

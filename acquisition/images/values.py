@@ -40,7 +40,7 @@ def interpret(
     with np.errstate(all="ignore"):
         numbers = np.where(True if known is None else known, values, np.nan).astype(np.float32)
     if values.dtype.kind != "f":
-        return checked_celsius(_possible(numbers * np.float64(kelvin_per_count) - ZERO_CELSIUS))
+        return _checked_celsius(_possible(numbers * np.float64(kelvin_per_count) - ZERO_CELSIUS))
     _refuse_noise(numbers)
     if np.isnan(numbers := _possible(numbers)).all():
         raise FormatError("its values are neither °C nor kelvin")
@@ -48,14 +48,18 @@ def interpret(
     if unit is None and low >= 0 and high <= 1 and high - low > 0.5:
         return _counts(numbers * 0xFFFF, np.isfinite(numbers)), ("values from 0 to 1 are no temperatures",)
     if unit is TemperatureUnit.FAHRENHEIT:
-        return checked_celsius((numbers - 32) / np.float32(1.8))
+        return _checked_celsius((numbers - 32) / np.float32(1.8))
     is_kelvin = unit is TemperatureUnit.KELVIN or (unit is None and np.nanmedian(numbers) >= _KELVIN_FROM)
-    return checked_celsius(_possible(numbers - np.float32(ZERO_CELSIUS)) if is_kelvin else numbers)
+    return _checked_celsius(_possible(numbers - np.float32(ZERO_CELSIUS)) if is_kelvin else numbers)
 
 
-def checked_celsius(celsius: NDArray[np.float32]) -> Pixels:
+def refuse_blank(celsius: NDArray[np.float32]) -> None:
     if np.isnan(celsius).all():
         raise FormatError("no pixel has a valid temperature")
+
+
+def _checked_celsius(celsius: NDArray[np.float32]) -> Pixels:
+    refuse_blank(celsius)
     sample = celsius[np.isfinite(celsius)]
     if _LIKELY_MEDIAN[0] <= np.median(sample[:: 1 + sample.size // 4096]) <= _LIKELY_MEDIAN[1]:
         return celsius, ()

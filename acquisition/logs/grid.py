@@ -77,7 +77,7 @@ def read_grid(path: Path, is_subheading: Callable[[Row], bool] = bool) -> Grid:
 
 
 def packed_grid(path: Path, above: list[Row], rows: Iterator[Row], implied_mark: str | None) -> Grid:
-    width = max(map(_extent, above))
+    width = max(map(extent, above))
     heading = [[cell.strip() for cell in _padded(row, width)] for row in above]
     repeats = {tuple(_padded(row, width)) for row in above}  # files joined end to end repeat the heading
     first_cells = {row[0] for row in repeats}
@@ -105,12 +105,12 @@ def _first_data_row(rows: list[Row], is_subheading: Callable[[Row], bool]) -> in
     places = [{column for column, cell in enumerate(row[:12]) if is_value(cell)} for row in rows]
     counts = Counter(chain.from_iterable(places))
     if not counts:
-        extents = [_extent(row) for row in rows]
+        extents = [extent(row) for row in rows]
         return extents.index(max(extents)) + 1
     key = min(column for column, count in counts.items() if count >= 0.6 * max(counts.values()))
     data = [index for index, columns in enumerate(places) if key in columns]
-    width = Counter(_extent(rows[index]) for index in reversed(data)).most_common(1)[0][0]
-    names = next((i for i, row in enumerate(rows) if key not in places[i] and _extent(row) >= width), -1)
+    width = Counter(extent(rows[index]) for index in reversed(data)).most_common(1)[0][0]
+    names = next((i for i, row in enumerate(rows) if key not in places[i] and extent(row) >= width), -1)
     start = next((index for index in data if index > names), data[0])
     while start - 1 > names >= 0:  # a first row may lack just that cell, or have it spoilt
         above, blank = rows[start - 1], not "".join(rows[start - 1][key : key + 1])
@@ -124,7 +124,8 @@ def _has_marks(text: str) -> bool:
     return "." in text or "," in text
 
 
-def _extent(row: Row) -> int:
+def extent(row: Row) -> int:
+    """How many cells it has, up to the last that is not blank."""
     return max((place for place, cell in enumerate(row, 1) if cell.strip()), default=0)
 
 

@@ -37,11 +37,11 @@ class Meaning:
 
 def understand(header: str, below: str = "") -> Meaning | None:
     """`below` is the header's cell in a row of units, if there is one."""
-    own_name, own_measure = _BRACKETS.sub("", header).strip(), next(iter(_BRACKETS.findall(header)), below)
-    if own_name in QUANTITIES and (not own_measure or unit_of_measure(own_measure) in QUANTITIES[own_name].scales):
-        return Meaning(own_name, unit_of_measure(own_measure))
-    if squeezed(_BRACKETS.sub("", header)) in vocabulary.SETPOINTS:
-        stated = next(filter(None, map(unit_of_measure, (*_BRACKETS.findall(header), below))), None)
+    own_name, measures = _BRACKETS.sub("", header).strip(), [*_BRACKETS.findall(header), below]
+    if own_name in QUANTITIES and (not measures[0] or unit_of_measure(measures[0]) in QUANTITIES[own_name].scales):
+        return Meaning(own_name, unit_of_measure(measures[0]))
+    if squeezed(own_name) in vocabulary.SETPOINTS:
+        stated = next(filter(None, map(unit_of_measure, measures)), None)
         quantity = "power_limit_share" if stated == "%" else "power_limit"
         return Meaning(quantity, stated) if stated in (None, *QUANTITIES[quantity].scales) else None
     text = vocabulary.PHRASES.get(header.casefold(), _CHANNEL_NUMBER.sub("", header))
@@ -63,17 +63,19 @@ def _with_a_device(text: str, below: str) -> Meaning | None:
             name, device = f"{name} {measure[0]}", device.replace(measure[0], "").strip()
         if _OWNER.fullmatch(name) or not (meaning := _understand(name, below)):
             continue
-        # The device's name may say what its sensor is: "Weather Station 2 (Kipp GHI), Sun".
-        said = {sense for word in words(device) for sense in vocabulary.MEANINGS.get(word, ())} & {"flat", "tilted"}
-        hint = (
-            "air"
-            if meaning.rank == vocabulary.BARE_TEMPERATURE and vocabulary.STATION_WORDS & set(words(device))
-            else ""
-        )
-        hint = {"flat": "horizontal"}.get(min(said), "tilted") if said and meaning.quantity == "irradiance" else hint
-        meaning = _understand(f"{hint} {name}", below) or meaning
+        if hint := _kind_of_sensor(device, meaning):
+            meaning = _understand(f"{hint} {name}", below) or meaning
         return replace(meaning, unit=meaning.unit or device)
     return None
+
+
+def _kind_of_sensor(device: str, meaning: Meaning) -> str | None:
+    """What a device's name adds to a bare quantity, as in "Weather Station 2 (Kipp GHI), Sun"."""
+    if meaning.quantity == "irradiance":
+        senses = {sense for word in words(device) for sense in vocabulary.MEANINGS.get(word, ())}
+        return "horizontal" if "flat" in senses else "tilted" if "tilted" in senses else None
+    is_station = not vocabulary.STATION_WORDS.isdisjoint(words(device))
+    return "air" if is_station and meaning.rank == vocabulary.BARE_TEMPERATURE else None
 
 
 def _weather_with_a_model(text: str, below: str) -> Meaning | None:

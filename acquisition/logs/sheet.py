@@ -49,7 +49,7 @@ class Sheet:
         """For a file of one day, whose rows have only the time: from its title, or else from its name."""
         if not self.stamps.dates:
             titled, named = dates_in(self.title), dates_in(self.path.stem)
-            if len(days := (titled & named if len(titled) > 1 else titled) or (set() if titled else named)) == 1:
+            if len(days := titled & named if len(titled) > 1 else titled or named) == 1:
                 self.stamps = self.stamps.on(days.pop())
                 self.notes += [] if titled else ["the date is taken from the file's name"]
 

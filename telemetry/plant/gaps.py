@@ -49,8 +49,7 @@ def find_gaps(group: UnitGroup, row: int, daylight: Daylight, as_logged: Array) 
 
 def _others_reported(group: UnitGroup, row: int, since: float) -> bool:
     """Or the weather station, and for long enough that a late upload is no excuse."""
-    light = group.irradiance[row] / STC_IRRADIANCE
-    hours = group.slots.hours @ ((group.slots.start >= since) & (np.fmax(group.others[row], light) >= LIT))
+    hours = group.slots.hours @ ((group.slots.start >= since) & (_seen_by_others(group, row, slice(None)) >= LIT))
     return bool(hours >= (2 * 24 if group.holds_totals else _SILENT_HOURS)) and not group.units[row].is_input
 
 
@@ -59,8 +58,10 @@ def _daylight_hours(group: UnitGroup, row: int, daylight: Daylight, start: float
     probes = np.linspace(start, end, min(int((end - start) // _PROBE), _MAX_PROBES), endpoint=False)
     by_habit = np.mean(daylight.usual_output(probes) >= 2 * LIT) * (end - start)
     slots = slice(*np.searchsorted(group.slots.start, [start, end]))
-    witnessed = (
-        np.sum(np.fmax(group.others[row, slots], group.irradiance[row, slots] / STC_IRRADIANCE) >= 2 * LIT)
-        * group.slots.step
-    )
+    witnessed = np.sum(_seen_by_others(group, row, slots) >= 2 * LIT) * group.slots.step
     return float(max(by_habit, witnessed) / HOUR)
+
+
+def _seen_by_others(group: UnitGroup, row: int, slots: slice) -> Array:
+    """The light that the other units or the pyranometer show, as a share of full."""
+    return np.fmax(group.others[row, slots], group.irradiance[row, slots] / STC_IRRADIANCE)

@@ -25,10 +25,8 @@ class Fit:
         _, self._day, self._counts = np.unique(day, return_inverse=True, return_counts=True)
 
     def misfit(self, mount: Mount) -> float:
-        return self.misfit_of(on_plane(self._level, self._sun, facing(mount, self._sun)))
-
-    def misfit_of(self, light: Array) -> float:
-        """The usual relative error of output that is taken to follow this light."""
+        """The usual relative error of output that is taken to follow the light on this mount."""
+        light = on_plane(self._level, self._sun, facing(mount, self._sun))
         ratio = self._output - np.log(np.maximum(light, 1))
         levels = np.bincount(self._day, ratio) / self._counts
         within = np.bincount(self._day, np.minimum(np.abs(ratio - levels[self._day]), _WILD)) / self._counts
