@@ -34,8 +34,12 @@ def spans(faults):
         ([fault(LOW, 15, 16)], [(LOW, 10, 20), (LOW, 15, 16)]),
         ([fault(LOW, 15, 21)], [(LOW, 10, 21)]),
         ([fault(OPEN, 10, 12), fault(SHORTED, 12, 14)], [(OPEN, 10, 12), (SHORTED, 12, 14)]),
+        (
+            [fault(LOW, 2, 4), fault(OPEN, 10, 12), fault(SHORTED, 12, 14)],
+            [(OPEN, 10, 12), (SHORTED, 12, 14), (LOW, 2, 4)],
+        ),
     ],
-    ids=["named", "before", "after", "another kind", "a further drop", "too long for that", "two names"],
+    ids=["named", "before", "after", "another kind", "a further drop", "too long for that", "two names", "and before"],
 )
 def test_a_chart_and_the_days_agree_on_one_loss(charted, left):
     plant = fleet(3, cloudy=0)

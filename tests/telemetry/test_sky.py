@@ -68,3 +68,9 @@ def test_level_light_is_found_again_from_a_plane(sky):
     assert from_plane(on_plane(level, sun, normal), sun, normal) == pytest.approx(level, abs=1)
     assert np.isnan(from_plane(level * np.nan, sun, normal)).all()
     assert np.isnan(from_plane(level, sun, (-sun.east, -sun.north, 0 * sun.up))).all()
+
+
+def test_a_plane_that_is_dark_at_night_tells_of_a_dark_sky():
+    sun = sun_at(SECONDS, Site(38.2, 117.5))
+    night = sun[sun.up < 0]
+    assert (from_plane(0 * night.up, night, facing(Mount(20, 180), night)) == 0).all()

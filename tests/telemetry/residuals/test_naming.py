@@ -36,10 +36,12 @@ def episode(*percents, companion=0.0, hours=3.0, before=0.0, is_flat=False):
         (VOLTAGE, episode(8), TWELVE, "shorted_modules"),
         (VOLTAGE, episode(5), TWELVE, "shading"),
         (VOLTAGE, episode(8, 16, 24), TWELVE, "shading"),
+        (VOLTAGE, episode(8, 16, 24, hours=12), TWELVE, "shorted_modules"),
         (CURRENT, episode(25), BARE, "open_string"),
         (CURRENT, episode(10), BARE, "underperformance"),
         (CURRENT, episode(20, 30, 40), BARE, "underperformance"),
         (CURRENT, episode(20, 30, 40, companion=-0.1), BARE, "shading"),
+        (CURRENT, episode(20, 30, 40, companion=-0.1, hours=12), BARE, "underperformance"),
         (CURRENT, episode(10), TEN_STRINGS, "open_string"),
         (CURRENT, episode(10, before=-0.06), TEN_STRINGS, "underperformance"),
         (CURRENT, episode(20, before=-0.1), TEN_STRINGS, "open_string"),
@@ -72,7 +74,8 @@ def test_a_pause_within_an_episode_does_not_count_for_its_hours():
 @pytest.mark.parametrize(
     ("unit", "levels", "losses"),
     [
-        (sized(series=60), {VOLTAGE: 0.962}, {}),
+        (sized(series=60), {VOLTAGE: 0.94}, {}),
+        (sized(series=12), {VOLTAGE: 0.94}, {VOLTAGE: 1 / 12, POWER: 1 / 12}),
         (sized(strings=20), {CURRENT: 0.92}, {}),
         (sized(strings=2), {CURRENT: 0.48}, {CURRENT: 0.5, POWER: 0.5}),
         (sized(strings=2), {CURRENT: 0.62}, {CURRENT: 0.36, POWER: 0.36}),
@@ -94,7 +97,7 @@ def test_the_inverters_model_needs_enough_samples_and_real_losses():
 @pytest.mark.parametrize(("missing", "charted"), [("dc_current", VOLTAGE), ("dc_voltage", CURRENT)])
 def test_either_dc_reading_is_charted_without_the_other(missing, charted):
     readings = replace(simulated(days=3), **{missing: None})
-    assert set(check(sized(5), readings).calibration.channels) == {POWER, charted}
+    assert set(check(BARE, readings).calibration.channels) == {POWER, charted}
 
 
 def test_a_voltmeter_that_often_reads_nothing_does_not_choose_the_healthy_samples():

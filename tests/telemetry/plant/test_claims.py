@@ -1,0 +1,89 @@
+"""Which slots a limit or planned work takes, and how much is charged for them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from telemetry import Cause, Loss, Mount, PlannedWork, Status
+from telemetry.plant.claims import claim_losses
+from telemetry.plant.daylight import Daylight
+from telemetry.plant.limits import held_slots, own_cause
+from tests.telemetry.plant.ideal import capped, dimmed, everywhere, group_of, ideal, times, totals, unlit, when
+from tests.telemetry.simulated import energy, on
+
+WELL = ideal(12)
+
+
+def claims(*plant, planned=()):
+    """The first unit's."""
+    group = group_of(*plant)
+    return claim_losses(group, Daylight(group.slots, group.plant), [Mount(30, 180)] * len(plant), planned, 0.8)[1][0]
+
+
+@pytest.mark.parametrize(("share", "causes"), [(np.nan, []), (1.0, [Cause.POWER_LIMIT])], ids=["untold", "unlimited"])
+def test_a_lower_ceiling_on_a_day_of_the_grids_limit_is_a_fault_only_if_the_log_denies_a_limit(share, causes):
+    days = when(WELL, [4, 5, 6])
+    lower = replace(capped(WELL, 0.3, days), power_limit_share=np.full(days.size, share))
+    others = [capped(WELL, 0.7, days)] * 3
+    assert [fault.cause for fault in claims(lower, *others).faults] == causes
+
+
+@pytest.mark.parametrize(
+    ("readings", "is_known"),
+    [(WELL, True), (totals(np.ones(12)), False), (unlit(WELL), False)],
+    ids=["through the day", "daily totals", "no sensor"],
+)
+def test_clipping_and_limits_are_unknown_without_the_light_through_the_day(readings, is_known):
+    looked_for = claims(readings).account.totals()
+    assert (Loss.CLIPPING in looked_for, Loss.GRID_LIMIT in looked_for) == (is_known, is_known)
+
+
+def test_snow_is_unknown_without_a_sensor():
+    cold = replace(WELL, air_temp=np.full(WELL.time.size, -5.0))
+    assert Loss.SNOW in claims(cold).account.totals()
+    assert Loss.SNOW not in claims(unlit(cold)).account.totals()
+
+
+@pytest.mark.parametrize("loss", [Loss.PLANNED_WORK, Loss.GRID_LIMIT])
+def test_a_long_excused_loss_does_not_lower_what_is_expected(loss):
+    days = when(WELL, range(3, 13))
+    halved = times(WELL, 0.5, days)
+    if loss is Loss.PLANNED_WORK:
+        found = claims(halved, planned=[PlannedWork(on(6, 3), on(6, 13))])
+    else:
+        found = claims(replace(halved, status=np.where(days, float(Status.LIMITED), Status.OTHER)))
+    assert found.account.totals()[loss] == pytest.approx(energy(WELL) - energy(halved), rel=0.01)
+
+
+def test_derating_takes_the_slots_that_are_held_or_at_its_ceiling_and_no_others():
+    glimpse, cloud = when(WELL, [5], (12, 12.25)), when(WELL, [6], (12, 12.25))
+    sky = dimmed(WELL, 0.49, cloud)
+    derated = capped(capped(sky, 0.5, when(WELL, [3, 4, 8]) | glimpse), 0.3, when(WELL, [7]))
+    taken = claims(derated, sky, sky).account.claimed_by(Loss.UNEXPLAINED)
+    assert taken[derated.ac_power < 0.85 * sky.ac_power].all()
+    assert not taken[derated.ac_power == sky.ac_power].any()
+
+
+@pytest.mark.parametrize(("days", "cause"), [(4, None), (10, Cause.POWER_LIMIT)])
+def test_a_ceiling_is_the_units_own_only_after_ten_days(days, cause):
+    group = group_of(capped(WELL, 0.5, when(WELL, range(13 - days, 13))))
+    expected = WELL.ac_power / group.scale[0]
+    assert own_cause(group, 0, expected, group.output[0] < 0.9 * expected) is cause
+
+
+def is_held(minutes, hours):
+    """Whether power that stands at 0.4 in these hours of one day is taken as held down."""
+    well = ideal(3, minutes)
+    group = group_of(capped(well, 0.4, when(well, [2], hours)))
+    return held_slots(group, 0, well.ac_power / group.scale[0], everywhere(group)).any()
+
+
+def test_two_slots_are_too_few_to_show_a_limit():
+    assert is_held(60, (8, 11))
+    assert not is_held(60, (8, 10))
+
+
+def test_flat_power_shows_no_limit_while_the_light_is_flat_too():
+    assert is_held(15, (8.5, 10))
+    assert not is_held(15, (11.25, 12.75))
