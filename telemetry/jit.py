@@ -2,6 +2,8 @@
 
 numba's own cache raises on a damaged file or a full disk, runs damaged machine code, keeps a kernel after a constant
 or kernel that it takes from another file has changed, and imports the whole compiler just to load.
+
+The cache here leans on numba's private parts. Where a numba has changed them, kernels are compiled at every start.
 """
 
 import hashlib
@@ -10,15 +12,13 @@ import pickle
 import sys
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, serialize
-from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -28,49 +28,77 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 _CONSTANTS = (int, float, complex, str, bytes, tuple, np.ndarray, np.generic)
 _SEAL_BYTES = hashlib.sha256().digest_size
 
+_log = logging.getLogger(__name__)
+_failures: set[type] = set()
+
 
 def kernel(function: _Function) -> _Function:
     """Compiled on first use, cached on disk where that is possible, and free of the GIL."""
     compiled = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # There is no writable place.
-        compiled._cache = _SealedCache(function)
+    with _or_without_cache(), suppress(RuntimeError):  # There is no writable place.
+        compiled._cache = _SealedCache(function, compiled._cache)
     return cast(_Function, compiled)
 
 
-class _SealedCache(caching.NullCache):  # type: ignore[misc]
+@contextmanager
+def _or_without_cache() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if not _failures:
+            _log.warning("numba %s cannot keep compiled code (%r), so every start is slow", numba.__version__, error)
+        _failures.add(type(error))
+
+
+class _SealedCache:
     """A file for each signature, sealed by a hash of its content and of all that it was compiled from.
 
     A damaged or outdated file fails the seal, so the kernel is compiled again and the file replaced.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-        self._format = caching.CompileResultCacheImpl(function)
+    def __init__(self, function: Callable[..., Any], empty: Any) -> None:
+        from numba.core.caching import CompileResultCacheImpl
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            content = self._path(signature, context.codegen()).read_bytes()
-        except OSError:
-            return None
+        self._function, self._empty = function, empty
+        self._format = CompileResultCacheImpl(function)
+
+    def __getattr__(self, name: str) -> Any:
+        """For all else that numba asks of a cache, the one that keeps nothing answers."""
+        return getattr(self._empty, name)
+
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
+        with _or_without_cache(), suppress(OSError):
+            return self._load(*arguments, **options)
+        return None
+
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
+        _log.info("compiled %s", self._function.__name__)
+        with _or_without_cache(), suppress(OSError):
+            self._save(*arguments, **options)
+
+    def _load(self, signature: Any, context: Any) -> Any:
+        from numba.core.runtime import rtsys
+
+        content = self._path(signature, context.codegen()).read_bytes()
         seal, payload = content[:_SEAL_BYTES], content[_SEAL_BYTES:]
         if seal != self._seal(payload):
             return None
         rtsys.initialize(context)
         return self._format.rebuild(context, pickle.loads(payload))
 
-    def save_overload(self, signature: Any, result: Any) -> None:
-        logging.getLogger(__name__).info("compiled %s", self._function.__name__)
+    def _save(self, signature: Any, result: Any) -> None:
+        from numba.core.serialize import dumps
+
         if not self._format.check_cachable(result):
             return
-        payload = serialize.dumps(self._format.reduce(result))
+        payload = dumps(self._format.reduce(result))
         path = self._path(signature, result.codegen)
         draft = path.with_suffix(f".{uuid.uuid4().hex[:8]}")
-        with suppress(OSError):
-            try:
-                draft.write_bytes(self._seal(payload) + payload)
-                draft.replace(path)
-            finally:
-                draft.unlink(missing_ok=True)
+        try:
+            draft.write_bytes(self._seal(payload) + payload)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         variant = hashlib.sha256(repr((signature, codegen.magic_tuple(), sys.version_info[:2])).encode()).hexdigest()

@@ -24,13 +24,13 @@ FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 10
 
 @pytest.fixture
 def start(tmp_path):
-    def start(gain=2, offset=3, before=""):
-        (tmp_path / "inner.py").write_text(INNER.format(gain=gain, offset=offset))
+    def start(gain=2, offset=3, before="", numba="", warnings=0):
+        (tmp_path / "inner.py").write_text(numba + "\n" + INNER.format(gain=gain, offset=offset))
         (tmp_path / "outer.py").write_text(OUTER.format(before=before))
         places = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"], str(tmp_path / "cache"))
         environment = os.environ | places | {"PYTHONPATH": str(ROOT)}
         result = subprocess.run([sys.executable, "-B", tmp_path / "outer.py"], env=environment, capture_output=True)
-        assert result.stderr == b""
+        assert len(result.stderr.splitlines()) == result.stderr.count(b"every start is slow") == warnings
         return result.stdout.decode().strip()
 
     return start
@@ -63,6 +63,15 @@ def test_no_writable_place_at_all(start, tmp_path):
     for name in ("cache", "__pycache__"):
         (tmp_path / name).touch()
     assert start() == "8 compiled"
+
+
+@pytest.mark.parametrize(
+    "gone", ["CompileResultCacheImpl", "CompileResultCacheImpl.rebuild", "CompileResultCacheImpl.reduce"]
+)
+def test_a_numba_with_other_private_parts_costs_only_time(start, gone):
+    if gone.endswith("rebuild"):
+        start()
+    assert start(numba=f"from numba.core import caching; caching.{gone} = None", warnings=1) == "8 compiled"
 
 
 def test_both_packages_compile_alike():

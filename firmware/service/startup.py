@@ -4,8 +4,7 @@ import subprocess
 import sys
 import threading
 import time
-
-from numba.core import event
+from contextlib import AbstractContextManager, nullcontext
 
 import vision
 from acquisition import PvscoutError
@@ -15,18 +14,10 @@ class _NotCachedError(PvscoutError):
     pass
 
 
-class _RefuseToCompile(event.Listener):  # type: ignore[misc]
-    def on_start(self, _: object) -> None:
-        raise _NotCachedError
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
 def warm_up(stop: threading.Event, *, pictures: bool) -> None:
     """Compiling takes 300 MB that a process never gives back, so another process fills the cache."""
     try:
-        with event.install_listener("numba:compile", _RefuseToCompile()):
+        with _without_compiling():
             vision.warm_up(pictures=pictures)
     except _NotCachedError:
         # -P keeps a folder named vision in the working directory from being imported.
@@ -36,3 +27,21 @@ def warm_up(stop: threading.Event, *, pictures: bool) -> None:
             compiler.kill()
         if not stop.is_set():
             vision.warm_up(pictures=pictures)
+
+
+def _without_compiling() -> AbstractContextManager[object]:
+    """With a numba that cannot tell when it compiles, this process does the compiling."""
+    try:
+        from numba.core.event import Listener, install_listener
+    except ImportError:
+        return nullcontext()
+
+    class Refusal(Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            raise _NotCachedError
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    refusing: AbstractContextManager[object] = install_listener("numba:compile", Refusal())
+    return refusing
