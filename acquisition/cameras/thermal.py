@@ -17,7 +17,9 @@ _NO_TEMPERATURES = "the camera does not confirm radiometric output (TLinear), so
 
 
 class ThermalCamera:
-    """`frozen` counts the frames dropped for a closed shutter, or for being constant or repeated."""
+    """`frozen` counts the frames dropped for a closed shutter, or for being constant or repeated. `cut` counts
+    those that did not arrive whole.
+    """
 
     def __init__(
         self,
@@ -28,7 +30,7 @@ class ThermalCamera:
         sysfs: Path = Path("/sys"),
         timeout: float = 8.0,
     ) -> None:
-        self.frozen = 0
+        self.frozen = self.cut = 0
         self._device, self._model = device, model
         self._factory, self._sysfs, self._timeout = capture_factory, sysfs, timeout
         self._video: RawVideo | None = None
@@ -65,15 +67,19 @@ class ThermalCamera:
         return video
 
     def _next_live(self, video: RawVideo) -> RawFrame:
-        deadline = time.monotonic() + self._timeout
+        deadline, cut_before = time.monotonic() + self._timeout, self.cut
         while time.monotonic() < deadline:
-            exposure = self._stream.unpack(video.read())
+            if (exposure := video.read()) is None:
+                self.cut += 1
+                continue
             counts, previous, self._previous = exposure.counts, self._previous, exposure.counts
             # A live sensor's noise never gives the same frame twice.
             repeated = previous is not None and np.array_equal(counts, previous)
             if not (exposure.shutter_closed or repeated or counts.min() == counts.max()):
                 return exposure
             self.frozen += 1
+        if self.cut > cut_before:
+            raise DeviceError(f"{self._device} sends frames that are cut short; try a shorter cable, and no USB hub")
         raise DeviceError(f"{self._device} sends only frozen frames; unplug the camera and plug it in again")
 
     def _to_frame(self, exposure: RawFrame) -> Frame:

@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from acquisition.cameras.models import Stream
+from acquisition.cameras.models import RawFrame, Stream
 from acquisition.errors import DeviceError
 
 CaptureFactory = Callable[[str, int], Any]
@@ -23,7 +24,8 @@ class RawVideo:
         import cv2
 
         os.environ.setdefault("OPENCV_VIDEOIO_V4L_SELECT_TIMEOUT", "3")
-        self._device = device
+        self._device, self._stream = device, stream
+        self._edges: deque[tuple[bytes, bytes]] = deque(maxlen=2 * _BUFFERS)  # Recent first and last rows.
         self._lock = threading.Lock()  # OpenCV must not unmap a buffer that another thread is reading.
         self._capture = (factory or cv2.VideoCapture)(str(device), cv2.CAP_V4L2)
         try:
@@ -33,23 +35,37 @@ class RawVideo:
             raise
         self._looked = time.monotonic()
 
-    def read(self) -> NDArray[np.uint16]:
+    def read(self) -> RawFrame | None:
+        """None for a frame that was cut short on its way."""
         # The driver stops filling its buffers once they are full, so after a pause they hold old frames.
         stale = _BUFFERS if time.monotonic() - self._looked > _BACKLOG_SECONDS else 0
         for _ in range(stale + 1):
-            with self._lock:
-                delivered, data = self._capture.read()
-            if not delivered:
-                raise DeviceError(f"{self._device} sends no frames; check its cable and the power supply")
+            frame = self._stream.unpack(self._words())
+            whole = self._is_whole(frame.counts)
         self._looked = time.monotonic()
-        # The array's shape and type differ between OpenCV's versions, but its bytes do not.
-        if data.nbytes != 2 * self._width * self._height:
-            raise DeviceError(f"{self._device} sent a frame of {data.nbytes} bytes; check its model and its cable")
-        return np.frombuffer(data.tobytes(), "<u2").reshape(self._height, self._width)
+        return frame if whole else None
 
     def close(self) -> None:
         with self._lock:
             self._capture.release()
+
+    def _is_whole(self, counts: NDArray[np.uint16]) -> bool:
+        """OpenCV does not say how many bytes came. A cut frame starts anew, and ends as its buffer ended before."""
+        first, last = counts[0].tobytes(), counts[-1].tobytes()
+        old_ending = any(last == end and first != start for start, end in self._edges)
+        self._edges.append((first, last))
+        # A row that is all beyond the camera's range is constant, and may well come again.
+        return bool(counts[-1].any()) and not (old_ending and np.ptp(counts[-1]))
+
+    def _words(self) -> NDArray[np.uint16]:
+        with self._lock:
+            delivered, data = self._capture.read()
+        if not delivered:
+            raise DeviceError(f"{self._device} sends no frames; check its cable and the power supply")
+        # The array's shape and type differ between OpenCV's versions, but its bytes do not.
+        if data.nbytes != 2 * self._width * self._height:
+            raise DeviceError(f"{self._device} sent a frame of {data.nbytes} bytes; check its model and its cable")
+        return np.frombuffer(data.tobytes(), "<u2").reshape(self._height, self._width)
 
     def _negotiate(self, stream: Stream) -> tuple[int, int]:
         """Before the first frame: a Lepton that streams any other format turns its radiometry off."""

@@ -1,6 +1,7 @@
 """Visible photos from the Pi's camera connector."""
 
 import contextlib
+import re
 from typing import Any
 
 import numpy as np
@@ -49,11 +50,18 @@ class VisibleCamera:
             raise DeviceError(
                 "picamera2's simplejpeg was built for another numpy; pip install --ignore-installed 'simplejpeg>=1.9'"
             ) from None
-        if not Picamera2.global_camera_info():
+        # libcamera lists USB cameras too, and a Lepton that it opens turns its radiometry off.
+        on_ribbon = [n for n, info in enumerate(Picamera2.global_camera_info()) if not _is_on_usb(info)]
+        if not on_ribbon:
             raise DeviceError("no Pi camera is found; check its ribbon cable, and rpicam-hello --list-cameras")
-        camera = self._camera = Picamera2()
+        camera = self._camera = Picamera2(on_ribbon[0])
         # libcamera's RGB888 is blue first in memory. Without the queue, a photo is never older than its request.
         main = {"size": self._size, "format": "RGB888"}
         camera.configure(camera.create_still_configuration(main=main, buffer_count=2, queue=False))
         camera.start()
         return camera
+
+
+def _is_on_usb(info: dict[str, Any]) -> bool:
+    """Such a camera's id is the path to its port, and ends in its maker's and its own number."""
+    return bool(re.search(r"/usb|[0-9a-f]{4}:[0-9a-f]{4}$", str(info.get("Id", ""))))

@@ -123,6 +123,22 @@ class TestFrames:
         assert camera.read().pixels - first.pixels == pytest.approx(1, abs=0.01)
         assert camera.frozen == 3
 
+    @pytest.mark.parametrize("buffers", [1, 2])
+    def test_a_cut_frame_is_dropped_whatever_its_buffer_held(self, plug, buffers):
+        frames = [scene(120, 160, 27315 + 1000 * step) for step in range(5)]
+        frames[0][90:] = 0
+        frames[3][90:] = frames[3 - buffers][90:]
+        camera = plug("1e4e:0100", V4l2(frames))
+        assert [round(camera.read().pixels.mean()) for _ in range(3)] == [10, 20, 40]
+        assert (camera.cut, camera.frozen) == (2, 0)
+
+    def test_a_last_row_beyond_the_cameras_range_is_no_cut(self, plug):
+        frames = [scene(120, 160, 30000 + 1000 * step) for step in range(2)]
+        for frame in frames:
+            frame[-1] = 42000
+        camera = plug("1e4e:0100", V4l2(frames))
+        assert camera.read().pixels[0, 0] < camera.read().pixels[0, 0]
+
     def test_a_lepton_is_read_as_its_telemetry_says(self, plug, lepton):
         coarse, uncalibrated = lepton.copy(), lepton.copy()
         coarse[:120] //= 10

@@ -7,6 +7,8 @@ import pytest
 from acquisition import DeviceError
 from acquisition.cameras import VisibleCamera
 
+LEPTON = {"Model": "PureThermal", "Id": "/base/scb/pcie@7d500000/pci@0,0/usb@0,0-1.3:1.0-1e4e:0100"}
+
 
 @pytest.fixture
 def picamera(monkeypatch):
@@ -17,9 +19,11 @@ def picamera(monkeypatch):
 
         @classmethod
         def global_camera_info(cls):
-            return [{"Model": "imx219"}] * cls.attached
+            return [LEPTON] + [{"Model": "imx219", "Id": "/base/soc/i2c0mux/i2c@1/imx219@10"}] * cls.attached
 
-        def __init__(self):
+        def __init__(self, camera_num=0):
+            if self.global_camera_info()[camera_num] is LEPTON:
+                pytest.fail("the thermal camera was opened")
             if self.held:
                 raise RuntimeError("Camera __init__ sequence did not complete.")
             Picamera2.held = True
