@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from acquisition.errors import DeviceError
+from acquisition.gpio import header_pins
 
 _BOUNCE_SECONDS = 0.05
 _ALARM_SECONDS = 10
@@ -32,6 +33,7 @@ class Panel:
         pins = {"button": button, "ready": ready, "gate_closed": gate_closed, "fault": fault, "waiting": waiting}
         self._pins = {name: pin for name, pin in (pins | {"buzzer": buzzer}).items() if pin is not None}
         self._parts: dict[str, Any] = {}
+        self._factory: Any = None
         self._lock = threading.RLock()
         self._alarm_ends = -math.inf
 
@@ -41,6 +43,7 @@ class Panel:
             self.close()
             for name, pin in self._pins.items():
                 try:
+                    self._factory = self._factory or header_pins()
                     self._claim(name, pin, on_press)
                 except Exception as error:  # Each of gpiozero's back ends has exceptions of its own.
                     self.close()
@@ -70,6 +73,9 @@ class Panel:
                 with contextlib.closing(part):
                     if name != "button":
                         part.off()
+            factory, self._factory = self._factory, None
+            if factory:
+                factory.close()
 
     def _claim(self, name: str, pin: int, on_press: Callable[[], None]) -> None:
         import gpiozero
@@ -77,15 +83,17 @@ class Panel:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", gpiozero.PinFactoryFallback)
             if name == "button":
-                self._parts[name] = gpiozero.Button(pin, bounce_time=_BOUNCE_SECONDS)
+                self._parts[name] = gpiozero.Button(pin, bounce_time=_BOUNCE_SECONDS, pin_factory=self._factory)
                 # gpiozero would pass the button to a callback that can take an argument.
                 self._parts[name].when_pressed = lambda: on_press()
             else:
-                self._parts[name] = gpiozero.DigitalOutputDevice(pin)
+                self._parts[name] = gpiozero.DigitalOutputDevice(pin, pin_factory=self._factory)
 
 
 def _explain(error: Exception) -> str:
-    if isinstance(error, ImportError):  # As is gpiozero's BadPinFactory.
-        return "GPIO is not available; on a Pi, install python3-lgpio and put the user in the gpio group"
     reason = " ".join(str(error).split())
+    if isinstance(error, DeviceError):
+        return reason
+    if isinstance(error, ImportError):  # As is gpiozero's BadPinFactory.
+        return "GPIO is not available, since lgpio cannot be imported; on a Pi, install python3-lgpio"
     return f"{reason}; check that the pin exists, and that no other part, program or dtoverlay has it"

@@ -1,3 +1,6 @@
+import sys
+from types import SimpleNamespace
+
 import pytest
 from gpiozero import LED, BadPinFactory, Device
 from gpiozero.pins.mock import MockFactory
@@ -65,4 +68,56 @@ def test_a_computer_without_gpio(monkeypatch):
     monkeypatch.setattr(Device, "pin_factory", None)
     monkeypatch.setattr(Device, "_default_pin_factory", staticmethod(no_factory))
     with pytest.raises(DeviceError, match="GPIO is not available"):
+        Panel(ready=22).open(print)
+
+
+@pytest.fixture
+def board(monkeypatch, tmp_path):
+    """Labels by chip number, and the pins that were opened on each chip."""
+    board = SimpleNamespace(labels={}, opened={})
+
+    def open_chip(number):
+        if number not in board.labels:
+            raise LookupError("can not open gpiochip")
+        return number
+
+    lgpio = SimpleNamespace(error=LookupError, gpiochip_open=open_chip, gpiochip_close=int)
+    lgpio.gpio_get_chip_info = lambda number: [0, 54, f"gpiochip{number}", board.labels[number]]
+    factories = SimpleNamespace(LGPIOFactory=lambda chip: board.opened.setdefault(chip, MockFactory()))
+    monkeypatch.setitem(sys.modules, "lgpio", lgpio)
+    monkeypatch.setitem(sys.modules, "gpiozero.pins.lgpio", factories)
+    monkeypatch.setattr(Device, "pin_factory", None)
+    monkeypatch.setattr("acquisition.gpio._DEVICES", tmp_path)
+    return board
+
+
+@pytest.mark.parametrize(
+    ("labels", "chip"),
+    [({0: "pinctrl-bcm2711", 1: "raspberrypi-exp-gpio"}, 0), ({0: "gpio-brcmstb@107d508500", 15: "pinctrl-rp1"}, 15)],
+)
+def test_the_headers_chip_is_found_by_its_label(board, labels, chip):
+    board.labels, panel = labels, Panel(ready=22, fault=24)
+    panel.open(print)
+    panel.show(ready=True, gate_closed=False, waiting=False)
+    assert (list(board.opened), board.opened[chip].pin(22).state) == ([chip], True)
+    panel.close()
+
+
+def test_another_boards_chip_is_left_alone(board):
+    board.labels = {0: "INT34BB:00"}
+    with pytest.raises(DeviceError, match=r"found: INT34BB:00"):
+        Panel(ready=22).open(print)
+
+
+def test_a_chip_that_may_not_be_opened_is_named(board, tmp_path):
+    (tmp_path / "gpiochip0").symlink_to("closed even to root")
+    with pytest.raises(DeviceError, match="gpiochip0; add the user to the gpio group"):
+        Panel(ready=22).open(print)
+
+
+def test_a_folder_in_which_lgpio_cannot_start_is_named(board, monkeypatch, tmp_path):
+    (tmp_path / "lgpio.py").write_text("open('.lgd-nfy-3', 'rb')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "lgpio")
+    with pytest.raises(DeviceError, match="a folder that this user may write in"):
         Panel(ready=22).open(print)
