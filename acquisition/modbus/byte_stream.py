@@ -10,7 +10,8 @@ import socket
 from typing import TYPE_CHECKING
 
 from acquisition.errors import DeviceError
-from acquisition.modbus.address import Address, Line
+from acquisition.modbus.address import Address
+from acquisition.serial_ports import BusyPortError, open_port
 
 if TYPE_CHECKING:
     from serial import Serial
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 _ADVICE = {
     errno.ENOENT: "check that the adapter is plugged in, and its name under /dev/serial/by-id",
     errno.EACCES: "add this user to the dialout group",
-    errno.EAGAIN: "stop the other program that has the port open",
     errno.ECONNREFUSED: "check the port, that Modbus is enabled on the device, and that no other client holds it",
 }
 
@@ -29,8 +29,9 @@ class ByteStream:
     def __init__(self, address: Address) -> None:
         self._stream: socket.socket | Serial
         try:
-            if address.line:
-                self._stream = _open_serial(address.target, address.line, address.timeout)
+            if line := address.line:
+                settings = {"parity": line.parity, "stopbits": line.stop, "write_timeout": address.timeout}
+                self._stream = open_port(address.target, line.baud, **settings)
             else:
                 self._stream = socket.create_connection((address.target, address.port), address.timeout)
         except (OSError, ValueError) as error:
@@ -57,20 +58,9 @@ class ByteStream:
 
 def explain(error: OSError | ValueError) -> str:
     """The reason, then what to check."""
+    if isinstance(error, BusyPortError):
+        return str(error)
     code = getattr(error, "errno", None)
     if code in _ADVICE:
         return f"{os.strerror(code)}; {_ADVICE[code]}"
     return f"{error}; check the address, the cable and the device's power"
-
-
-def _open_serial(path: str, line: Line, timeout: float) -> "Serial":
-    import termios
-
-    from serial import Serial
-
-    try:
-        return Serial(
-            path, line.baud, parity=line.parity, stopbits=line.stop, timeout=0, write_timeout=timeout, exclusive=True
-        )
-    except termios.error as error:  # pyserial lets it through, and it is no OSError
-        raise OSError("the port refuses these line settings") from error

@@ -1,4 +1,4 @@
-"""What carries MAVLink: a serial port, UDP, or a log played back. Each raises OSError when it fails."""
+"""What carries MAVLink: a serial port, UDP, TCP, or a log played back. Each raises OSError when it fails."""
 
 import contextlib
 import mmap
@@ -9,12 +9,14 @@ from collections.abc import Callable, Generator
 from pathlib import Path
 from typing import Any, Protocol
 
-from acquisition.pose.address import SerialAddress, UdpAddress
+from acquisition.pose.address import SerialAddress, TcpAddress, UdpAddress
 from acquisition.pose.update import POLL_SECONDS
 from acquisition.pose.wire import Wire
+from acquisition.serial_ports import open_port
 
 _CHUNK = 2**16
-_MOST_DATAGRAMS = 1000  # In one go, so that a flood cannot keep a read from ending.
+_MOST_CHUNKS = 1000  # In one go, so that a flood cannot keep a read from ending.
+_CONNECT_SECONDS = 3.0
 _STAMP_BYTES = 8
 _LONGEST_PAUSE = 60.0  # A longer step between a log's stamps is damage, or the join between two recordings.
 
@@ -32,9 +34,7 @@ class LiveLink(Protocol):
 
 class SerialLink:
     def __init__(self, address: SerialAddress) -> None:
-        import serial
-
-        self._port = serial.Serial(address.device, address.baud, timeout=0, exclusive=True)
+        self._port = open_port(address.device, address.baud)
 
     def fileno(self) -> int:
         return int(self._port.fileno())
@@ -73,7 +73,7 @@ class UdpLink:
     def receive(self) -> bytes:
         datagrams: list[bytes] = []
         with contextlib.suppress(BlockingIOError):
-            while len(datagrams) < _MOST_DATAGRAMS:
+            while len(datagrams) < _MOST_CHUNKS:
                 datagram, sender = self._socket.recvfrom(_CHUNK)
                 datagrams.append(datagram)
                 if self._listens and sender not in self._peers:
@@ -87,6 +87,37 @@ class UdpLink:
 
     def close(self) -> None:
         self._socket.close()
+
+
+class TcpLink:
+    def __init__(self, address: TcpAddress) -> None:
+        self._socket = socket.create_connection((address.host, address.port), _CONNECT_SECONDS)
+        self._socket.setblocking(False)
+
+    def fileno(self) -> int:
+        return self._socket.fileno()
+
+    def receive(self) -> bytes:
+        chunks: list[bytes] = []
+        with contextlib.suppress(BlockingIOError):
+            while len(chunks) < _MOST_CHUNKS:
+                chunks.append(self._socket.recv(_CHUNK))
+                if not chunks[-1]:
+                    raise ConnectionError("the connection was closed")
+        return b"".join(chunks)
+
+    def send(self, packet: bytes) -> None:
+        with contextlib.suppress(BlockingIOError):
+            self._socket.send(packet)
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+def open_link(address: SerialAddress | UdpAddress | TcpAddress) -> LiveLink:
+    if isinstance(address, SerialAddress):
+        return SerialLink(address)
+    return TcpLink(address) if isinstance(address, TcpAddress) else UdpLink(address)
 
 
 def replay(path: Path, wire: Wire, sleep: Callable[[float], None]) -> Generator[tuple[float, list[Any]], None, None]:

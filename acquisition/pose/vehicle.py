@@ -5,36 +5,53 @@ from typing import Any
 
 from acquisition.frame import Orientation
 from acquisition.pose import wire
+from acquisition.pose.gimbal import GIMBAL_MESSAGES, gimbal_id, gimbal_orientation
 from acquisition.pose.rotation import Rotation
 from acquisition.pose.update import PoseUpdate, fix
 
 _NO_AUTOPILOT, _GROUND_STATION = 8, 6
-_YAW_LOCK, _YAW_FROM_HEADING, _YAW_FROM_NORTH = 16, 32, 64
-_ANGLES_IN_DOUBT = 8 | 128 | 256  # The gimbal's encoder or link has failed, or it is being calibrated.
 _HEADING_SECONDS = 1.0
 _YEAR_2010 = 1_262_304_000  # Until it has GPS, an autopilot counts from 1970 or 2000.
 
 
 class Vehicle:
-    """Follows the first autopilot whose heartbeat it hears."""
+    """Follows the first autopilot whose heartbeat it hears. `gimbal` is as for `MavlinkPose`."""
 
-    def __init__(self, mount: Orientation) -> None:
+    def __init__(self, mount: Orientation, gimbal: bool | int | None = None) -> None:
         self.autopilot: tuple[int, int] | None = None
-        self._mount = Rotation.of(mount)
+        self.gimbals_heard: frozenset[int] = frozenset()
+        self._mount, self._choice = Rotation.of(mount), gimbal
         self._heading, self._heading_stamp = 0.0, -math.inf
-        self._gimbal: tuple[int, int] | None = None
+        self._followed: tuple[int, int] | None = None  # A kind of message, and a gimbal's id.
         # Never unset: when a gimbal falls silent, the airframe still does not say where the camera points.
-        self._has_gimbal = False
+        self.has_gimbal = bool(gimbal)
+
+    @property
+    def aimed_by(self) -> str:
+        if not self.has_gimbal:
+            return "fixed mount"
+        return f"gimbal {followed[1]}" if (followed := self._followed) else "gimbal"
+
+    @property
+    def why_no_orientation(self) -> str:
+        if not self.has_gimbal:
+            return "the autopilot sends no attitude; check its stream rates for this port"
+        if self._followed:
+            return (
+                f"{self.aimed_by} has failed or is silent; check it, or set gimbal = false in [pose] for a fixed camera"
+            )
+        heard = ", ".join(map(str, sorted(self.gimbals_heard))) or "none"
+        return f"the camera's gimbal is not heard (gimbals heard: {heard}); check gimbal in [pose]"
 
     def forget(self) -> None:
-        self.autopilot, self._gimbal, self._heading_stamp = None, None, -math.inf
+        self.autopilot, self._followed, self._heading_stamp = None, None, -math.inf
 
     def hear(self, message: Any, now: float) -> PoseUpdate:
         kind, sender = message.get_msgId(), (message.get_srcSystem(), message.get_srcComponent())
         if self.autopilot is None:
             if kind == wire.HEARTBEAT and message.autopilot != _NO_AUTOPILOT and message.type != _GROUND_STATION:
                 self.autopilot = sender
-        elif kind == wire.GIMBAL_ATTITUDE and sender[0] == self.autopilot[0]:
+        elif kind in GIMBAL_MESSAGES and sender[0] == self.autopilot[0]:
             return PoseUpdate(orientation=self._from_gimbal(message, now))
         elif sender == self.autopilot:
             if kind == wire.ATTITUDE:
@@ -50,26 +67,21 @@ class Vehicle:
         if not all(map(math.isfinite, angles)):
             return None
         self._heading, self._heading_stamp = message.yaw, now
-        return None if self._has_gimbal else (Rotation.from_radians(*angles) * self._mount).orientation()
+        return None if self.has_gimbal else (Rotation.from_radians(*angles) * self._mount).orientation()
 
     def _from_gimbal(self, message: Any, now: float) -> Orientation | None:
-        gimbal = (message.get_srcComponent(), message.gimbal_device_id)
-        self._gimbal, self._has_gimbal = self._gimbal or gimbal, True
-        if gimbal != self._gimbal or message.failure_flags & _ANGLES_IN_DOUBT or not 0.9 < math.hypot(*message.q) < 1.1:
+        kind, gimbal = message.get_msgId(), gimbal_id(message)
+        self.gimbals_heard |= {gimbal}
+        if not self._is_chosen(kind, gimbal):
             return None
-        # The gimbal's pitch and roll are from the horizon in every frame; only its yaw may need turning.
-        turn = self._yaw_origin(message, now)
-        rotation = Rotation.from_radians(yaw=turn or 0) * Rotation(*message.q)
-        return rotation.orientation(has_heading=turn is not None)
+        if not self._followed or GIMBAL_MESSAGES.index(kind) > GIMBAL_MESSAGES.index(self._followed[0]):
+            self._followed, self.has_gimbal = (kind, gimbal), True
+        if (kind, gimbal) != self._followed:
+            return None
+        return gimbal_orientation(message, self._heading if now - self._heading_stamp <= _HEADING_SECONDS else None)
 
-    def _yaw_origin(self, message: Any, now: float) -> float | None:
-        """Radians from north to where the gimbal counts its yaw from, if known."""
-        frame = message.flags & (_YAW_FROM_HEADING | _YAW_FROM_NORTH)
-        if frame == _YAW_FROM_HEADING | _YAW_FROM_NORTH:
-            return None
-        if frame == _YAW_FROM_NORTH or (not frame and message.flags & _YAW_LOCK):
-            return 0.0
-        # A sender that lacks the field leaves it at exactly 0.
-        if frame and message.delta_yaw and math.isfinite(message.delta_yaw):
-            return float(message.delta_yaw)
-        return self._heading if now - self._heading_stamp <= _HEADING_SECONDS else None
+    def _is_chosen(self, kind: int, gimbal: int) -> bool:
+        if self._choice is None:
+            # ArduPilot sends the older messages for any mount that is set up, whether or not one is fitted.
+            return kind == wire.GIMBAL_ATTITUDE
+        return self._choice if isinstance(self._choice, bool) else gimbal == self._choice

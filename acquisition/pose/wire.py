@@ -12,11 +12,13 @@ from typing import Any
 
 from acquisition.errors import DeviceError
 
-HEARTBEAT, SYSTEM_TIME, ATTITUDE, GLOBAL_POSITION, GIMBAL_ATTITUDE = 0, 2, 30, 33, 285
-_OLD_IDS = re.escape(bytes([HEARTBEAT, SYSTEM_TIME, ATTITUDE, GLOBAL_POSITION]))
-_GIMBAL_ID = re.escape(GIMBAL_ATTITUDE.to_bytes(3, "little"))
+HEARTBEAT, SYSTEM_TIME, ATTITUDE, GLOBAL_POSITION = 0, 2, 30, 33
+MOUNT_STATUS, MOUNT_ORIENTATION, GIMBAL_ATTITUDE = 158, 265, 285
+_SHORT_IDS = re.escape(bytes([HEARTBEAT, SYSTEM_TIME, ATTITUDE, GLOBAL_POSITION, MOUNT_STATUS]))
+_LONG_IDS = b"|".join(re.escape(kind.to_bytes(3, "little")) for kind in (MOUNT_ORIENTATION, GIMBAL_ATTITUDE))
 _HEADER = re.compile(
-    rb"\xfe[\x01-\x40]...[%b]|\xfd[\x01-\x40][\0\x01]....(?:[%b]\0\0|%b)" % (_OLD_IDS, _OLD_IDS, _GIMBAL_ID), re.DOTALL
+    rb"\xfe[\x01-\x40]...[%b]|\xfd[\x01-\x40][\0\x01]....(?:[%b]\0\0|%b)" % (_SHORT_IDS, _SHORT_IDS, _LONG_IDS),
+    re.DOTALL,
 )
 _LONGEST_FRAME = 10 + 0x40 + 2 + 13
 _ONBOARD_COMPUTER = 191
@@ -28,7 +30,7 @@ class Wire:
     def __init__(self) -> None:
         try:
             # By name, because pymavlink's default dialect is MAVLink 1, which knows no gimbals.
-            self._dialect = importlib.import_module("pymavlink.dialects.v20.common")
+            self._dialect = importlib.import_module("pymavlink.dialects.v20.ardupilotmega")
         except ImportError:
             raise DeviceError("pymavlink is not installed; install pvscout[drone]") from None
         self._codec = self._dialect.MAVLink(None, srcSystem=1, srcComponent=_ONBOARD_COMPUTER)

@@ -4,7 +4,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_validator
 
 from acquisition import TemperatureUnit
 from acquisition.cameras import CameraModel
@@ -48,6 +48,7 @@ class PoseSettings(Settings):
     gpsd: bool | Annotated[int, Field(gt=0, lt=2**16)] = False
     pitch: float | None = Field(None, ge=-90, le=90)
     yaw: float | None = Field(None, ge=-360, le=360)
+    gimbal: StrictBool | Annotated[int, Field(ge=1, le=255)] | None = None
     max_age: Positive = 1.5
 
     @property
@@ -64,6 +65,8 @@ class PoseSettings(Settings):
     def _one_source(self) -> Self:
         if self.mavlink and (self.accelerometer or self.gpsd):
             raise ValueError("give mavlink on a drone, or accelerometer and gpsd on a cart, not both")
+        if self.gimbal and not self.mavlink:
+            raise ValueError("a gimbal is heard through the autopilot, so it needs mavlink")
         return self
 
 

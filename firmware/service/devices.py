@@ -26,7 +26,9 @@ class Devices:
 
         pose = config.pose
         mount = Orientation(_STRAIGHT_DOWN if pose.pitch is None else pose.pitch, pose.yaw or 0)
-        self.autopilot = MavlinkPose(pose.mavlink, mount) if pose.mavlink else None
+        # A camera with a pitch of its own is fixed, and any gimbal carries another camera.
+        gimbal = False if pose.gimbal is None and pose.pitch is not None else pose.gimbal
+        self.autopilot = MavlinkPose(pose.mavlink, mount, gimbal=gimbal) if pose.mavlink else None
         self.poses: dict[str, PoseSource] = {"mavlink": self.autopilot} if self.autopilot else {}
         if pose.accelerometer:
             device = pose.accelerometer if isinstance(pose.accelerometer, Path) else None

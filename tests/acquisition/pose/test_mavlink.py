@@ -9,7 +9,7 @@ import tty
 from dataclasses import astuple
 
 import pytest
-from pymavlink.dialects.v20 import common
+from pymavlink.dialects.v20 import ardupilotmega, common
 
 from acquisition import DeviceError, Orientation, Position
 from acquisition.pose import MavlinkPose, parse_address
@@ -40,10 +40,10 @@ HEARTBEAT = packet(common.MAVLink_heartbeat_message(2, 3, 0, 0, 4, 3))
 GROUND_STATION = packet(common.MAVLink_heartbeat_message(6, 8, 0, 0, 4, 3), system=255)
 
 
-def play(path, mount=NADIR):
+def play(path, mount=NADIR, gimbal=None):
     """Each update, each complaint before the log's end, and the seconds slept."""
     updates, complaints, pauses = [], [], []
-    source = MavlinkPose(str(path), mount, sleep=pauses.append)
+    source = MavlinkPose(str(path), mount, sleep=pauses.append, gimbal=gimbal)
     while True:
         try:
             updates.append(source.read())
@@ -55,10 +55,10 @@ def play(path, mount=NADIR):
 
 @pytest.fixture
 def fly(tmp_path):
-    def fly(*packets, mount=NADIR):
+    def fly(*packets, mount=NADIR, gimbal=None):
         log = tmp_path / "flight.tlog"
         log.write_bytes(b"".join((10**15).to_bytes(8, "big") + each for each in (GROUND_STATION, HEARTBEAT, *packets)))
-        return play(log, mount)[0]
+        return play(log, mount, gimbal)[0]
 
     return fly
 
@@ -103,6 +103,46 @@ def test_a_gimbal_replaces_the_airframe(fly, flags, delta_yaw, yaw):
     assert astuple(update.orientation) == pytest.approx((-90, yaw, 0), abs=1e-3)
 
 
+def level_gimbal(component, device_id=0):
+    status = common.MAVLink_gimbal_device_attitude_status_message(
+        0, 0, 0, 64, (1, 0, 0, 0), 0, 0, 0, 0, 0, 0, device_id
+    )
+    return packet(status, component=component)
+
+
+def mount_status(pitch, yaw):
+    return packet(ardupilotmega.MAVLink_mount_status_message(0, 0, 100 * pitch, 0, 100 * yaw))
+
+
+def mount_orientation(pitch, yaw):
+    return packet(common.MAVLink_mount_orientation_message(0, 0, pitch, yaw, math.nan), component=154)
+
+
+@pytest.mark.parametrize(("choice", "pitches"), [(False, [-80]), (True, [0]), (154, [-90]), (2, [0]), (1, [])])
+def test_the_gimbal_that_carries_the_camera_can_be_chosen(fly, choice, pitches):
+    updates = fly(level_gimbal(171), level_gimbal(1, device_id=2), gimbal(64), attitude(pitch=10), gimbal=choice)
+    assert [round(update.orientation.pitch) for update in updates] == pitches
+
+
+@pytest.mark.parametrize("message", [mount_status, mount_orientation])
+def test_the_older_mount_messages_count_only_when_a_gimbal_is_asked_for(fly, message):
+    packets = attitude(40, 15, 20), message(-60, 30)
+    (update,) = fly(*packets, gimbal=True)
+    assert astuple(update.orientation) == pytest.approx((-60, 70, 0), abs=1e-3)
+    assert fly(*packets) == fly(packets[0])
+
+
+def test_the_newest_kind_of_message_wins(fly):
+    old, newer = mount_status(-10, 0), mount_orientation(-20, math.nan)
+    updates = fly(old, newer, old, mount_orientation(math.nan, 0), gimbal(64), newer, gimbal=True)
+    assert [round(update.orientation.pitch) for update in updates] == [-10, -20, -90]
+
+
+def test_a_real_mount_is_followed(data):
+    updates = play(data / "mavlink/dronekit_flight.tlog", gimbal=True)[0]
+    assert sum(update.orientation is not None for update in updates) == pytest.approx(2825, abs=5)
+
+
 def test_strangers_noise_and_missing_fixes_are_ignored(fly):
     noise = [attitude(system=255), attitude(math.nan), position(0, 0), attitude(10)[:-1] + b"?", attitude(10)[:12]]
     (update,) = fly(*noise, position(481000000, 115000000))
@@ -136,7 +176,7 @@ class Autopilot(threading.Thread):
         return [message for message in self.heard if message.get_type() == kind]
 
 
-@pytest.fixture(params=["udp", "udpout", "serial"])
+@pytest.fixture(params=["udp", "udpout", "tcp", "serial"])
 def link(request):
     with contextlib.ExitStack() as stack:
         if request.param == "serial":
@@ -146,6 +186,23 @@ def link(request):
                 stack.callback(os.close, end)
             address = f"serial://{os.ttyname(slave)}?baud=57600"
             autopilot = Autopilot(master, lambda data: os.write(master, data), lambda: os.read(master, 4096))
+        elif request.param == "tcp":
+            server = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
+            address = f"tcp://127.0.0.1:{server.getsockname()[1]}"
+
+            def send(data):
+                if select.select([server], [], [], 0)[0]:
+                    autopilot.line = stack.enter_context(server.accept()[0])
+                if autopilot.line is not server:
+                    autopilot.line.sendall(data)
+
+            def receive():
+                if autopilot.line is server or not (data := autopilot.line.recv(4096)):
+                    autopilot.line = server
+                    raise ConnectionError
+                return data
+
+            autopilot = Autopilot(server, send, receive)
         else:
             line, spare = (stack.enter_context(socket.socket(type=socket.SOCK_DGRAM)) for _ in range(2))
             for each in (line, spare):
@@ -203,7 +260,7 @@ def test_a_missing_source_is_one_line(tmp_path, address):
 
 
 @pytest.mark.parametrize(
-    "address", ["", "tcp://127.0.0.1:5760", "udp://127.0.0.1", "udp://127.0.0.1:70000", "serial:///dev/x?baud=fast"]
+    "address", ["", "tcp://127.0.0.1", "udp://127.0.0.1", "udp://127.0.0.1:70000", "serial:///dev/x?baud=fast"]
 )
 def test_bad_addresses(address):
     with pytest.raises(ValueError, match="not a MAVLink address"):
