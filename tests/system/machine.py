@@ -1,0 +1,82 @@
+"""A virtual machine that is reached as a Pi with no screen is, over SSH. Its network leads nowhere else."""
+
+import shutil
+import subprocess
+import time
+
+from tests.mosquitto import HOST, free_port
+from tests.system.roots import KEY, USER, make_root, run, write
+
+BROKER_PORT = 1883  # On the machine's own loopback, where a tunnel from the office ends.
+
+
+def wait_for(condition, what, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"waited in vain for {what}"
+        time.sleep(0.3)
+    return result
+
+
+class Machine:
+    def __init__(self, folder):
+        self.folder, self._port = folder, free_port()
+        self._qemu, self._sessions = None, []
+
+    def make_disk(self, suite):
+        self.folder.mkdir(parents=True, exist_ok=True)
+        root = make_root(self.folder / "root", suite, "amd64")
+        write(root / "etc/systemd/network/cable.network", "[Match]\nType=ether\n[Network]\nDHCP=ipv4\n")
+        run("chroot", root, "systemctl", "--quiet", "enable", "systemd-networkd")
+        for name in ("vmlinuz", "initrd.img"):
+            shutil.copy(next((root / "boot").glob(f"{name}-*")), self.folder / name)
+        (self.folder / "disk").unlink(missing_ok=True)
+        run("mke2fs", "-q", "-t", "ext4", "-d", root, self.folder / "disk", "6G")
+        shutil.rmtree(root)
+
+    def boot(self):
+        options = [
+            *("-accel", "tcg,thread=multi", "-cpu", "max", "-smp", "2", "-m", "2048"),
+            *("-nodefaults", "-display", "none", "-serial", "file:console.log"),
+            *("-kernel", "vmlinuz", "-initrd", "initrd.img", "-append", "root=/dev/vda rw console=ttyS0 quiet"),
+            *("-drive", "file=disk,format=raw,if=virtio", "-device", "virtio-rng-pci"),
+            *("-nic", f"user,model=virtio-net-pci,restrict=on,hostfwd=tcp:{HOST}:{self._port}-:22"),
+        ]
+        with (self.folder / "qemu.log").open("w") as log:
+            self._qemu = subprocess.Popen(["qemu-system-x86_64", *options], cwd=self.folder, stderr=log)
+        wait_for(self._answers, f"a login; see {self.folder}/console.log")
+
+    def cut_power(self):
+        """Whatever the machine's kernel had not yet written to its disk is lost."""
+        for process in filter(None, [self._qemu, *self._sessions]):
+            process.kill()
+            process.wait()
+        self._qemu, self._sessions = None, []
+
+    def attempt(self, command, text=""):
+        """In a new login of the ordinary user, in the checkout."""
+        return subprocess.run(self._ssh(command), input=text, capture_output=True, text=True)
+
+    def run(self, command, text=""):
+        result = self.attempt(command, text)
+        assert result.returncode == 0, f"{command}\n{result.stdout}{result.stderr}"
+        return result.stdout
+
+    def start(self, command, *options, **streams):
+        """It ends with the power, at the latest."""
+        self._sessions.append(
+            subprocess.Popen(self._ssh(command, *options), stdin=subprocess.PIPE, text=True, **streams)
+        )
+        return self._sessions[-1]
+
+    def link_to(self, broker):
+        self.start("cat", "-R", f"{HOST}:{BROKER_PORT}:{HOST}:{broker.port}")
+
+    def _answers(self):
+        assert self._qemu.poll() is None, (self.folder / "qemu.log").read_text()
+        return self.attempt("test ! -e /run/nologin").returncode == 0
+
+    def _ssh(self, command, *options):
+        settings = ["StrictHostKeyChecking=no", "UserKnownHostsFile=/dev/null", "LogLevel=ERROR", "ConnectTimeout=10"]
+        login = ["-F", "none", "-i", KEY, "-p", str(self._port), *(f"-o{each}" for each in settings), *options]
+        return ["ssh", *login, f"{USER}@{HOST}", f"cd pvscout && {command}"]
