@@ -40,7 +40,8 @@ def _who_has(path: str) -> str:
     if "gpsd" in holders.values():
         return f"gpsd holds the port; {_GPSD_ADVICE}"
     if holders:
-        return ", ".join(f"{name} (process {number})" for number, name in holders.items()) + " holds the port; stop it"
+        names = ", ".join(f"{name} (process {number})" for number, name in holders.items())
+        return f"another program holds the port: {names}; stop it"
     # Only root may see another user's open files.
     return f"another program holds the port; `sudo fuser -v {path}` names it. If it is gpsd, {_GPSD_ADVICE}"
 

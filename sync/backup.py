@@ -12,6 +12,7 @@ from sync import repair, schema
 from sync.card import mark_as_backup
 from sync.database import Database, address
 from sync.errors import StoreError, describe
+from sync.new_files import connect
 from sync.schema import FILE_NAME
 
 
@@ -77,7 +78,7 @@ def unpack_files(database: Database, directory: Path) -> None:
 
 
 def _copy(source: Path, target: Path) -> sqlite3.Connection:
-    copy = sqlite3.connect(target)
+    copy = connect(target)
     try:
         with closing(sqlite3.connect(address(source, "ro"), uri=True, timeout=30)) as original:
             original.backup(copy)

@@ -11,6 +11,7 @@ from urllib.parse import quote
 
 from sync import repair, schema
 from sync.errors import StoreError, describe
+from sync.new_files import create_empty
 from sync.schema import FILE_NAME
 
 LOCK_TIMEOUT = 30.0  # seconds to wait for another thread's or process's transaction
@@ -141,6 +142,8 @@ class Database:
         return sql
 
     def _connect(self, mode: str) -> sqlite3.Connection:
+        if mode == "rwc":
+            create_empty(self._path)
         uri = address(self._path, mode)
         return sqlite3.connect(uri, uri=True, timeout=LOCK_TIMEOUT, isolation_level=None, check_same_thread=False)
 

@@ -9,6 +9,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from sync.errors import log
+from sync.new_files import connect
 from sync.root_error import PvscoutError
 from sync.salvage import salvage
 from sync.schema import FILE_NAME
@@ -87,7 +88,7 @@ def _swap(directory: Path) -> Path:
 @contextmanager
 def _alone(directory: Path) -> Iterator[None]:
     """An empty database is a lock that works on every system and dies with its process."""
-    with closing(sqlite3.connect(directory / "mending.lock", timeout=_LOCK_TIMEOUT, isolation_level=None)) as lock:
+    with closing(connect(directory / "mending.lock", timeout=_LOCK_TIMEOUT, isolation_level=None)) as lock:
         lock.execute("BEGIN EXCLUSIVE")
         yield
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sync import schema
+from sync.new_files import connect
 from sync.wire import Envelope
 
 _STRIDE = 256  # rows asked for at a time
@@ -20,7 +21,7 @@ _HEADER = struct.Struct(">60xi4xi")  # user_version and application_id
 def salvage(damaged: Path, new: Path) -> tuple[int, int]:
     """Returns how many records were saved, and how many of them wait. `damaged` is a copy, and may be changed."""
     _refuse_newer(damaged)
-    with closing(sqlite3.connect(new, isolation_level=None)) as target:
+    with closing(connect(new, isolation_level=None)) as target:
         schema.migrate(target)
         with closing(_open(damaged, new)) as source:
             size = sum(path.stat().st_size for path in damaged.parent.glob(f"{schema.FILE_NAME}*"))

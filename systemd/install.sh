@@ -10,9 +10,9 @@ set -euo pipefail
 umask 022
 
 here=$(cd "$(dirname "$0")" && pwd)
-unit=pvscout settings=pvscout.toml extra=drone
+unit=pvscout settings=pvscout.toml extra=drone groups=pvscout,video,dialout,gpio,i2c
 if [[ ${1:-} == --collector ]]; then
-    unit=pvscout-collector settings=collector.toml extra=fleet
+    unit=pvscout-collector settings=collector.toml extra=fleet groups=pvscout
     shift
 fi
 package=${1:-$(dirname "$here")}
@@ -53,13 +53,22 @@ add_user() {
     getent passwd pvscout >/dev/null ||
         useradd --system --gid pvscout --groups video,dialout,gpio,i2c --no-create-home \
             --home-dir /var/lib/pvscout --shell /usr/sbin/nologin pvscout
+    [[ ${SUDO_USER:-root} == root ]] || usermod --append --groups "$groups" "$SUDO_USER"
 }
 
 install_program() {
     python3 -m venv --system-site-packages "$venv"
-    "$venv/bin/pip" install "$(realpath "$package")[$extra]"
+    local pip=("$venv/bin/pip" install --no-warn-conflicts --constraint "$here/versions.txt")
+    "${pip[@]}" "$(realpath "$package")[$extra]"
     # pip would keep an older build of the same version.
-    "$venv/bin/pip" install --force-reinstall --no-deps "$(realpath "$package")"
+    "${pip[@]}" --force-reinstall --no-deps "$(realpath "$package")"
+}
+
+hide_scipy() {
+    # numba would import apt's SciPy, which is built for another numpy and prints a traceback.
+    for packages in "$venv"/lib/python3*/site-packages; do
+        echo 'raise ImportError("pvscout does not use SciPy")' >"$packages/scipy.py"
+    done
 }
 
 mend_simplejpeg() {
@@ -70,21 +79,29 @@ mend_simplejpeg() {
 
 install_files() {
     install -D -m 644 "$here/$unit.service" "$root/etc/systemd/system/$unit.service"
+    install -D -m 755 "$here/command.sh" "$root/usr/local/bin/pvscout"
     if [[ ! -e $config && ! -L $config ]]; then
         install -D -m 640 "$here/$settings" "$config"  # It will hold the broker's password.
         chown root:pvscout "$config"
     fi
 }
 
+share_with_group() {
+    mkdir -p "$1"
+    chown -R pvscout:pvscout "$1"
+    chmod -R g+rwX,o= "$1"
+    find "$1" -type d -exec chmod g+s {} +
+}
+
 install_device_rules() {
     install -D -m 644 "$here/70-pvscout.rules" "$root/etc/udev/rules.d/70-pvscout.rules"
     install -D -m 644 "$here/modules.conf" "$root/etc/modules-load.d/pvscout.conf"
+    install -D -m 644 "$here/modprobe.conf" "$root/etc/modprobe.d/pvscout.conf"
 }
 
 compile_kernels() {
     echo "Compiling the kernels, which takes some minutes the first time."
-    mkdir -p "$cache"
-    chown -R pvscout:pvscout "$cache"
+    share_with_group "$cache"
     # -P keeps a checkout in the working directory from being imported instead.
     runuser -u pvscout -- env NUMBA_CACHE_DIR="$cache/numba" "$venv/bin/python" -P -c '
 import vision
@@ -92,6 +109,17 @@ from telemetry.diode import fit_datasheet
 from telemetry import Datasheet
 vision.warm_up()
 fit_datasheet(Datasheet(v_mp=31, i_mp=8.8, v_oc=38, i_sc=9.4, cells=60))'
+    share_with_group "$cache"
+}
+
+release_adapters() {
+    # gpsd may have taken one before the rules were there.
+    local port
+    for port in "$root"/dev/ttyUSB*; do
+        if [[ -e $port && $(udevadm info --query=property "$port") == *PVSCOUT_ADAPTER=1* ]]; then
+            systemctl stop "gpsdctl@${port##*/}.service" 2>/dev/null || true
+        fi
+    done
 }
 
 start() {
@@ -105,8 +133,10 @@ start() {
         systemctl restart systemd-modules-load.service || echo "Some drivers did not load: reboot before use." >&2
         udevadm control --reload
         udevadm trigger
+        udevadm settle || true
+        release_adapters
     fi
-    systemctl restart --no-block "$unit.service"
+    systemctl restart "$unit.service" || echo "The service did not start. See why with: journalctl -u $unit" >&2
     echo "Installed. Edit $config, then: sudo systemctl restart $unit"
 }
 
@@ -114,7 +144,9 @@ check
 install_system_packages
 add_user
 install_program
+hide_scipy
 install_files
+share_with_group "$root/var/lib/$unit"
 if is_device; then
     mend_simplejpeg
     install_device_rules

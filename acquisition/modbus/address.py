@@ -6,8 +6,8 @@ from typing import Self
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 _FORMS = "tcp://host:port, rtu-tcp://host:port or rtu:///dev/ttyUSB0?baud=19200&parity=E&stop=1"
-_TIMING = ("timeout", "pause")
-_SETTINGS = {"tcp": _TIMING, "rtu-tcp": _TIMING, "rtu": ("baud", "parity", "stop", *_TIMING)}
+TIMING = ("timeout", "pause", "settle")
+_SETTINGS = {"tcp": TIMING, "rtu-tcp": TIMING, "rtu": ("baud", "parity", "stop", *TIMING)}
 
 
 @dataclass(frozen=True)
@@ -30,32 +30,35 @@ class Address:
     line: Line | None = None  # None on a network
     timeout: float = 1.0  # seconds to wait for a reply
     pause: float = 0.0  # seconds from a reply to the next request
+    settle: float = 0.0  # seconds from connecting to the first request
 
     @classmethod
-    def parse(cls, url: str, factory: Line | None = None) -> Self:
-        """Line settings that the URL leaves out are the factory's, or else 9600 8N1."""
+    def parse(cls, url: str, factory: Line | None = None, **timing: float) -> Self:
+        """What the URL leaves out is the factory's line, or else 9600 8N1, and `timing`."""
         try:
-            return cls._parse(url, factory or Line())
+            return cls._parse(url, factory or Line(), timing)
         except ValueError as error:
             raise ValueError(f"{url!r} is not a Modbus address: {error}") from None
 
     @classmethod
-    def _parse(cls, url: str, factory: Line) -> Self:
+    def _parse(cls, url: str, factory: Line, timing: dict[str, float]) -> Self:
         parts = urlsplit(url.strip())
         if parts.scheme not in _SETTINGS:
             raise ValueError(f"write {_FORMS}")
         settings = dict(parse_qsl(parts.query, keep_blank_values=True))
         if unknown := sorted(settings.keys() - _SETTINGS[parts.scheme]):
             raise ValueError(f"{parts.scheme} takes {', '.join(_SETTINGS[parts.scheme])}, but not {unknown[0]!r}")
-        timeout = _number(settings, "timeout", cls.timeout, 0.01, 30)
-        pause = _number(settings, "pause", cls.pause, 0, 30)
+        timeout, pause, settle = (
+            _number(settings, name, timing.get(name, getattr(cls, name)), 0.01 if name == "timeout" else 0, 30)
+            for name in TIMING
+        )
         if parts.scheme == "rtu":
             if parts.netloc or not parts.path.strip("/"):
                 raise ValueError("a serial port follows three slashes, as in rtu:///dev/ttyUSB0")
-            return cls("rtu", unquote(parts.path), None, _line(settings, factory), timeout, pause)
+            return cls("rtu", unquote(parts.path), None, _line(settings, factory), timeout, pause, settle)
         if not parts.hostname or parts.path.strip("/") or parts.username or parts.port == 0:
             raise ValueError(f"write {parts.scheme}://host:port, and give the device id apart")
-        return cls(parts.scheme, parts.hostname, parts.port or 502, None, timeout, pause)
+        return cls(parts.scheme, parts.hostname, parts.port or 502, None, timeout, pause, settle)
 
     def __str__(self) -> str:
         if self.line:

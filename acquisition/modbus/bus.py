@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from acquisition.errors import DeviceError
-from acquisition.modbus.address import Address
+from acquisition.modbus.address import TIMING, Address
 from acquisition.modbus.backlog import Backlog
 from acquisition.modbus.byte_stream import ByteStream, explain
 from acquisition.modbus.frames import Frames, ReadRequest, Reply, SilenceError
@@ -87,7 +87,10 @@ class Bus:
                 self._link.receive(0)  # what came unasked is stale
             except OSError:
                 self._disconnect()  # devices hang up on an idle client, which is no failure
-        self._link = self._link or ByteStream(self.address)
+        if not self._link:
+            self._link = ByteStream(self.address)
+            if self.address.settle:
+                time.sleep(self.address.settle)
         return self._link
 
     def _disconnect(self) -> None:
@@ -118,7 +121,7 @@ class Buses:
         self._buses: dict[tuple[str, int | None], Bus] = {}
 
     def get(self, address: Address | str) -> Bus:
-        """The bus takes the longest timeout and pause asked of it. Settings that clash are a ValueError."""
+        """The bus takes the longest times asked of it. Settings that clash are a ValueError."""
         if isinstance(address, str):
             address = Address.parse(address)
         target = str(Path(address.target).resolve()) if address.line else address.target
@@ -129,7 +132,7 @@ class Buses:
                 f"{address.target} is given as both {known.line or known.scheme} and {address.line or address.scheme}; "
                 "set the devices that share it alike, and write the same settings in each address"
             )
-        bus.address = replace(known, timeout=max(known.timeout, address.timeout), pause=max(known.pause, address.pause))
+        bus.address = replace(known, **{name: max(getattr(known, name), getattr(address, name)) for name in TIMING})
         return bus
 
     def close(self) -> None:

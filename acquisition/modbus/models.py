@@ -48,6 +48,7 @@ _COMBINER_EVENTS = {
     17: "theft",
     18: "arc",
 }
+EVENTS = tuple(sorted({*_INVERTER_EVENTS.values(), *_TRACKER_EVENTS.values(), *_COMBINER_EVENTS.values()}))
 
 
 @dataclass(frozen=True)

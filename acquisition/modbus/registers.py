@@ -3,8 +3,8 @@
 import math
 import struct
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, get_args
+from dataclasses import dataclass, fields
+from typing import Literal, get_args, get_origin
 
 from acquisition.modbus.frames import MAX_REGISTERS
 
@@ -61,15 +61,9 @@ class Register:
     status_mask: int = 0xFFFF
 
     def __post_init__(self) -> None:
-        choices = {
-            "quantity": get_args(Quantity),
-            "table": ("holding", "input"),
-            "type": get_args(Type),
-            "word_order": ("big", "little"),
-        }
-        for name, allowed in choices.items():
-            if getattr(self, name) not in allowed:
-                raise ValueError(f"{name} is one of {', '.join(allowed)}, not {getattr(self, name)!r}")
+        for choice in (each for each in fields(self) if get_origin(each.type) is Literal):
+            if (value := getattr(self, choice.name)) not in (allowed := get_args(choice.type)):
+                raise ValueError(f"{choice.name} is one of {', '.join(allowed)}, not {value!r}")
         if self.span.start < 0 or self.span.stop > 0x10000 or len(self.span) > MAX_REGISTERS:
             raise ValueError(f"{self.quantity} needs addresses from 0 to 65535 that fit a request of {MAX_REGISTERS}")
         if not (self.scale and math.isfinite(self.scale) and math.isfinite(self.offset)):

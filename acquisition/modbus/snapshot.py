@@ -1,5 +1,6 @@
-"""Turn the points of a device's models into one set of readings."""
+"""Turn what a device's registers say into one set of readings."""
 
+from collections.abc import Iterable
 from statistics import fmean, median
 
 from acquisition.modbus.model_reader import PointValues
@@ -9,6 +10,8 @@ from acquisition.modbus.registers import Values
 _DC = ("dc_power", "dc_voltage", "dc_current")
 _VOLTAGES_AGREE = 0.02
 _NOT_A_BITFIELD = 1 << 31  # SunSpec: with the top bit set, the others mean nothing
+# A hybrid inverter lists its battery among its inputs, as StCha and StDisCha. Charging counts as positive.
+_BATTERY_LABELS = {b"stch": 1, b"stdi": -1, b"batt": -1}
 
 
 class Snapshot:
@@ -20,27 +23,45 @@ class Snapshot:
         self._own: PointValues = {}
         self._inputs: dict[str, Values] = {}
         self._blocks = 0
+        self._lists_a_battery = False
 
     def add(self, layout: ModelPoints, own: PointValues, blocks: list[PointValues]) -> None:
-        self._add_events("", layout, own.pop("events", []))
+        """One SunSpec model."""
+        self.add_events("", _flagged(layout, own.pop("events", [])))
         self._add_state(layout, own.pop("state", []), own.pop("switched_on", []))
-        self._merge(own)
+        self.add_own(own)
         for block in blocks:
             if not layout.blocks_are_inputs:
-                self._merge(block)
+                self.add_own(block)
                 continue
             self._blocks += 1
-            if _is_battery(block):
-                continue
-            key = f"dc{self._blocks}"
-            self._add_events(key, layout, block["events"])
             values = {name: _first(block.get(name)) for name in _DC}
+            if sign := _BATTERY_LABELS.get(_label(block)):
+                self._lists_a_battery = True
+                power = _with_power(values)["dc_power"]
+                self.add_own({"battery_power": [] if power is None else [sign * power]})
+                continue
             if values["dc_voltage"] is None and values["dc_current"] is not None:
                 values["dc_voltage"] = _first(own.get("dc_voltage"))  # a combiner's strings are in parallel
-            self._inputs[key] = _with_power(values)
+            self.add_input(f"dc{self._blocks}", values)
+            self.add_events(f"dc{self._blocks}", _flagged(layout, block["events"]))
+
+    def add_own(self, samples: PointValues) -> None:
+        for name, values in samples.items():
+            self._own.setdefault(name, []).extend(values)
+
+    def add_input(self, key: str, values: Values) -> None:
+        self._inputs[key] = _with_power(dict.fromkeys(_DC) | values)
+
+    def add_events(self, key: str, words: Iterable[str]) -> None:
+        if events := {*words, *self.events.get(key, ())}:
+            self.events[key] = tuple(sorted(events))
 
     def inputs_with_values(self) -> set[str]:
         return {key for key, values in self._inputs.items() if any(value is not None for value in values.values())}
+
+    def inputs_above(self, amps: float) -> set[str]:
+        return {key for key, values in self._inputs.items() if (values["dc_current"] or 0) > amps}
 
     def readings(self, fitted: set[str]) -> dict[str, Values]:
         """The device, and those of its inputs that are known to exist."""
@@ -53,28 +74,22 @@ class Snapshot:
             device["ac_power"] = 0.0  # the device itself says that it delivers nothing
         if self._inputs:
             for name, total in _totals(list(inputs.values())).items():
-                if device.get(name) is None:
+                if device.get(name) is None or self._lists_a_battery:  # its own totals then include the battery
                     device[name] = total
         return {"": _with_power(device), **inputs}
-
-    def _merge(self, samples: PointValues) -> None:
-        for name, values in samples.items():
-            self._own.setdefault(name, []).extend(values)
 
     def _add_state(self, layout: ModelPoints, states: list[float], switched_on: list[float]) -> None:
         named = dict(enumerate(STATES, layout.first_state)).get(int(states[0])) if states else None
         self.state = self.state or named or ("off" if switched_on == [0] else None)
 
-    def _add_events(self, key: str, layout: ModelPoints, flags: list[float]) -> None:
-        bits = int(flags[0]) if flags and flags[0] < _NOT_A_BITFIELD else 0
-        if words := {word for bit, word in layout.events.items() if bits >> bit & 1}:
-            self.events[key] = tuple(sorted(words.union(self.events.get(key, ()))))
+
+def _flagged(layout: ModelPoints, flags: list[float]) -> set[str]:
+    bits = int(flags[0]) if flags and flags[0] < _NOT_A_BITFIELD else 0
+    return {word for bit, word in layout.events.items() if bits >> bit & 1}
 
 
-def _is_battery(block: PointValues) -> bool:
-    """A hybrid inverter lists its battery among its inputs, as StCha and StDisCha."""
-    label = b"".join(int(word).to_bytes(2) for word in block.get("label", ()))
-    return label.lower() in (b"stch", b"stdi", b"batt")
+def _label(block: PointValues) -> bytes:
+    return b"".join(int(word).to_bytes(2) for word in block.get("label", ())).lower()
 
 
 def _first(samples: list[float] | None) -> float | None:
@@ -86,6 +101,8 @@ def _summary(name: str, samples: list[float]) -> float | None:
         return max(samples)  # the highest phase is the one that makes an inverter throttle
     if samples and name in ("irradiance", "module_temp"):
         return median(samples)
+    if samples and name == "battery_power":
+        return sum(samples)  # charging and discharging may each have a register
     return _first(samples)
 
 

@@ -26,7 +26,9 @@ class Gpsd:
         try:
             if update := self._wait_for_fix():
                 return update
-            reason = "no fix; check that gpsd has the receiver, and that its antenna sees the sky"
+            reason = (
+                "no fix; check that DEVICES in /etc/default/gpsd names the receiver, and that its antenna sees the sky"
+            )
         except (OSError, ValueError) as error:
             reason = f"{getattr(error, 'strerror', None) or error}; check that gpsd is running"
         self.close()

@@ -11,17 +11,19 @@ from firmware.cli.output import INCOMPLETE, print_json, print_table, warn
 
 
 def doctor(config: ConfigFile = None, store: StoreFolder = None, as_json: AsJson = False) -> None:
-    """Read each configured device once, and say what to fix. Stop the service first.
+    """Read each configured device once, and say what to fix. A running service is asked instead.
 
     Example: pvscout doctor --config /etc/pvscout/pvscout.toml
     """
     from firmware.config import ConfigError, load_config
-    from firmware.service.doctor import examine, examine_store
+    from firmware.service.doctor import examine, examine_store, examine_through_service
 
     if config is None:
         raise ConfigError("doctor needs --config FILE")
     settings = load_config(config, store={"path": store})
-    checkups = list(examine(settings))
+    checkups = examine_through_service(settings, config)
+    if checkups is None:
+        checkups = list(examine(settings))
     if as_json:
         for checkup in checkups:
             print_json(asdict(checkup))

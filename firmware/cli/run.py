@@ -50,6 +50,7 @@ def run(
     from firmware.config import ConfigError, load_config
     from firmware.records import KINDS, Clock
     from firmware.service import Devices, Service
+    from firmware.service.inquiry import answering
     from sync import Uplink
 
     if config is None:
@@ -68,7 +69,7 @@ def run(
     with stop_signal() as stop, open_store(settings) as records:
         service = Service(settings, records, Clock(settings.site.zone), devices, _Printer(as_json))
         uplink = broker_in_use and Uplink(records, broker_in_use, kinds=KINDS, health=lambda: service.problems)
-        with uplink or nullcontext():
+        with uplink or nullcontext(), answering(config, service.checkups):
             service.run(stop, once=once)
     if once and devices.folder and not devices.folder.exists():
         raise typer.Exit(INCOMPLETE)

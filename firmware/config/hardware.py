@@ -8,7 +8,8 @@ from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_v
 
 from acquisition import TemperatureUnit
 from acquisition.cameras import CameraModel
-from acquisition.modbus import PRESETS, Address, Register
+from acquisition.modbus import INVERTER_PRESETS, PRESETS, Address, InverterRegister, Register
+from acquisition.modbus.register_map import check_map
 from acquisition.pose import parse_address
 from firmware.config.base import ConfigPath, Count, Name, Positive, Settings, beside_config, parsed_by
 
@@ -97,6 +98,18 @@ class InverterSettings(Settings):
     address: _ModbusUrl
     device_id: _DeviceId = 1
     interval: float = Field(60, ge=1, le=3600)
+    preset: str | None = None
+    registers: tuple[InverterRegister, ...] = ()
+
+    @model_validator(mode="after")
+    def _one_map(self) -> Self:
+        if self.preset and self.registers:
+            raise ValueError("give a preset or registers, not both")
+        if self.preset and self.preset not in INVERTER_PRESETS:
+            raise ValueError(f"there is no preset {self.preset!r}; choose from {', '.join(INVERTER_PRESETS)}")
+        if self.registers:
+            check_map(self.registers)
+        return self
 
 
 class PanelSettings(Settings):

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sync import StoreError
+from sync.new_files import connect
 from telemetry import Readings
 
 _log = logging.getLogger(__name__)
@@ -91,7 +92,7 @@ class History:
     def _open(self) -> Iterator[sqlite3.Connection]:
         with self._lock:
             try:
-                with closing(sqlite3.connect(self._path, timeout=30)) as sql, sql:
+                with closing(connect(self._path, timeout=30)) as sql, sql:
                     self._prepare(sql)
                     yield sql
             except sqlite3.Error as error:

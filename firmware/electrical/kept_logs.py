@@ -12,6 +12,7 @@ from zipfile import BadZipFile
 import numpy as np
 
 from sync import StoreError
+from sync.new_files import connect
 from telemetry import DAY, Readings
 
 FILE_NAME = "logs.db"
@@ -49,7 +50,7 @@ class KeptLogs:
     @contextmanager
     def _open(self) -> Iterator[sqlite3.Connection]:
         try:
-            with closing(sqlite3.connect(self._path, timeout=30)) as sql, sql:
+            with closing(connect(self._path, timeout=30)) as sql, sql:
                 (version,) = sql.execute("PRAGMA user_version").fetchone()
                 if version > VERSION:
                     raise StoreError(f"{self._path}: written by a newer release (format {version})")

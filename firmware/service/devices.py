@@ -4,10 +4,11 @@ from pathlib import Path
 
 from acquisition import Orientation
 from acquisition.cameras import ThermalCamera, VisibleCamera, is_camera
-from acquisition.modbus import Buses, SunSpecDevice, open_weather
+from acquisition.modbus import Buses, InverterDevice, open_inverter, open_weather
 from acquisition.panel import Panel
 from acquisition.pose import Gpsd, IioTilt, MavlinkPose, PoseSource
 from firmware.config import Config, ConfigError, Trigger
+from firmware.config.hardware import InverterSettings
 
 _STRAIGHT_DOWN = -90.0
 
@@ -43,9 +44,7 @@ class Devices:
                 if sensor.address
                 else None
             )
-            self.inverters = {
-                each.id: SunSpecDevice(buses.get(each.address), each.device_id) for each in config.inverter
-            }
+            self.inverters = {each.id: _inverter(buses, each) for each in config.inverter}
         except ValueError as error:
             raise ConfigError(str(error)) from None
 
@@ -60,3 +59,8 @@ class Devices:
         ):
             if device:
                 device.close()
+
+
+def _inverter(buses: Buses, settings: InverterSettings) -> InverterDevice:
+    device_id = settings.device_id if "device_id" in settings.model_fields_set else None  # Else the preset's.
+    return open_inverter(buses, settings.address, settings.registers or settings.preset or "sunspec", device_id)

@@ -5,33 +5,41 @@ import shutil
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from acquisition import DeviceError, Frame, InputError, find_images, read_irradiance_log
-from acquisition.modbus import SunSpecDevice
-from acquisition.pose import PoseSource, PoseUpdate
+from acquisition import DeviceError, InputError, find_images, read_irradiance_log
+from acquisition.modbus import InverterDevice
+from acquisition.pose import PoseSource
 from firmware.config import Config
 from firmware.service import Devices
+from firmware.service.checkups import (
+    Checkup,
+    Reading,
+    RecentPose,
+    frame_reading,
+    inverter_reading,
+    picture_reading,
+    weather_reading,
+)
+from firmware.service.inquiry import ask
 from firmware.thermal import RESERVE
 
-Reading = Mapping[str, Any]
-
 _PATIENCE = 25.0  # Seconds for all devices together, since they are read side by side.
-_POSE_SECONDS = 2.0
+_Readers = Iterator[tuple[str, Callable[[], Reading]]]
 
 
-@dataclass(frozen=True)
-class Checkup:
-    device: str
-    ok: bool
-    reading: Reading | None = None
-    problem: str | None = None
+def examine_through_service(config: Config, config_file: Path) -> list[Checkup] | None:
+    """A running service holds the devices, so its last readings are taken. None if there is no service."""
+    deadline = time.monotonic() + _PATIENCE
+    while (heard := ask(config_file)) and not all(heard.values()) and time.monotonic() < deadline:
+        time.sleep(0.3)
+    if heard is None:
+        return None
+    waiting = "the service has no answer yet; try again in a minute"
+    checkups = [checkup or Checkup(name, False, problem=waiting) for name, checkup in heard.items()]
+    return checkups + [_try(name, read) for name, read in _file_readers(config, Devices(config)) if name not in heard]
 
 
 def examine(config: Config) -> Iterator[Checkup]:
@@ -40,7 +48,7 @@ def examine(config: Config) -> Iterator[Checkup]:
     answers: list[tuple[str, queue.Queue[Checkup]]] = []  # An inverter may be named like another device.
     for name, read in _readers(config, devices):
         answers.append((name, answer := queue.Queue[Checkup]()))
-        threading.Thread(target=_try, args=(name, read, answer), daemon=True).start()
+        threading.Thread(target=_answer, args=(name, read, answer), daemon=True).start()
     deadline, all_answered = time.monotonic() + _PATIENCE, True
     for name, answer in answers:
         try:
@@ -52,25 +60,33 @@ def examine(config: Config) -> Iterator[Checkup]:
         devices.close()
 
 
-def _try(name: str, read: Callable[[], Reading], answer: "queue.Queue[Checkup]") -> None:
+def _answer(name: str, read: Callable[[], Reading], answer: "queue.Queue[Checkup]") -> None:
+    answer.put(_try(name, read))
+
+
+def _try(name: str, read: Callable[[], Reading]) -> Checkup:
     try:
-        answer.put(Checkup(name, True, read()))
+        return Checkup(name, True, read())
     except (DeviceError, InputError, OSError) as error:
-        answer.put(Checkup(name, False, problem=str(error)))
+        return Checkup(name, False, problem=str(error))
 
 
-def _readers(config: Config, devices: Devices) -> Iterator[tuple[str, Callable[[], Reading]]]:
-    if camera := devices.camera:
-        yield "camera", lambda: _frame(camera.read())
+def _file_readers(config: Config, devices: Devices) -> _Readers:
     if devices.folder:
         yield "camera", partial(_folder, devices.folder)
-    if visible := devices.visible:
-        yield "visible camera", lambda: dict(zip(("height", "width"), visible.read().shape, strict=False))
-    if weather := devices.weather:
-        yield "irradiance", lambda: _weather(weather.read())
     if log := config.irradiance.log:
         settings = config.site.zone, config.logs.date_order, config.logs.columns
         yield "irradiance", lambda: {"irradiance": float(read_irradiance_log(log, *settings).irradiance[-1])}
+
+
+def _readers(config: Config, devices: Devices) -> _Readers:
+    if camera := devices.camera:
+        yield "camera", lambda: frame_reading(camera.read())
+    yield from _file_readers(config, devices)
+    if visible := devices.visible:
+        yield "visible camera", lambda: picture_reading(visible.read())
+    if weather := devices.weather:
+        yield "irradiance", lambda: weather_reading(weather.read())
     for name, source in devices.poses.items():
         yield name, partial(_pose, source)
     for name, inverter in devices.inverters.items():
@@ -84,46 +100,22 @@ def _readers(config: Config, devices: Devices) -> Iterator[tuple[str, Callable[[
         yield "panel", open_panel
 
 
-def _frame(frame: Frame) -> Reading:
-    height, width = frame.pixels.shape[:2]
-    low, high = (round(float(extreme(frame.pixels)), 2) for extreme in (np.nanmin, np.nanmax))
-    return {
-        "width": width,
-        "height": height,
-        "scale": frame.scale,
-        "min": low,
-        "max": high,
-        "warning": " ".join(frame.warnings) or None,
-    }
-
-
 def _folder(path: Path) -> Reading:
     if not path.exists():
         raise DeviceError(f"{path} does not exist; check source in [camera]")
     return {"files": len(find_images([path]))}
 
 
-def _weather(reading: Reading) -> Reading:
-    if reading.get("irradiance") is None:
-        raise DeviceError(
-            "the sensor answers, but with no usable irradiance; check preset or registers in [irradiance]"
-        )
+def _pose(source: PoseSource) -> Reading:
+    recent = RecentPose(source)
+    recent.read()
+    while (reading := recent.reading()) is None:
+        recent.read()
     return reading
 
 
-def _pose(source: PoseSource) -> Reading:
-    """Attitude, position and time come in separate messages."""
-    known, deadline = PoseUpdate(), time.monotonic() + _POSE_SECONDS
-    while not known or (time.monotonic() < deadline and not (known.orientation and known.position)):
-        known = known.followed_by(source.read())
-    return {key: value for part in (known.orientation, known.position) if part for key, value in asdict(part).items()}
-
-
-def _inverter(device: SunSpecDevice) -> Reading:
-    inputs = device.read()
-    identity = asdict(device.identity) if device.identity else {}
-    events = [word for words in device.events.values() for word in words]
-    return {**inputs.pop(""), **identity, "state": device.state, "events": events, "inputs": inputs}
+def _inverter(device: InverterDevice) -> Reading:
+    return inverter_reading(device, device.read())
 
 
 def examine_store(path: Path) -> str | None:

@@ -5,11 +5,12 @@ from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 
 from acquisition import WeatherTrack
-from acquisition.modbus import SunSpecDevice
+from acquisition.modbus import InverterDevice
 from firmware.config import Config
 from firmware.electrical import History, Sample, Watch, alarm_findings
 from firmware.maintenance import record_findings
 from firmware.records import FINDINGS, Clock, ClockQuality, Finding, Moment
+from firmware.service.checkups import Reading, inverter_reading
 from sync import Store
 from telemetry import Fault
 
@@ -31,9 +32,10 @@ class Inverters:
         self._unverified: deque[int] = deque(maxlen=_MOST_UNVERIFIED)  # The times of samples that may need moving.
         self._alarms: dict[str, tuple[Events, Moment, set[str]]] = {}  # Each inverter's last poll, and its findings.
 
-    def poll(self, name: str, device: SunSpecDevice) -> None:
+    def poll(self, name: str, device: InverterDevice) -> Reading:
         inputs = device.read()
-        own = inputs.pop("")
+        reading = inverter_reading(device, inputs)
+        own = _from_the_sun(inputs.pop(""))
         with self._lock:
             now = self._clock.now()
             # First, so that no trouble with the history can cost an arc or a ground fault.
@@ -48,6 +50,7 @@ class Inverters:
             faults = self.watch.add(Sample(time, unit, values | weather) for unit, values in units.items())
         for fault in faults:
             self._report(fault)
+        return reading
 
     def _store_alarms(self, name: str, events: Events, now: Moment) -> None:
         def findings(of: Events) -> list[Finding]:
@@ -72,6 +75,14 @@ class Inverters:
         if now.quality is not ClockQuality.UNVERIFIED:
             self._unverified.clear()
         self._last = now
+
+
+def _from_the_sun(readings: dict[str, float | None]) -> dict[str, float | None]:
+    """What went into a hybrid's battery was made by the array, and what came out of it was not."""
+    own = {name: value for name, value in readings.items() if name not in ("battery_power", "energy")}
+    if (battery := readings.get("battery_power")) and (delivered := readings.get("ac_power")) is not None:
+        own["ac_power"] = max(0.0, delivered + battery)
+    return own
 
 
 def _jump(then: Moment, now: Moment) -> int:

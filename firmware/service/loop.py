@@ -13,6 +13,7 @@ from firmware.electrical import LogResult
 from firmware.records import Clock, ClockQuality, Tally, correct_times
 from firmware.service.background import Background
 from firmware.service.capture import Surroundings
+from firmware.service.checkups import Checkup
 from firmware.service.devices import Devices
 from firmware.service.notify import Notifier
 from firmware.service.pauses import Pauses
@@ -57,6 +58,11 @@ class Service:
         """What is wrong, by device."""
         own = {"camera": self._replay.problem if self._replay else None, "store": self._store_problem}
         return self.background.problems | {name: problem for name, problem in own.items() if problem}
+
+    def checkups(self) -> dict[str, Checkup | None]:
+        """Each device's last reading, and whatever else is wrong. None for a device that has not been read yet."""
+        failed = {name: Checkup(name, False, problem=problem) for name, problem in self.problems.items()}
+        return failed | self.background.checkups()
 
     def run(self, stop: threading.Event, *, once: bool = False) -> None:
         """Until `stop` is set or, with `once`, until no frame is waiting."""

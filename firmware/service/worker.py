@@ -6,8 +6,10 @@ import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
+from typing import Any
 
 from acquisition import DeviceError, InputError
+from firmware.service.checkups import Checkup, Reading
 from sync import StoreError
 
 _log = logging.getLogger(__name__)
@@ -20,6 +22,7 @@ class Worker:
     """Runs `job` every `interval` seconds, or with None until it succeeds.
 
     One that takes over `patience` seconds is reported as blocked. Those that share a `turn` run one at a time.
+    `describe` turns what the job last returned into a device's reading, or into None if it is too early to say.
     """
 
     name: str
@@ -27,6 +30,8 @@ class Worker:
     interval: float | None = 0.0
     patience: float = 30.0
     turn: AbstractContextManager[object] = field(default_factory=nullcontext)
+    describe: Callable[[Any], Reading | None] | None = None
+    _last: tuple[object] | None = field(default=None, init=False)
     _failure: str | None = field(default=None, init=False)
     _busy_since: float | None = field(default=None, init=False)
 
@@ -37,10 +42,20 @@ class Worker:
             return f"blocked for over {self.patience:g} s"
         return self._failure
 
+    def checkup(self, device: str) -> Checkup | None:
+        if problem := self.problem:
+            return Checkup(device, False, problem=problem)
+        try:
+            reading = self.describe(*self._last) if self.describe and self._last else None
+        except DeviceError as error:
+            return Checkup(device, False, problem=str(error))
+        return None if reading is None else Checkup(device, True, reading)
+
     def run_once(self) -> bool:
         self._busy_since = time.monotonic()
         try:
-            self.job()
+            result = self.job()
+            self._last = (result,) if self.describe else None
             self._failure = None
         except (DeviceError, InputError, StoreError) as error:
             self._failure = str(error)

@@ -21,7 +21,7 @@ def port():
 @pytest.mark.parametrize("protocol", ["modbus", "mavlink"])
 @pytest.mark.parametrize(
     ("name", "advice"),
-    [("logger", r"logger \(process {}\).* holds the port; stop it"), ("gpsd", "gpsd holds.*USBAUTO")],
+    [("logger", r"holds the port: .*logger \(process {}\).*; stop it"), ("gpsd", "gpsd holds.*USBAUTO")],
 )
 def test_the_program_that_holds_a_port_is_named(port, tmp_path, protocol, name, advice):
     (tmp_path / name).symlink_to("/bin/cat")

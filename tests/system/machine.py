@@ -5,7 +5,7 @@ import subprocess
 import time
 
 from tests.mosquitto import HOST, free_port
-from tests.system.roots import KEY, USER, make_root, run, write
+from tests.system.roots import KEY, USER, in_root, make_root, run, write
 
 BROKER_PORT = 1883  # On the machine's own loopback, where a tunnel from the office ends.
 
@@ -18,14 +18,37 @@ def wait_for(condition, what, seconds=300):
     return result
 
 
+class Plugged:
+    def __init__(self, session):
+        self._session = session
+
+    def set(self, mode):
+        print(mode, file=self._session.stdin, flush=True)
+
+    def unplug(self):
+        """Returns what the device printed."""
+        return self._session.communicate()[0]
+
+
 class Machine:
     def __init__(self, folder):
         self.folder, self._port = folder, free_port()
         self._qemu, self._sessions = None, []
 
     def make_disk(self, suite):
+        """Without pvscout's config, unit, rules, user or command.
+
+        Its packages and kernels are there already, since pip and numba would take half an hour under emulation.
+        """
         self.folder.mkdir(parents=True, exist_ok=True)
+        in_root(donor := make_root(self.folder / "donor", suite, "amd64"), "systemd/install.sh")
         root = make_root(self.folder / "root", suite, "amd64")
+        for kept in ("opt/pvscout", "var/cache/pvscout"):
+            (donor / kept).rename(root / kept)
+        shutil.rmtree(donor)
+        write(root / "etc/environment", "NUMBA_CPU_NAME=generic\n")
+        write(root / "etc/systemd/system.conf.d/cpu.conf", "[Manager]\nDefaultEnvironment=NUMBA_CPU_NAME=generic\n")
+        write(root / "etc/modules-load.d/usb.conf", "vhci-hcd\n")
         write(root / "etc/systemd/network/cable.network", "[Match]\nType=ether\n[Network]\nDHCP=ipv4\n")
         run("chroot", root, "systemctl", "--quiet", "enable", "systemd-networkd")
         for name in ("vmlinuz", "initrd.img"):
@@ -68,6 +91,16 @@ class Machine:
             subprocess.Popen(self._ssh(command, *options), stdin=subprocess.PIPE, text=True, **streams)
         )
         return self._sessions[-1]
+
+    def plug_in(self, device, **streams):
+        """One of tests/system/usb, with its arguments."""
+        return Plugged(self.start(f"sudo python3 -B -m tests.system.usb.{device}", **streams))
+
+    def unpack(self, folder, target):
+        """Copy a folder's files there, for good."""
+        archive = subprocess.check_output(["tar", "-C", folder, "-c", "."])
+        command = f"sudo mkdir -p {target} && sudo tar -C {target} -x && sudo chmod -R a+rX {target} && sync"
+        subprocess.run(self._ssh(command), input=archive, check=True)
 
     def link_to(self, broker):
         self.start("cat", "-R", f"{HOST}:{BROKER_PORT}:{HOST}:{broker.port}")

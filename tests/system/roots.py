@@ -20,16 +20,8 @@ _PYTHON = {"bookworm": "3.11", "trixie": "3.13"}
 _MACHINE = {"amd64": "x86_64", "arm64": "aarch64"}
 # A Pi with a desktop has apt's SciPy and Pillow. A cart has gpsd.
 _PACKAGES = [
-    "systemd",
-    "systemd-sysv",
-    "udev",
-    "kmod",
-    "dbus",
-    "sudo",
-    "python3-venv",
-    "python3-scipy",
-    "python3-pil",
-    "gpsd",
+    *("systemd", "systemd-sysv", "udev", "kmod", "dbus", "sudo", "login"),
+    *("python3-venv", "python3-scipy", "python3-pil", "gpsd"),
 ]
 _TO_BOOT = ["linux-image-amd64", "openssh-server", "libpam-systemd", "procps"]
 _ONLY_ON_A_PI = ("python3-picamera2", "python3-lgpio")
@@ -63,6 +55,16 @@ def make_root(folder, suite, architecture):
     write(folder / "etc/hosts", "127.0.0.1 localhost pi\n")
     write(folder / "etc/resolv.conf", "")
     return folder
+
+
+def in_root(root, command):
+    """What the command prints, with /proc and /dev there for as long as it runs. The kernels fit any processor."""
+    script = 'mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" && exec chroot "$0" sh -c "$1"'
+    environment = {"PATH": "/usr/local/bin:/usr/sbin:/usr/bin", "LANG": "C.UTF-8", "NUMBA_CPU_NAME": "generic"}
+    arguments = ["unshare", "--mount", "--net", "sh", "-c", script, root, f"cd /home/{USER}/pvscout && {command}"]
+    result = subprocess.run(arguments, env=environment, capture_output=True, text=True)
+    assert result.returncode == 0, f"{command}\n{result.stdout}{result.stderr}"
+    return result.stdout + result.stderr
 
 
 def write(path, text):

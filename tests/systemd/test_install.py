@@ -1,23 +1,30 @@
 """The installer, into a temporary root. Every command that would change the machine only writes to a log."""
 
+import os
 import shutil
 import subprocess
+import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from firmware.config import load_config
 
 SYSTEMD = Path(__file__).resolve().parents[2] / "systemd"
-TOOLS = ["bash", "cp", "dirname", "env", "grep", "install", "mkdir", "realpath"]
+TOOLS = ["bash", "chmod", "cp", "dirname", "env", "find", "grep", "install", "mkdir", "realpath"]
 FAKES = {
-    **dict.fromkeys(["apt-get", "chown", "groupadd", "runuser", "sync", "systemctl", "udevadm", "useradd"], ""),
+    **dict.fromkeys(["apt-get", "chown", "groupadd", "runuser", "sync", "systemctl", "useradd", "usermod"], ""),
+    "udevadm": 'case "$*" in info*USB0) echo PVSCOUT_ADAPTER=1;; esac',
     "id": 'echo "${USER_ID:-0}"',
     "getconf": 'echo "${BITS:-64}"',
     "getent": 'grep -q ^useradd "$LOG"',
     "pip": 'exit "${PIP_STATUS:-0}"',
     "python": 'exit "${SIMPLEJPEG_STATUS:-0}"',
-    "python3": '[ "$2" != venv ] || { mkdir -p "$4/bin" && cp "$PATH/pip" "$PATH/python" "$4/bin"; }',
+    "python3": """[ "$2" = venv ] || exit 0
+        mkdir -p "$4/bin" "$4/lib/python3.11/site-packages" && cp "$PATH/pip" "$PATH/python" "$4/bin" """,
 }
 
 
@@ -55,7 +62,45 @@ def test_a_first_install_compiles_as_the_service_and_then_starts_it(pi):
     assert (pi.root / "etc/modules-load.d/pvscout.conf").is_file()
     compiling, enabling, *_, starting = pi.ran(("runuser", "systemctl"))
     assert compiling.startswith(f"runuser -u pvscout -- env NUMBA_CACHE_DIR={pi.root}/var/cache/pvscout/numba ")
-    assert (enabling, starting) == ("systemctl enable pvscout.service", "systemctl restart --no-block pvscout.service")
+    assert (enabling, starting) == ("systemctl enable pvscout.service", "systemctl restart pvscout.service")
+
+
+def test_whoever_installs_may_use_the_config_and_an_older_store(pi):
+    database = pi.root / "var/lib/pvscout/store.db"
+    database.parent.mkdir(parents=True)
+    database.touch(0o640)
+    pi.install(SUDO_USER="crew")
+    assert pi.ran("usermod") == ["usermod --append --groups pvscout,video,dialout,gpio,i2c crew"]
+    assert [path.stat().st_mode & 0o7777 for path in (database.parent, database)] == [0o2770, 0o660]
+    assert os.access(pi.root / "usr/local/bin/pvscout", os.X_OK)
+
+
+def test_only_tested_versions_are_installed_and_apts_scipy_is_hidden(pi):
+    pi.install()
+    assert all(f"--constraint {SYSTEMD}/versions.txt" in line for line in pi.ran("pip"))
+    packages = pi.root / "opt/pvscout/lib/python3.11/site-packages"
+    result = subprocess.run([sys.executable, "-c", "import scipy.linalg"], cwd=packages, capture_output=True, text=True)
+    assert "does not use SciPy" in result.stderr
+
+
+def test_every_package_that_a_device_needs_has_a_tested_version():
+    listed = {line.partition("==")[0] for line in (SYSTEMD / "versions.txt").read_text().splitlines()}
+    needed, waiting = set(), [Requirement("pvscout[drone,fleet]")]
+    while waiting:
+        package = waiting.pop()
+        needed.add(canonicalize_name(package.name))
+        extras = [{"extra": extra} for extra in ("", *package.extras)]
+        requirements = map(Requirement, metadata.requires(package.name) or ())
+        waiting += [each for each in requirements if not each.marker or any(map(each.marker.evaluate, extras))]
+    assert needed - listed == {"pvscout"}
+
+
+def test_gpsd_is_made_to_let_go_of_an_adapter_but_not_of_a_receiver(pi):
+    (pi.root / "dev").mkdir()
+    for name in ("ttyUSB0", "ttyUSB1"):
+        (pi.root / "dev" / name).touch()
+    pi.install()
+    assert pi.ran("systemctl stop") == ["systemctl stop gpsdctl@ttyUSB0.service"]
 
 
 def test_a_second_run_upgrades_and_keeps_the_config(pi, tmp_path):
@@ -68,7 +113,7 @@ def test_a_second_run_upgrades_and_keeps_the_config(pi, tmp_path):
     assert pi.config.read_text() == "# mine"
     assert unit.read_text() == (SYSTEMD / "pvscout.service").read_text()
     assert len(pi.ran("useradd")) == 1
-    assert pi.ran("pip")[-1] == f"pip install --force-reinstall --no-deps {wheel}"
+    assert pi.ran("pip")[-1].endswith(f" --force-reinstall --no-deps {wheel}")
 
 
 @pytest.mark.parametrize("clashes", [False, True])
@@ -83,9 +128,7 @@ def test_the_collector_needs_nothing_of_a_pi(pi):
     assert written == ["collector.toml", "pvscout-collector.service"]
     assert load_config(pi.root / "etc/pvscout/collector.toml").store.path == Path("/var/lib/pvscout-collector")
     assert (pi.ran("apt-get")[-1].split()[-1], pi.ran("pip")[0][-7:]) == ("python3-venv", "[fleet]")
-    assert pi.ran(("runuser", "udevadm", "systemctl restart")) == [
-        "systemctl restart --no-block pvscout-collector.service"
-    ]
+    assert pi.ran(("runuser", "udevadm", "systemctl restart")) == ["systemctl restart pvscout-collector.service"]
 
 
 def test_in_an_image_the_service_is_only_enabled(pi):

@@ -31,5 +31,5 @@ def test_the_unit_is_hardened():
 
 
 def test_the_scripts_pass_shellcheck():
-    result = run("shellcheck", ROOT / "systemd/install.sh", ROOT / "tests/aarch64.sh")
+    result = run("shellcheck", *ROOT.glob("systemd/*.sh"), ROOT / "tests/aarch64.sh")
     assert result.returncode == 0, result.stdout

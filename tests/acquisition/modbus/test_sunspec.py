@@ -141,8 +141,13 @@ def test_one_dc_voltage_only_where_the_live_inputs_agree(device, second, voltage
 def test_a_hybrid_inverters_battery_is_no_input(device):
     labels = [int.from_bytes(label.ljust(16, b"\0")) for label in (b"MPPT 1", b"StCha 2", b"StDisCha 3", b"MPPT 4")]
     blocks = [{"IDStr": label, "DCV": 400, "DCA": 5} for label in labels]
-    readings = device(sunspec(model(103), model(160, *blocks, DCA_SF=0, DCV_SF=0))).read()
-    assert (list(readings), readings[""]["dc_power"]) == (["", "dc1", "dc4"], 4000)
+    blocks[1]["DCA"] = 0
+    readings = device(sunspec(model(103, DCW=6000, DCW_SF=0), model(160, *blocks, DCA_SF=0, DCV_SF=0))).read()
+    assert (list(readings), readings[""]["dc_power"], readings[""]["battery_power"]) == (
+        ["", "dc1", "dc4"],
+        4000,
+        -2000,
+    )
 
 
 def test_an_input_that_turns_unknown_leaves_no_partial_sum(device):

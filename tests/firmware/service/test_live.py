@@ -11,6 +11,7 @@ from gpiozero.pins.mock import MockFactory
 from acquisition import Frame, Orientation, Position
 from acquisition.pose import PoseUpdate
 from firmware.demo.simulator import ModbusPlant
+from firmware.electrical import History
 from firmware.records import FINDINGS, TALLIES, TASKS
 from firmware.thermal import PictureKind, picture_path
 from tests.cli import wait_until
@@ -125,6 +126,15 @@ def test_an_inverters_own_alarm_is_one_urgent_task(store):
         rig.service.close()
     [finding], [task] = rig.records(FINDINGS), rig.records(TASKS)
     assert (finding.kind, finding.unit, task.urgency, task.due) == ("ground_fault", "inv1", "safety", NOON.date())
+
+
+@pytest.mark.parametrize(("delivered", "charging", "made"), [(0, 4000, 4000), (7000, -3000, 4000), (2900, -3000, 0)])
+def test_a_hybrid_is_judged_by_what_its_array_made(store, delivered, charging, made):
+    readings = {"": {"ac_power": delivered, "battery_power": charging, "energy": 9}}
+    inverters = Rig(store).service.background.inverters
+    inverters.poll("a", Mock(read=lambda: readings, events={}, identity=None))
+    inverters.watch.save()
+    assert History(store.directory).recent()["a"].ac_power.tolist() == [made]
 
 
 def test_the_button_takes_a_frame_while_other_devices_are_missing_or_blocked(store, scene):
