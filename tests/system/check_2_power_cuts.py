@@ -7,9 +7,10 @@ import re
 import subprocess
 import time
 from collections import Counter
-from datetime import UTC, datetime, timedelta
 
-from firmware.demo.simulator import Plant, Shot, ThermalFault, render, write_frame
+import tifffile
+
+from firmware.demo.simulator import Plant, Shot, ThermalFault, render
 from firmware.records import FINDINGS
 from tests.system.machine import BROKER_PORT, wait_for
 from tests.system.manual import follow, install_commands
@@ -26,9 +27,10 @@ FRAMES_A_CUT = 60  # More than a boot gets through.
 def write_flight(folder):
     """Each frame has a hot cell and no place, so it is a finding of its own."""
     plant = Plant(columns=12, rows=2, faults=(ThermalFault(Pattern.CELL, 0, 1, 5, 25),))
-    shot, start = Shot(6, 3, height=6, size=(160, 120)), datetime(2026, 6, 1, 12, tzinfo=UTC)
+    shot = Shot(6, 3, height=6, size=(160, 120))
+    folder.mkdir()
     for number in range(FRAMES_A_CUT * (CUTS + 2)):
-        write_frame(folder / f"{number:05}.tiff", render(plant, shot, number), shot, start + timedelta(seconds=number))
+        tifffile.imwrite(folder / f"{number:05}.tiff", render(plant, shot, number))
 
 
 def frames_in(text):
@@ -36,7 +38,7 @@ def frames_in(text):
 
 
 def files_of(findings):
-    return Counter(os.path.basename(file) for file in findings if file.endswith(".tiff"))
+    return Counter(file.rpartition("/")[2] for file in findings if file.endswith(".tiff"))
 
 
 def test_nothing_that_was_reported_is_lost(machine, office, tmp_path):

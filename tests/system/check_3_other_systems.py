@@ -5,8 +5,9 @@ import shutil
 import subprocess
 
 import pytest
+import tifffile
 
-from firmware.demo.simulator import Plant, Shot, ThermalFault, render, write_frame
+from firmware.demo.simulator import Plant, Shot, ThermalFault, render
 from tests.support import require
 from tests.system.roots import USER, WORK, in_root, make_root
 from vision import Pattern
@@ -18,7 +19,7 @@ def test_the_installed_command_finds_a_hot_cell_without_compiling(suite, archite
     require(runs, f"this kernel does not run {architecture} programs: install qemu-user-static")
     root = make_root(WORK / "root", suite, architecture)
     plant, shot = Plant(columns=12, rows=2, faults=(ThermalFault(Pattern.CELL, 0, 1, 5, 25),)), Shot(6, 3, height=10)
-    write_frame(root / "srv/hot.tiff", render(plant, shot), shot)
+    tifffile.imwrite(root / "srv/hot.tiff", render(plant, shot))
 
     assert "Traceback" not in in_root(root, f"SUDO_USER={USER} systemd/install.sh")
     assert (root / "etc/systemd/system/multi-user.target.wants/pvscout.service").is_symlink()
