@@ -1,6 +1,7 @@
 """What a store in SQLite and one in PostgreSQL have in common: records to read, and to change in the office."""
 
 import json
+import re
 import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
@@ -21,6 +22,15 @@ class Provenance(NamedTuple):
 
     origin: str  # the store that made it
     arrived: float | None  # Unix seconds by the collector's clock
+
+
+class Version(NamedTuple):
+    """It differs whenever the record does."""
+
+    device: str
+    id: str
+    revision: int  # as its device left it
+    change: str | None  # the office's since then
 
 
 class Sql(Protocol):
@@ -61,6 +71,29 @@ class Archive(ABC):
         query = "SELECT body FROM records WHERE device = ? AND kind = ? AND id = ?"
         rows = self.database.query(query, device, kind.name, id)
         return self.decode(kind, id, rows[0][0]) if rows else None
+
+    def mentioning(self, kind: Kind[R], device: str, id: str) -> list[R]:
+        """The records that may hold this id in any field. It is far quicker than reading them all."""
+        query = "SELECT id, body FROM records WHERE device = ? AND kind = ? AND CAST(body AS TEXT) LIKE ?"
+        rows = self.database.query(query, device, kind.name, f'%"{re.sub("[^A-Za-z0-9-]+", "%", id)}"%')
+        return [self.decode(kind, *row) for row in rows]
+
+    def versions(self, kind: Kind[R]) -> Iterator[Version]:
+        query = """SELECT seq, device, id, origin, revision, change FROM records
+            WHERE kind = ? AND seq > ? ORDER BY seq LIMIT ?"""
+        last = 0
+        while page := self.database.query(query, kind.name, last, PAGE):
+            yield from (
+                Version(device, id, hash((origin, count)), change) for _, device, id, origin, count, change in page
+            )
+            last = page[-1][0]
+
+    def last_heard(self) -> dict[str, float | None]:
+        """When a collector last heard from each device that has sent it anything, in Unix seconds."""
+        query = """SELECT device, max(heard) FROM (
+            SELECT device, max(arrived) AS heard FROM records WHERE digests IS NOT NULL GROUP BY device
+            UNION ALL SELECT filed_as, heard FROM cards) AS contacts GROUP BY device ORDER BY device"""
+        return dict(self.database.query(query))
 
     def provenances(self, kind: Kind[R]) -> dict[tuple[str, str], Provenance]:
         """By each record's device and id."""

@@ -63,6 +63,8 @@ class Dispatcher:
         holdings = {kind: each for kind, each in last.holdings.items() if (last.device, kind) not in just_sent}
         with self._database.transaction([last.device, *(card.formerly if card else ())]) as sql:
             name = filing_name(sql, last.device, card)
+            heard = time.time(), last.device, card.id if card else ""
+            sql.execute("UPDATE cards SET heard = ? WHERE device = ? AND card = ?", heard)
             for request in asked:
                 _settle(sql, name, request)
             resend = (

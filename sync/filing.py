@@ -20,7 +20,7 @@ def filing_name(sql: Sql, device: str, card: Card | None) -> str:
         return str(name)
     name, _ = sql.execute(known, (device, card.parent)).fetchone() or (device, None)
     sql.execute("UPDATE cards SET replaced = 1 WHERE filed_as = ?", (name,))
-    sql.execute("INSERT INTO cards VALUES (?, ?, ?, 0)", (device, card.id, name))
+    sql.execute("INSERT INTO cards (device, card, filed_as, replaced) VALUES (?, ?, ?, 0)", (device, card.id, name))
     for former in set(card.formerly) - {device}:
         old, _ = sql.execute(known, (former, card.id)).fetchone() or (former, None)
         _move(sql, old, name, card.id, card.origin)

@@ -59,7 +59,9 @@ OFFICE_VERSION_2 = (
 )
 _VERSION_2 = (*OFFICE_VERSION_2, "ALTER TABLE outbox ADD COLUMN again INTEGER")  # 1 if it was confirmed before
 
-MIGRATIONS = (_VERSION_1, _VERSION_2)
+VERSION_3 = ("ALTER TABLE cards ADD COLUMN heard DOUBLE PRECISION",)  # Unix seconds of its last request
+
+MIGRATIONS = (_VERSION_1, _VERSION_2, VERSION_3)
 VERSION = len(MIGRATIONS)
 
 

@@ -21,7 +21,13 @@ _FEW_YEARS = 3 * 365  # Days.
 
 
 def findings(
-    withdrawn: Annotated[bool, typer.Option("--withdrawn", help="Also those that proved to be no fault.")] = False,
+    ids: Annotated[list[str] | None, typer.Argument(metavar="[ID]...", help="Only these findings.")] = None,
+    confirm: Annotated[bool, typer.Option("--confirm", help="The fault is real.")] = False,
+    dismiss: Annotated[bool, typer.Option("--dismiss", help="It is no fault. Its task goes too.")] = False,
+    note: Annotated[str | None, typer.Option(metavar="TEXT", help="Replaces the note; '' removes it.")] = None,
+    withdrawn: Annotated[
+        bool, typer.Option("--withdrawn", "--dismissed", help="Also those that proved to be no fault.")
+    ] = False,
     pictures: Annotated[
         Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write their full pictures here.")
     ] = None,
@@ -30,17 +36,33 @@ def findings(
     store: AnyStore = None,
     as_json: AsJson = False,
 ) -> None:
-    """List the findings in a device's or a collector's store.
+    """List the findings in a device's or a collector's store, or give some your verdict.
 
-    Example: pvscout findings --store office/
+    Example: pvscout findings f-81c2d07a43be --dismiss --note "a reflection" --store office/
     """
-    from firmware.config import load_config
-    from firmware.maintenance.twins import shown_once
-    from firmware.records import Trend
+    from firmware.config import ConfigError, load_config
+    from firmware.maintenance import MoveError, Ruling, judge
+    from firmware.maintenance.twins import review, shown_once
+    from firmware.records import Judgement
 
-    with open_archive(load_config(config), store) as archive:
+    verdict = Judgement.CONFIRMED if confirm else Judgement.DISMISSED if dismiss else None
+    changing = bool(verdict) or note is not None
+    if confirm and dismiss:
+        raise ConfigError("give only one of --confirm and --dismiss")
+    if changing and not ids:
+        raise ConfigError("name the findings to change by their ids")
+
+    settings = load_config(config)
+    try:
+        ruling = Ruling(datetime.now(settings.site.zone), verdict, note)
+    except MoveError as error:
+        raise ConfigError(str(error)) from None
+    with open_archive(settings, store) as archive:
+        named = judge(archive, ids, ruling, settings) if ids else []
+        if changing:
+            review(archive, ruling.now)
         shown = shown_once(archive)
-        stored = [s for s in shown.findings if withdrawn or s.record.trend is not Trend.WITHDRAWN]
+        stored = named or [each for each in shown.findings if withdrawn or not each.record.is_no_fault]
         stored = [each for each in stored if site in (None, each.record.site)]
         if pictures:
             _write_pictures(archive, stored, pictures)
@@ -50,10 +72,23 @@ def findings(
             print_json({**record_line(finding), "twins": [{"device": device, "id": id} for device, id in twins]})
         return
     rows = (
-        (f.id, f.site, f.kind, f.iec_class, f.trend, _where(f), f.start, f.sightings, f.summary)
+        (
+            f.id,
+            f.site,
+            f.kind,
+            f.iec_class,
+            f.trend,
+            _where(f),
+            f.start,
+            f.sightings,
+            f.summary,
+            f.verdict,
+            f.verdict_note,
+        )
         for f in (s.record for s in stored)
     )
-    print_table("Findings", ("Id", "Site", "Kind", "Class", "Trend", "Where", "Since", "Seen", "Summary"), rows)
+    headings = ("Id", "Site", "Kind", "Class", "Trend", "Where", "Since", "Seen", "Summary", "Verdict", "Note")
+    print_table("Findings", headings, rows)
 
 
 def _write_pictures(archive: Archive, stored: list[Stored[Finding]], folder: Path) -> None:

@@ -16,7 +16,7 @@ WRONG_USAGE = 2
 INTERRUPTED = 130
 
 _Item = TypeVar("_Item")
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def print_json(line: Mapping[str, object]) -> None:

@@ -24,6 +24,7 @@ _log = logging.getLogger(__name__)
 
 _SAVE_EVERY = 600  # Seconds. Saving each sample would wear out an SD card.
 _MOST_UNSAVED = 20_000  # Samples, while the disk is full. The oldest go.
+_MOST_REVIEWED = 160_000  # Samples. A review's memory grows with them, and the service must fit a small Pi.
 _NO_LOSS = (FaultKind.NO_DATA, FaultKind.SHADING)
 
 
@@ -78,7 +79,7 @@ class Watch:
 
     def review(self) -> Diagnosis:
         self.save()
-        recent = self._history.recent()
+        recent = self._history.recent(_MOST_REVIEWED)
         units = {name: configured_unit(name, self._config) for name in recent}
         diagnosis = diagnose({units[name]: readings for name, readings in recent.items()}, self._config)
         today = self._clock.now().time.date()

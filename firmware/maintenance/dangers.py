@@ -1,6 +1,6 @@
 """Naming each sighting of a safety fault, so that a repair can say which ones it answers."""
 
-from firmware.records import FIRST_RELEASE, ClockQuality, Finding, Moment, Trend
+from firmware.records import FIRST_RELEASE, ClockQuality, Finding, Moment
 from firmware.records.surveys import danger_name, is_doubted, survey_of
 
 
@@ -25,7 +25,7 @@ def is_outdated(finding: Finding, held: Finding) -> bool:
 
 def disproved(finding: Finding) -> list[str]:
     """The dangers that further views of their own survey, or a better grading, have shown to be none."""
-    if finding.trend is Trend.WITHDRAWN:
+    if finding.is_no_fault:
         return list(finding.dangers)
     return [] if finding.is_danger else [each for each in finding.dangers if survey_of(each) == finding.survey]
 

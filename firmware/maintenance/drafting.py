@@ -19,7 +19,7 @@ def redraft(task: Task, findings: Sequence[Finding], now: datetime, catalogue: C
     standing = [each for each in findings if each.is_standing]
     task = with_dangers(task, (danger for each in standing if each.is_safety for danger in each.dangers))
     if not standing:
-        outcome = Outcome.CLEARED if findings else Outcome.WITHDRAWN
+        outcome = Outcome.CLEARED if any(not each.is_dismissed for each in findings) else Outcome.WITHDRAWN
         return task if _has_later_danger(task, findings) else closed(task, outcome, now)
     jobs = [(each, key) for each in standing if (key := work_for(each, catalogue))]
     if task.is_closed or not jobs:

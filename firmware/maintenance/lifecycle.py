@@ -28,18 +28,22 @@ class Move:
     def __post_init__(self) -> None:
         if self.status is TaskStatus.ASSIGNED and not (self.assignee or "").strip():
             raise MoveError("a task is assigned to a name, and this one is empty")
-        for what, text in (("name", self.assignee or ""), ("note", self.note or "")):
-            if len(text) > _LONGEST_TEXT or _NOT_TEXT.search(text):
-                raise MoveError(f"a {what} is valid text of at most {_LONGEST_TEXT} characters")
+        check_text("name", self.assignee)
+        check_text("note", self.note)
+
+
+def check_text(what: str, text: str | None) -> None:
+    if text and (len(text) > _LONGEST_TEXT or _NOT_TEXT.search(text)):
+        raise MoveError(f"a {what} is valid text of at most {_LONGEST_TEXT} characters")
 
 
 def move(task: Task, wanted: Move) -> Task:
     """Asking for what is so already changes nothing."""
     update = _progress(task, wanted)
     if wanted.assignee and (name := wanted.assignee.strip()) != task.assignee:
-        update |= {"assignee": name, "assigned_at": _after(task.assigned_at, wanted.now)}
+        update |= {"assignee": name, "assigned_at": stamp_after(task.assigned_at, wanted.now)}
     if wanted.note is not None and (note := wanted.note or None) != task.note:
-        update |= {"note": note, "noted_at": _after(task.noted_at, wanted.now)}
+        update |= {"note": note, "noted_at": stamp_after(task.noted_at, wanted.now)}
     return task.model_copy(update=update)
 
 
@@ -63,6 +67,6 @@ def _progress(task: Task, wanted: Move) -> dict[str, object]:
     return {}
 
 
-def _after(previous: datetime | None, now: datetime) -> datetime:
+def stamp_after(previous: datetime | None, now: datetime) -> datetime:
     """A change counts as later than the one it replaces, even on a device whose clock is years behind."""
     return now if previous is None or now > previous else previous + timedelta(microseconds=1)

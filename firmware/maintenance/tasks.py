@@ -13,6 +13,7 @@ from firmware.maintenance.drafting import closed, redraft, with_dangers
 from firmware.maintenance.ledger import Ledger
 from firmware.maintenance.lifecycle import Move, move
 from firmware.maintenance.losses import with_losses
+from firmware.maintenance.verdicts import with_held_verdict
 from firmware.records import Finding, Moment, Outcome, Task, TaskStatus, Trend, is_implausible, stable_id
 from firmware.records.surveys import is_doubted
 from sync import Transaction
@@ -39,6 +40,7 @@ class _Dispatcher:
         held, task = self._ledger.finding(finding.id), self._ledger.task_of(finding)
         if held and is_outdated(finding, held):
             return
+        finding = with_held_verdict(finding, held, self._now) if held else finding
         finding = with_named_danger(with_losses(finding, self._now, self._config, self._catalogue), held, self._moment)
         if held and finding.model_copy(update={"recorded": held.recorded, "confirmed_by": held.confirmed_by}) == held:
             return
@@ -142,7 +144,7 @@ class _Dispatcher:
         self._redraft(kept, [*ids, finding.id], afresh=False)
 
     def _is_back(self, finding: Finding, held: Finding, task: Task) -> bool:
-        if held.trend is Trend.CLEARED or finding.dangers != held.dangers:
+        if held.trend is Trend.CLEARED or task.outcome is Outcome.WITHDRAWN or finding.dangers != held.dangers:
             return True
         if finding.kind == "soiling":  # A washing takes days to show in the readings, and then starts a new finding.
             return False

@@ -4,6 +4,8 @@ from firmware.records.clock import FIRST_RELEASE, Clock, ClockQuality, Moment, i
 from firmware.records.english import ENGLISH, fact, place_name
 from firmware.records.finding import DIRT, FACT_FIELDS, FINDINGS, OUTSIDE_CAUSES, SHADE, WEEDS, Finding, Trend
 from firmware.records.ids import stable_id
+from firmware.records.inspection import INSPECTIONS, InspectionLog, Spread
+from firmware.records.judgement import Judgement
 from firmware.records.plant_map import MOSAICS, TABLES, MappedTable, Mark, TableMosaic
 from firmware.records.summaries import (
     COVERAGE,
@@ -27,7 +29,20 @@ from firmware.records.task import TASKS, Outcome, Task, TaskStatus
 from firmware.records.time_correction import correct_times
 from sync.files import FILE_PARTS
 
-KINDS = (FINDINGS, TASKS, THUMBNAILS, COVERAGE, TALLIES, PERFORMANCE, SOILING, TELEMETRY, TABLES, MOSAICS, FILE_PARTS)
+KINDS = (
+    FINDINGS,
+    TASKS,
+    THUMBNAILS,
+    COVERAGE,
+    TALLIES,
+    PERFORMANCE,
+    SOILING,
+    TELEMETRY,
+    TABLES,
+    MOSAICS,
+    INSPECTIONS,
+    FILE_PARTS,
+)
 
 __all__ = [
     "COVERAGE",
@@ -36,6 +51,7 @@ __all__ = [
     "FACT_FIELDS",
     "FINDINGS",
     "FIRST_RELEASE",
+    "INSPECTIONS",
     "KINDS",
     "MOSAICS",
     "OUTSIDE_CAUSES",
@@ -53,6 +69,8 @@ __all__ = [
     "Coverage",
     "DayYield",
     "Finding",
+    "InspectionLog",
+    "Judgement",
     "MappedTable",
     "Mark",
     "Moment",
@@ -60,6 +78,7 @@ __all__ = [
     "Performance",
     "Ring",
     "Soiling",
+    "Spread",
     "Standing",
     "TableMosaic",
     "Tally",

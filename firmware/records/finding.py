@@ -1,11 +1,12 @@
 """A finding, as it is stored and sent."""
 
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 from enum import StrEnum
 
 from pydantic import AwareDatetime
 
 from firmware.records.clock import Moment
+from firmware.records.judgement import Extent, Judgement
 from sync import Kind, Record
 from telemetry import PLANT
 from telemetry.facts import Fact
@@ -23,6 +24,8 @@ class Trend(StrEnum):
 
 FACT_FIELDS = {"facts", "loss_facts", "place_facts"}  # Listings and tables show them as sentences.
 WEEDS, DIRT, SHADE = OUTSIDE_CAUSES = ("Vegetation", "Soiling", "Shadowing")  # As the classifier names them.
+_VERDICT = ("verdict", "verdict_note", "verdict_at", "verdict_extent")
+_NEVER = datetime.min.replace(tzinfo=UTC)
 _PATTERNS = {"cell", "multi_cell", "point", "substring", "patchwork", "module", "string", "junction_box"}
 
 
@@ -92,6 +95,12 @@ class Finding(Record):
     dangers: tuple[str, ...] = ()  # A name for each time that it was seen as a safety fault,
     danger_at: AwareDatetime | None = None  # and when the last was stored, if a second clock bears that out.
 
+    # A person's, in the field or in the office. The latest stands.
+    verdict: Judgement | None = None
+    verdict_note: str | None = None
+    verdict_at: AwareDatetime | None = None
+    verdict_extent: Extent | None = None
+
     @property
     def position(self) -> tuple[float, float] | None:
         """Longitude and latitude, if they are on Earth."""
@@ -114,16 +123,47 @@ class Finding(Record):
         return self.iec_class == 3 or self.kind in ("arc", "ground_fault", "reversed_polarity")
 
     @property
+    def extent(self) -> Extent:
+        days = max((self.end - self.start) / timedelta(days=1), 1) if self.start and self.end else 1
+        return Extent(
+            kind="thermal" if self.is_thermal else self.kind,
+            grade=3 if self.is_safety else 1 if self.mild or self.iec_class == 1 else 2,
+            delta_t=self.delta_t,
+            delta_t_1000=self.delta_t_1000,
+            modules=self.module_count,
+            daily_loss=self.energy_lost and self.energy_lost / days,
+        )
+
+    @property
+    def is_dismissed(self) -> bool:
+        """A person called it false, and it is no worse than what they saw."""
+        seen = self.verdict_extent
+        return self.verdict is Judgement.DISMISSED and not (seen and self.extent.is_worse_than(seen))
+
+    @property
+    def is_no_fault(self) -> bool:
+        return self.trend is Trend.WITHDRAWN or self.is_dismissed
+
+    @property
     def is_standing(self) -> bool:
-        return self.trend not in (Trend.CLEARED, Trend.WITHDRAWN)
+        return self.trend is not Trend.CLEARED and not self.is_no_fault
 
     @property
     def is_danger(self) -> bool:
         return self.is_safety and self.is_standing
 
 
+def with_latest_verdict(finding: Finding, *others: Finding) -> Finding:
+    def lateness(each: Finding) -> tuple[datetime, bool, str]:
+        return each.verdict_at or _NEVER, each.verdict is not Judgement.DISMISSED, each.verdict_note or ""
+
+    latest = max(finding, *others, key=lateness)
+    return finding if latest is finding else finding.model_copy(update={key: getattr(latest, key) for key in _VERDICT})
+
+
 def merge_findings(office: Finding, device: Finding) -> Finding:
     """The device's, unless it knows nothing of a danger that the office holds, as after a restore."""
+    office, device = with_latest_verdict(office, device), with_latest_verdict(device, office)
     if not (missed := set(office.dangers) - set(device.dangers)):
         return device
     kept = office if office.is_danger and not device.is_danger else device

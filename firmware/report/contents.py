@@ -88,13 +88,13 @@ class Contents:
 def read_contents(archive: Archive) -> Contents:
     once = shown_once(archive)
     stored = once.findings
-    withdrawn = {(each.device, each.record.id) for each in stored if each.record.trend is Trend.WITHDRAWN}
-    shown = sorted((each for each in stored if each.record.trend is not Trend.WITHDRAWN), key=_gravity)
+    withdrawn = {(each.device, each.record.id) for each in stored if each.record.is_no_fault}
+    shown = sorted((each for each in stored if not each.record.is_no_fault), key=_gravity)
     entries = {(each.device, each.record.id): Entry(n, each.device, each.record) for n, each in enumerate(shown, 1)}
 
     def look_up(device: str, ids: tuple[str, ...]) -> list[Entry]:
         keys = {once.stands_for.get((device, id)) for id in ids}
-        return sorted((entries[key] for key in keys if key), key=lambda entry: entry.number)
+        return sorted((entries[key] for key in keys if key in entries), key=lambda entry: entry.number)
 
     for entry in entries.values():
         entry.confirmed_by = [other.number for other in look_up(entry.device, entry.finding.confirmed_by)]

@@ -10,7 +10,7 @@ from firmware.report.contents import Entry, Job
 from firmware.report.spreadsheets import write_csv
 from firmware.report.wording import Wording
 
-_INTERNAL = {"recorded", "live", "table_places", *FACT_FIELDS}
+_INTERNAL = {"recorded", "live", "table_places", "verdict_extent", *FACT_FIELDS}
 
 
 def write_findings(entries: Sequence[Entry], folder: Path, words: Wording) -> None:

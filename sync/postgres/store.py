@@ -7,7 +7,7 @@ from sync import views
 from sync.archive import Archive, Sql
 from sync.postgres.server import Server
 from sync.records import Kind
-from sync.schema import OFFICE_VERSION_2, too_new
+from sync.schema import OFFICE_VERSION_2, VERSION_3, too_new
 
 _SCHEMA_LOCK = ["the schema"]  # locked as a device is, under a name that no device can have
 
@@ -35,7 +35,7 @@ _VERSION_1 = (
     ),
 )
 
-MIGRATIONS = (_VERSION_1, OFFICE_VERSION_2)
+MIGRATIONS = (_VERSION_1, OFFICE_VERSION_2, VERSION_3)
 
 
 class FleetStore(Archive):

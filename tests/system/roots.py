@@ -95,7 +95,7 @@ def _wheels(suite, architecture):
     # Bookworm's glibc is 2.36. pip takes only the tags that it is given.
     tags = ["manylinux2014", *(f"manylinux_2_{minor}" for minor in range(17, 37))]
     options = [f"--platform={tag}_{_MACHINE[architecture]}" for tag in tags]
-    options += [f"--python-version={_PYTHON[suite]}", "--only-binary=:all:", "--quiet", "hatchling"]
+    options += [f"--python-version={_PYTHON[suite]}", "--only-binary=:all:", "--quiet", "hatchling", "simplejpeg"]
 
     def download(folder):
         run(sys.executable, "-m", "pip", "download", *options, "--requirement", versions, "--dest", folder)

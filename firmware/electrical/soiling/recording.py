@@ -27,7 +27,7 @@ def check_soiling(config: Config, store: Store, clock: Clock) -> None:
 
 def own_readings(config: Config, store: Store) -> dict[Unit, Readings]:
     """The device's hourly history or, if it has none, the logs that it watches."""
-    if hourly := History(store.directory).hourly():
+    if hourly := History(store.directory).hourly(inputs=False):
         return {configured_unit(name, config): readings for name, readings in hourly.items()}
     return read_plant(config.logs.paths, config)[0]
 

@@ -8,7 +8,9 @@ from functools import partial
 
 from firmware.config.catalogue import Urgency
 from firmware.maintenance.twins.fleet import Fleet, Key
+from firmware.maintenance.verdicts import following_verdicts
 from firmware.records import FINDINGS, TABLES, TASKS, Finding, Outcome, Task, Trend
+from firmware.records.finding import with_latest_verdict
 from firmware.records.surveys import day_of, is_doubted
 from firmware.records.task import GRAVITY, joint_progress, reopening
 from sync import Archive
@@ -34,13 +36,34 @@ class Reviewer:
 
 
 def review(archive: Archive, now: datetime) -> bool:
-    """Says whether a task was changed."""
-    fleet, changed = Fleet(archive), False
+    """Says whether a record was changed."""
+    fleet = Fleet(archive)
+    changed = _spread_verdicts(archive, fleet, now)
     for key, wanted in _Review(fleet, now).wanted():
         if _following(fleet.tasks[key], wanted) != fleet.tasks[key]:
             [stored] = archive.change(TASKS, [key[1]], partial(_following, wanted=wanted), device=key[0])
             fleet.tasks[key], changed = stored.record, True
     return changed
+
+
+def _spread_verdicts(archive: Archive, fleet: Fleet, now: datetime) -> bool:
+    """A verdict holds for all of a finding's twins, and for their tasks."""
+    changed = False
+    for key, twins in fleet.twins.items():
+        latest = with_latest_verdict(fleet.findings[key], *(fleet.findings[twin] for twin in twins))
+        if latest is not fleet.findings[key]:
+            edit = partial(_with_verdict, source=latest)
+            fleet.findings[key], changed = archive.change(FINDINGS, [key[1]], edit, device=key[0])[0].record, True
+    for key, task in fleet.tasks.items():
+        findings = [finding for id in task.finding_ids if (finding := fleet.findings.get((key[0], id)))]
+        follow = partial(following_verdicts, findings=findings, now=now)
+        if any(each.verdict_at for each in findings) and follow(task) is not task:
+            fleet.tasks[key], changed = archive.change(TASKS, [key[1]], follow, device=key[0])[0].record, True
+    return changed
+
+
+def _with_verdict(finding: Finding, source: Finding) -> Finding:
+    return with_latest_verdict(finding, source)
 
 
 def _following(task: Task, wanted: Task) -> Task:
@@ -63,6 +86,8 @@ class _Review:
     def wanted(self) -> Iterator[tuple[Key, Task]]:
         tasks, same_work = self._fleet.tasks, defaultdict(list)
         for key, task in tasks.items():
+            if task.outcome is Outcome.WITHDRAWN and task.finding_ids:
+                continue  # Its dismissal is no repair, and does not close the task of a twin that is worse.
             same_work[self._fleet.faults_of(key)].append(key)
             if task.is_closed and any(self._is_back_unnamed(each, key) for each in self._fleet.findings_of(key)):
                 yield key, task.model_copy(update=reopening(task))

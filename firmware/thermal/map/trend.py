@@ -1,6 +1,7 @@
 """A finding against the survey before."""
 
 from firmware.records import Trend
+from firmware.records.judgement import is_hotter
 from firmware.records.surveys import is_doubted
 
 Grade = tuple[int | None, float | None]  # The class, and ΔT at 1000 W/m².
@@ -9,7 +10,6 @@ Grades = dict[str, Grade | None]  # By survey. None where the place was seen cle
 COLD = 0.3  # The share of its warmth under which a spot is gone.
 COARSER = 1.5  # A view with fewer pixels than this share of the last sighting's may miss a spot.
 
-_WORSE_BY, _WORSE_BY_KELVIN = 1.25, 2.0
 _SURVEYS_KEPT = 3
 
 
@@ -38,5 +38,4 @@ def trend_of(grades: Grades) -> Trend:
     if before is None:
         return Trend.NEW
     (old_class, old), (new_class, new) = before, now
-    hotter = old is not None and new is not None and new > max(old * _WORSE_BY, old + _WORSE_BY_KELVIN)
-    return Trend.WORSE if hotter or (new_class == 3 and old_class != 3) else Trend.UNCHANGED
+    return Trend.WORSE if is_hotter(new, old) or (new_class == 3 and old_class != 3) else Trend.UNCHANGED
