@@ -6,7 +6,7 @@ import pvlib
 import pytest
 
 from telemetry import Mount, Site, TrackerAxis
-from telemetry.sky import clear_sky, facing, from_plane, on_plane, sun_at
+from telemetry.sky import Sun, clear_sky, facing, from_plane, on_plane, sun_at
 
 TIMES = pd.date_range("2019-01-01", "2031-01-01", periods=4001, tz="UTC")
 SECONDS = np.array([time.timestamp() for time in TIMES])
@@ -74,3 +74,17 @@ def test_a_plane_that_is_dark_at_night_tells_of_a_dark_sky():
     sun = sun_at(SECONDS, Site(38.2, 117.5))
     night = sun[sun.up < 0]
     assert (from_plane(0 * night.up, night, facing(Mount(20, 180), night)) == 0).all()
+
+
+def sun_in_the_west(up):
+    return Sun(np.array([-((1 - up**2) ** 0.5)]), np.zeros(1), np.array([up]), np.array([1366.0]))
+
+
+def test_the_light_of_a_sun_on_the_horizon_is_all_diffuse():
+    sun = sun_in_the_west(0.03)
+    west, east = (on_plane(np.array([60.0]), sun, facing(Mount(60, azimuth), sun)) for azimuth in (270, 90))
+    assert west == pytest.approx(east)
+
+
+def test_a_tracker_with_no_limit_given_faces_even_a_low_sun():
+    assert facing(Mount(tracker=TrackerAxis()), sun_in_the_west(0.1))[2] == pytest.approx(0.1)

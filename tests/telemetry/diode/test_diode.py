@@ -52,3 +52,16 @@ def test_night_is_zero_and_unknown_stays_unknown():
 def test_an_impossible_datasheet_is_refused(points):
     with pytest.raises(ValueError, match="datasheet"):
         fit_datasheet(Datasheet(*points, cells=60))
+
+
+@pytest.mark.parametrize(
+    "sheet", [Datasheet(40, 8, 38, 9, 60), Datasheet(30, 10, 38, 9, 60)], ids=["voltage", "current"]
+)
+def test_a_maximum_power_point_beyond_either_end_is_refused_as_such(sheet):
+    with pytest.raises(ValueError, match="needs 0 < v_mp < v_oc and 0 < i_mp < i_sc"):
+        fit_datasheet(sheet)
+
+
+def test_light_and_temperature_of_different_lengths_are_refused():
+    with pytest.raises(ValueError, match="differ in length"):
+        fit_datasheet(Datasheet(30, 8, 38, 9, 60)).max_power_point(np.ones(2), np.ones(3))

@@ -49,15 +49,32 @@ def unlit(readings):
     return replace(readings, irradiance=None)
 
 
+def as_input(readings):
+    return replace(readings, ac_power=None, dc_power=readings.ac_power)
+
+
+def under_a_level_sensor(readings):
+    return replace(readings, irradiance=None, horizontal_irradiance=readings.irradiance)
+
+
+def with_columns(readings, **constants):
+    """With a column for each of these, which may be one value."""
+    return replace(readings, **{name: np.zeros(readings.time.size) + value for name, value in constants.items()})
+
+
 def samples_of(readings):
     return prepare(Unit("a", PEAK), readings, UTC)
 
 
-def group_of(*plant, peak_power=PEAK, **mounts):
+def group_of(*plant, peak_power=PEAK, strings=None, **mounts):
     """The units are named a, b, c and so on."""
-    units = (Unit(name, peak_power, mount=mounts.get(name, Mount())) for name in "abcdef")
+    units = (Unit(name, peak_power, strings=strings, mount=mounts.get(name, Mount())) for name in "abcdef")
     return UnitGroup.of([prepare(unit, readings, UTC) for unit, readings in zip(units, plant, strict=False)])
 
 
 def everywhere(group):
     return np.ones(group.plant.size, bool)
+
+
+def codes(fault):
+    return [fact.code for fact in fault.facts]

@@ -28,3 +28,9 @@ def test_an_alarm_that_the_charts_have_named_takes_no_cause_from_its_shape(kind,
     alarm = Fault(kind, "a", on(6, 4), on(6, 8), None, 1.0, "")
     standing, _ = confirm(Comparison.of(group), 0, [alarm], np.ones(well.time.size), everywhere(group))
     assert [fault.cause for fault in standing] == [cause]
+
+
+def test_a_loss_in_dim_light_alone_has_no_cause():
+    well = ideal(5)
+    group = group_of(times(well, 0.5, well.irradiance < 200))
+    assert likely_cause(group, 0, 0.999 * well.ac_power / group.scale[0], slice(None)) is None

@@ -9,7 +9,18 @@ from telemetry import Cause, Loss, Mount, PlannedWork, Status
 from telemetry.plant.claims import claim_losses
 from telemetry.plant.daylight import Daylight
 from telemetry.plant.limits import held_slots, own_cause
-from tests.telemetry.plant.ideal import capped, dimmed, everywhere, group_of, ideal, times, totals, unlit, when
+from tests.telemetry.plant.ideal import (
+    capped,
+    dimmed,
+    everywhere,
+    group_of,
+    ideal,
+    times,
+    totals,
+    unlit,
+    when,
+    with_columns,
+)
 from tests.telemetry.simulated import energy, on
 
 WELL = ideal(12)
@@ -87,3 +98,41 @@ def test_two_slots_are_too_few_to_show_a_limit():
 def test_flat_power_shows_no_limit_while_the_light_is_flat_too():
     assert is_held(15, (8.5, 10))
     assert not is_held(15, (11.25, 12.75))
+
+
+def test_a_unit_that_was_down_while_the_grid_limited_the_rest_has_an_outage_and_no_limit():
+    days = when(WELL, [4, 5, 6])
+    found = claims(times(WELL, np.nan, days), *[capped(WELL, 0.5, days)] * 3)
+    assert not found.account.claimed_by(Loss.GRID_LIMIT).any()
+
+
+@pytest.mark.parametrize(("hours", "count"), [((8, 16), 1), ((8, 10), 0)])
+def test_a_ceiling_is_told_only_once_it_has_cost_an_hour_of_full_output(hours, count):
+    assert len(claims(capped(WELL, 0.4, when(WELL, [5], hours)), WELL, WELL).faults) == count
+
+
+def test_a_ceiling_takes_no_slot_before_its_first_day():
+    derated = capped(WELL, 0.5, when(WELL, [2], (12, 12.25)) | when(WELL, [7, 8]))
+    assert [fault.start.date() for fault in claims(derated, WELL, WELL).faults] == [on(6, 7).date()]
+
+
+@pytest.mark.parametrize(("until", "count"), [(11, 1), (9, 0)])
+def test_snow_is_always_counted_but_told_only_once_it_has_cost_an_hour_of_full_output(until, count):
+    cold = with_columns(WELL, air_temp=-5)
+    found = claims(times(cold, 0.4, when(WELL, [5], (0, until))))
+    assert found.account.totals()[Loss.SNOW] > 0
+    assert len(found.faults) == count
+
+
+def test_daily_totals_are_not_searched_for_shade():
+    assert Loss.SHADE not in claims(totals(np.ones(12))).account.totals()
+    assert Loss.SHADE in claims(WELL).account.totals()
+
+
+def test_a_unit_is_no_peer_during_planned_work_but_is_one_while_it_clips():
+    work, clipping = when(WELL, [5]), capped(WELL, 0.8, True)
+    group = group_of(clipping, clipping)
+    planned = [PlannedWork(on(6, 5), on(6, 6), ("a",))]
+    judged, found = claim_losses(group, Daylight(group.slots, group.plant), [Mount(30, 180)] * 2, planned, 0.8)
+    assert found[0].account.claimed_by(Loss.CLIPPING).any()
+    assert (np.isfinite(judged.peers[1]) == np.isfinite(group.peers[1]) & ~work).all()

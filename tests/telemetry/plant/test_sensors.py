@@ -66,3 +66,34 @@ def test_only_a_brief_leap_of_the_yield_is_blamed_on_the_sensor_without_other_pr
     readings = ideal(50, minutes=60)
     group = group_of(times(readings, 1.5, when(readings, range(20, 20 + days))))
     assert len(without_false_irradiance(group, 0)[1]) == faults
+
+
+def test_sound_readings_are_left_as_they_are():
+    samples = samples_of(WELL)
+    assert clean(samples)[0] is samples
+
+
+def standing(readings, quantity, hours):
+    """At its reading from the first of these hours of the second day."""
+    values, rows = getattr(readings, quantity), when(readings, [2], hours)
+    return replace(readings, **{quantity: np.where(rows, values[rows][0], values)})
+
+
+@pytest.mark.parametrize(("minutes", "until", "count"), [(60, 11, 1), (60, 10, 0), (15, 9, 1), (15, 8.5, 0)])
+def test_irradiance_is_stuck_after_four_readings_and_two_hours(minutes, until, count):
+    assert len(stuck(standing(ideal(3, minutes), "irradiance", (7, until)))) == count
+
+
+def test_only_a_thermometer_is_excused_for_standing_near_zero():
+    small = replace(WELL, dc_current=WELL.irradiance / 1000)
+    assert stuck(standing(small, "dc_current", (9, 13))) == ["dc_current"]
+
+
+def test_an_inverter_that_hardly_runs_may_lose_most_of_its_input():
+    dark = dimmed(WELL, 0.05, when(WELL, [2]))
+    assert stuck(replace(dark, dc_power=dark.ac_power * np.where(when(WELL, [2]), 4, 1.03))) == []
+
+
+def test_dc_far_over_ac_is_one_fault_of_the_ammeter_across_a_dark_day():
+    sky = dimmed(WELL, 0.05, when(WELL, [2]))
+    assert stuck(replace(sky, dc_voltage=np.full(sky.time.size, 500.0), dc_current=sky.ac_power / 50)) == ["dc_current"]

@@ -11,7 +11,7 @@ from telemetry.residuals.chart import ChartSample, Episode, EwmaChart, Spread
 from telemetry.residuals.health import standing_losses
 from telemetry.residuals.inverter import fit_inverter
 from telemetry.residuals.measurements import Quantity, Thermometer
-from telemetry.residuals.naming import name
+from telemetry.residuals.naming import alarm_limit, name
 from tests.telemetry.residuals.plants import check, during, injected, simulated, sized
 
 POWER, VOLTAGE, CURRENT = Quantity.POWER, Quantity.VOLTAGE, Quantity.CURRENT
@@ -104,3 +104,49 @@ def test_a_voltmeter_that_often_reads_nothing_does_not_choose_the_healthy_sample
     readings = injected(simulated(), 48, current=0.8)
     readings = replace(readings, dc_voltage=readings.dc_voltage * during(readings, 48, np.inf))
     assert check(BARE, readings).faults
+
+
+@pytest.mark.parametrize(
+    ("unit", "levels", "losses"),
+    [
+        (BARE, {VOLTAGE: 0.5, CURRENT: 0.5}, {}),
+        (sized(), {VOLTAGE: 0.9, CURRENT: 1.1}, {}),
+        (sized(series=1), {VOLTAGE: 0.4}, {}),
+        (sized(strings=2), {CURRENT: 0.8}, {}),
+        (sized(), {POWER: 0.48}, {POWER: 0.5}),
+    ],
+    ids=["no sizes", "the tracker sits low", "a single module", "dirt may explain it", "only power is logged"],
+)
+def test_a_low_level_is_a_standing_loss_only_if_nothing_else_explains_it(unit, levels, losses):
+    assert standing_losses(unit, levels, Thermometer.MODULE) == pytest.approx(losses)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "unit", "limit"),
+    [(POWER, TWELVE, 0.02), (VOLTAGE, Unit("a", modules_in_series=5), 0.1), (VOLTAGE, BARE, 0.04)],
+)
+def test_only_the_voltage_must_fall_by_half_a_module(quantity, unit, limit):
+    assert alarm_limit(quantity, Channel(None, 0.02), unit) == limit
+
+
+@pytest.mark.parametrize(
+    ("current", "hours", "is_named"),
+    [(-0.15, 3, False), (-0.2, 3, True), (-0.15, 12, True), (-0.02, 3, True)],
+    ids=["shade", "whole strings", "too long for shade", "the current held"],
+)
+def test_low_voltage_is_left_to_the_currents_chart_where_shade_took_current_too(current, hours, is_named):
+    assert bool(name(VOLTAGE, episode(10, companion=current, hours=hours), TEN_STRINGS, CHANNELS)) == is_named
+
+
+def test_a_voltage_within_its_own_limit_is_not_raised():
+    wide = CHANNELS | {VOLTAGE: Channel(None, 0.08)}
+    assert name(CURRENT, episode(25, companion=0.05), BARE, wide).kind == "open_string"
+
+
+@pytest.mark.parametrize(("quantity", "unit", "total"), [(VOLTAGE, TWELVE, 12), (CURRENT, TEN_STRINGS, 10)])
+@pytest.mark.parametrize("standing_loss", [0, 0.1])
+def test_a_loss_is_told_with_its_count_and_as_there_from_the_start_only_if_it_was(quantity, unit, total, standing_loss):
+    channels = CHANNELS | {quantity: Channel(None, 0.02, standing_loss)}
+    _, _, counted, *rest = name(quantity, episode(10), unit, channels).facts
+    assert counted.values == {"count": 1, "total": total}
+    assert [fact.code for fact in rest] == ["low_from_start"] * bool(standing_loss)
