@@ -60,6 +60,7 @@ class Frame:
     approximate: bool = False  # The °C come from a conversion that is not the maker's.
     origin: tuple[int, int] | None = None  # Of a piece of an orthophoto: its first pixel's x and y in the whole.
     is_photo: bool = False  # The file says that it is from a colour camera. Its pixels are then only a preview.
+    camera: str | None = None  # Its make, model and serial number, as far as they are known.
 
     @property
     def scale(self) -> Scale:

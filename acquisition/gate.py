@@ -54,6 +54,7 @@ class Conditions:
     blur: float | None = None  # Pixels.
     pixels_per_cell: float | None = None
     stale: tuple[str, ...] = ()
+    air_temp: float | None = None  # Only for the record.
 
 
 class _Check(NamedTuple):

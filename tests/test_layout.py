@@ -15,6 +15,7 @@ ROWS = [
     {"cli"},
     {"demo"},
     {"service"},
+    {"web"},
     {"report"},
     {"thermal", "electrical"},
     {"maintenance"},

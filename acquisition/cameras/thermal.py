@@ -59,7 +59,7 @@ class ThermalCamera:
         if not self._device.exists():
             raise DeviceError(f"{self._device} is not there; check that the camera is plugged in")
         model = self._model or nodes.identify(self._device, self._sysfs)
-        self._stream = STREAMS[model]
+        self._stream, self._name = STREAMS[model], model.title()
         self._calibrated = model != CameraModel.BOSON or boson.streams_temperatures(
             nodes.serial_port(self._device, self._sysfs)
         )
@@ -85,10 +85,12 @@ class ThermalCamera:
     def _to_frame(self, exposure: RawFrame) -> Frame:
         source, view = str(self._device), self._stream.field_of_view
         if not self._calibrated or exposure.counts_per_kelvin is None:
-            return Frame(source, exposure.counts.copy(), warnings=(_NO_TEMPERATURES,), field_of_view=view)
+            return Frame(
+                source, exposure.counts.copy(), warnings=(_NO_TEMPERATURES,), field_of_view=view, camera=self._name
+            )
         celsius = exposure.counts.astype(np.float32) / exposure.counts_per_kelvin - ZERO_CELSIUS
         if not _CREDIBLE_MEAN[0] < (mean := celsius.mean()) < _CREDIBLE_MEAN[1]:
             raise DeviceError(
                 f"{source}: a scene of {mean:.0f} °C is not credible; check that the camera is radiometric"
             )
-        return Frame(source, celsius, field_of_view=view)
+        return Frame(source, celsius, field_of_view=view, camera=self._name)

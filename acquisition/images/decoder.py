@@ -133,6 +133,7 @@ class Decoder:
             frame,
             time=metadata.time or frame.time,
             position=metadata.position,
+            camera=metadata.camera,
             orientation=metadata.orientation,
             field_of_view=frame.field_of_view or optics.field_of_view(metadata.exif, frame.pixels.shape),
         )

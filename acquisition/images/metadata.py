@@ -29,6 +29,13 @@ class Metadata:
     kelvin_per_count: float | None
     exif: Mapping[int, Any]
 
+    @property
+    def camera(self) -> str | None:
+        make, model = self.text(Base.Make), self.text(Base.Model)
+        serial = self.text(Base.BodySerialNumber) or self.text(Base.CameraSerialNumber)
+        parts = ("" if model.startswith(make) else make, model, model and serial and f"S/N {serial}")
+        return "".join(filter(str.isprintable, " ".join(filter(None, parts))))[:100] or None
+
     def text(self, tag: Base) -> str:
         return _text(self.exif, tag)
 

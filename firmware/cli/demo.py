@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import tempfile
 from dataclasses import asdict
 from importlib.util import find_spec
@@ -41,8 +42,9 @@ def demo(
         _print(result)
     if out:
         warn(f"Open the report: {out / 'report/index.html'}. The annotated pictures are in {out / 'pictures'}.")
+        warn(f"To open the crew's page, run: pvscout serve --store {shlex.quote(str(out / 'office'))}")
     else:
-        warn("Give --out DIR to keep the report and the pictures.")
+        warn("Give --out DIR to keep the report and the pictures, and to open the crew's page with `pvscout serve`.")
     raise typer.Exit(0 if result.delivered == result.stored else INCOMPLETE)
 
 

@@ -38,3 +38,4 @@ Name = Annotated[str, AfterValidator(lambda name: unicodedata.normalize("NFC", n
 Positive = Annotated[float, Field(gt=0)]
 Count = Annotated[int, Field(gt=0)]
 Angle = Annotated[float, Field(ge=0, le=90)]
+Line = Annotated[str, Field(max_length=300, pattern=r"^[^\x00]*$")]

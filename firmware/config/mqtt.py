@@ -1,12 +1,11 @@
 """The [mqtt] table. It names where the password is, and never holds it."""
 
-import os
 from typing import Annotated
 
 from pydantic import Field
 
-from acquisition import InputError, read_text
 from firmware.config.base import ConfigPath, Settings, parsed_by
+from firmware.config.passwords import read_password
 from sync import Broker, split_url
 
 PASSWORD_VARIABLE = "PVSCOUT_MQTT_PASSWORD"
@@ -31,21 +30,7 @@ class MqttSettings(Settings):
         if self.broker is None:
             raise ValueError("no broker: give --broker mqtt://host:port, or set broker in [mqtt]")
         settings = self.model_dump(exclude={"broker", "password_file"})
-        broker = Broker.parse(self.broker, password=self._password(), **settings)
+        broker = Broker.parse(self.broker, password=read_password(self.password_file, PASSWORD_VARIABLE), **settings)
         if broker.tls:
             broker.tls_context()  # a wrong file is told now, and not at each attempt to connect
         return broker
-
-    def _password(self) -> str | None:
-        if self.password_file is None:
-            password = os.environ.get(PASSWORD_VARIABLE) or None
-            if password and any("\ud800" <= letter <= "\udfff" for letter in password):
-                raise ValueError(f"{PASSWORD_VARIABLE} is not UTF-8")
-            return password
-        try:
-            lines = [line for line in read_text(self.password_file).splitlines() if line.strip()]
-        except InputError as error:
-            raise ValueError(str(error)) from None
-        if len(lines) != 1:
-            raise ValueError(f"{self.password_file}: expected the password alone, on one line")
-        return lines[0]

@@ -10,12 +10,13 @@ from pydantic import Field, SecretStr, field_validator, model_validator
 from tzlocal import get_localzone
 
 from acquisition import ColumnRule, DateOrder
-from firmware.config.base import Angle, ConfigPath, Count, Name, Positive, Settings, is_url, parsed_by
+from firmware.config.base import Angle, ConfigPath, Count, Line, Name, Positive, Settings, is_url, parsed_by
 from firmware.config.cleaning import CleaningSettings, TariffSettings
 from firmware.config.hardware import CameraSettings, InverterSettings, IrradianceSettings, PanelSettings, PoseSettings
 from firmware.config.layout import LayoutSettings
 from firmware.config.maintenance import MaintenanceSettings
 from firmware.config.mqtt import MqttSettings
+from firmware.config.web import WebSettings
 from sync import NAME_PATTERN
 from vision import Palette
 
@@ -35,10 +36,26 @@ class SiteSettings(Settings):
     latitude: float | None = Field(None, ge=-90, le=90)
     longitude: float | None = Field(None, ge=-180, le=180)
     timezone: ZoneInfo | None = None
+    owner: Line | None = None
+    address: Line | None = None
+    modules: Line | None = None  # Their make and model.
 
     @property
     def zone(self) -> tzinfo:
         return self.timezone or get_localzone()
+
+
+class InspectionSettings(Settings):
+    """For the report. The weather is as a person measured it, where no sensor does."""
+
+    inspector: Line | None = None
+    company: Line | None = None
+    qualification: Line | None = None
+    camera: Line | None = None
+    calibrated: date | None = None
+    air_temp: float | None = Field(None, ge=-70, le=70)
+    wind_speed: float | None = Field(None, ge=0, le=120)
+    sky: Line | None = None
 
 
 class TrackerSettings(Settings):
@@ -201,6 +218,8 @@ class Config(Settings):
     maintenance: MaintenanceSettings = MaintenanceSettings()
     store: StoreSettings = StoreSettings()
     mqtt: MqttSettings = MqttSettings()
+    inspection: InspectionSettings = InspectionSettings()
+    web: WebSettings = WebSettings()
 
     @field_validator("unit", "inverter")
     @classmethod

@@ -1,12 +1,14 @@
 """What a report shows, read from a store and put in the order that a crew needs."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
+from firmware.config import Config
 from firmware.config.catalogue import Urgency
 from firmware.maintenance.twins import shown_once
 from firmware.records import Finding, Task, TaskStatus, Trend
-from sync import Archive, Stored
+from sync import Archive
 
 
 @dataclass
@@ -26,12 +28,7 @@ class Entry:
 
     @property
     def grade(self) -> str:
-        finding = self.finding
-        if finding.trend is Trend.CLEARED:
-            return "cleared"
-        if finding.is_safety:
-            return "safety"
-        return "class2" if finding.iec_class == 2 else "ungraded" if finding.is_thermal else "electrical"
+        return grade_of(self.finding)
 
 
 @dataclass
@@ -58,6 +55,7 @@ class Job:
 class Contents:
     entries: list[Entry]
     jobs: list[Job]
+    dismissed: int = 0
 
     @property
     def standing(self) -> list[Entry]:
@@ -89,7 +87,7 @@ def read_contents(archive: Archive) -> Contents:
     once = shown_once(archive)
     stored = once.findings
     withdrawn = {(each.device, each.record.id) for each in stored if each.record.is_no_fault}
-    shown = sorted((each for each in stored if not each.record.is_no_fault), key=_gravity)
+    shown = sorted((each for each in stored if not each.record.is_no_fault), key=lambda each: gravity(each.record))
     entries = {(each.device, each.record.id): Entry(n, each.device, each.record) for n, each in enumerate(shown, 1)}
 
     def look_up(device: str, ids: tuple[str, ...]) -> list[Entry]:
@@ -108,11 +106,25 @@ def read_contents(archive: Archive) -> Contents:
         job.number = number
         for entry in job.entries:
             entry.jobs.append(job)
-    return Contents(list(entries.values()), jobs)
+    return Contents(list(entries.values()), jobs, sum(each.record.is_dismissed for each in stored))
 
 
-def _gravity(stored: Stored[Finding]) -> tuple[float, ...]:
-    finding = stored.record
+def is_configured(site: str | None, sites: Collection[str | None], config: Config) -> bool:
+    """The config describes one plant, and a collector may hold many."""
+    return site in (config.site.name, None) or (len(sites) == 1 and not config.site.name)
+
+
+def grade_of(finding: Finding) -> str:
+    """Its colour and shape on a page."""
+    if not finding.is_standing:
+        return "cleared"
+    if finding.is_safety:
+        return "safety"
+    return "class2" if finding.iec_class == 2 else "ungraded" if finding.is_thermal else "electrical"
+
+
+def gravity(finding: Finding) -> tuple[float, ...]:
+    """A key that sorts the gravest first."""
     return (
         finding.trend is Trend.CLEARED,
         not finding.is_safety,

@@ -26,31 +26,27 @@ class Photo(NamedTuple):
 
 def read_photos(archive: Archive, entries: Sequence[Entry]) -> dict[int, list[Photo]]:
     """By the entry's number. A picture that is missing or damaged is left out, and its finding stands without it."""
-    wanted = {(entry.device, entry.finding.id) for entry in entries}
-    thumbnails = {
-        key: each.record.jpeg
-        for each in archive.records(THUMBNAILS)
-        if (key := (each.device, each.record.id)) in wanted
-    }
-    photos = {}
-    for entry in entries:
-        sources: dict[str, BytesIO] = {}
-        with suppress(KeyError, ValueError):
-            sources["close_up"] = BytesIO(b64decode(thumbnails[entry.device, entry.finding.id]))
-        for view in PictureKind:
-            if jpeg := read_picture(archive, entry.device, entry.finding.id, view):
-                sources[view.value] = BytesIO(jpeg)
-        photos[entry.number] = [photo for view, source in sources.items() if (photo := _redrawn(view, source))]
-    return photos
+    return {entry.number: photos_of(archive, entry.device, entry.finding.id) for entry in entries}
 
 
-def _redrawn(view: str, source: BytesIO) -> Photo | None:
+def photos_of(archive: Archive, device: str, finding_id: str, longest_side: int = _LONGEST_SIDE) -> list[Photo]:
+    sources: dict[str, BytesIO] = {}
+    if thumbnail := archive.record(THUMBNAILS, device, finding_id):
+        with suppress(ValueError):
+            sources["close_up"] = BytesIO(b64decode(thumbnail.jpeg))
+    for view in PictureKind:
+        if jpeg := read_picture(archive, device, finding_id, view):
+            sources[view.value] = BytesIO(jpeg)
+    return [photo for view, source in sources.items() if (photo := _redrawn(view, source, longest_side))]
+
+
+def _redrawn(view: str, source: BytesIO, longest_side: int) -> Photo | None:
     """Decoded and encoded again, so that only pixels reach the page."""
     try:
         with Image.open(source, formats=["JPEG"]) as image:
             if image.width * image.height > _MOST_PIXELS:
                 return None
-            image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
+            image.thumbnail((longest_side, longest_side))
             image.info.clear()
             image.convert("RGB").save(jpeg := BytesIO(), "JPEG", quality=72, optimize=True)
             return Photo(view, b64encode(jpeg.getvalue()).decode(), *image.size)

@@ -57,7 +57,9 @@ class Wording:
         return f"{self.day(time)}, {time:%H:%M}"
 
     def period(self, finding: Finding) -> str:
-        start, end = finding.start, finding.end
+        return self.between(finding.start, finding.end)
+
+    def between(self, start: datetime | None, end: datetime | None) -> str:
         if start and end and start < end and start.date() == end.date():
             return f"{self.time(start)}\N{EN DASH}{end:%H:%M}"
         return " \N{EN DASH} ".join(dict.fromkeys(self.time(time) for time in (start, end) if time))
@@ -164,12 +166,25 @@ class Wording:
         return f"{name}, {self('frame', number=finding.frame)}" if name and finding.frame else name
 
     def job_place(self, job: Job) -> str:
+        return self.task_place(job.task, [entry.finding for entry in job.stops or job.entries])
+
+    def task_place(self, task: Task, findings: Sequence[Finding]) -> str:
         """A camera's places go before an inverter's, which they narrow down."""
-        findings = [entry.finding for entry in job.stops or job.entries]
         places = list(dict.fromkeys(filter(None, map(self.place, [f for f in findings if f.is_thermal] or findings))))
         if not places:
-            return self.unit(job.task.place or PLANT)
+            return self.unit(task.place or PLANT)
         return places[0] + (f" {self('more_places', count=len(places) - 1)}" if places[1:] else "")
+
+    def due(self, task: Task, today: date) -> str:
+        if task.is_closed:
+            return " ".join(filter(None, (self.name("status", task.status), task.done_on and self.day(task.done_on))))
+        return self("overdue" if task.due < today else "due", day=self.day(task.due))
+
+    def verdict(self, finding: Finding) -> str:
+        """Empty if nobody has judged it or left a note."""
+        was_overtaken = finding.verdict_extent and not finding.is_dismissed and finding.verdict != "confirmed"
+        word = "worse_than_dismissed" if was_overtaken else finding.verdict
+        return ": ".join(filter(None, (word and self.name("verdict", word), finding.verdict_note)))
 
     def works(self, jobs: Iterable[Job]) -> list[TaskText]:
         return list(dict.fromkeys(self.work(job.task) for job in jobs))

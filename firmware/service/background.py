@@ -67,6 +67,10 @@ class Background:
             open_panel = partial(devices.panel.open, self.shutter.press)
             self._workers.append(Worker("panel", open_panel, interval=None, describe=lambda _: pins))
 
+    def add(self, worker: Worker) -> None:
+        """Before the start."""
+        self._workers.append(worker)
+
     def checkups(self) -> dict[str, Checkup | None]:
         return {each.name: each.checkup(each.name.removeprefix(_INVERTER)) for each in self._workers if each.describe}
 

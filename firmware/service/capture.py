@@ -78,6 +78,5 @@ class Surroundings:
         if reading.get("irradiance") is None:
             return replace(conditions, stale=("irradiance", *conditions.stale))
         steady_for = self.weather.steady_for(stamp) if self._inspector.gate.min_steady_for else None
-        return replace(
-            conditions, irradiance=reading["irradiance"], wind_speed=reading.get("wind_speed"), steady_for=steady_for
-        )
+        conditions = replace(conditions, wind_speed=reading.get("wind_speed"), air_temp=reading.get("air_temp"))
+        return replace(conditions, irradiance=reading["irradiance"], steady_for=steady_for)

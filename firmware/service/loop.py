@@ -3,11 +3,12 @@
 import gc
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 
-from acquisition import Conditions, Frame, InputError
+from acquisition import Conditions, Frame, InputError, Refusal, Verdict
 from firmware.config import Config
 from firmware.electrical import LogResult
 from firmware.records import Clock, ClockQuality, Tally, correct_times
@@ -16,12 +17,15 @@ from firmware.service.capture import Surroundings
 from firmware.service.checkups import Checkup
 from firmware.service.devices import Devices
 from firmware.service.notify import Notifier
+from firmware.service.page import ServicePage
 from firmware.service.pauses import Pauses
 from firmware.service.replay import Done, Replay, given_up
 from firmware.service.signals import Signals
 from firmware.service.startup import warm_up
 from firmware.service.tally import Counts
+from firmware.service.worker import Worker
 from firmware.thermal import FrameResult, Inspector, Recorder
+from firmware.web import Health, Live
 from sync import Store, StoreError
 from telemetry import Fault
 
@@ -47,6 +51,11 @@ class Service:
         self._replay = Replay(devices.folder, config, store, measured) if devices.folder else None
         self._signals, self._counts, self._notifier = Signals(devices), Counts(config.site.name), Notifier()
         self._pauses = Pauses(self._recorder, config, clock, self._notifier.alive)
+        self._page = ServicePage(config, store.directory, self.live) if config.web.listen else None
+        if self._page:
+            self.background.add(Worker("page", self._page.open, interval=None))
+        self._latest: tuple[FrameResult, float] | None = None  # With its uptime.
+        self._frames = Counter[bool]()  # By whether they passed the gate.
         self._in_hand: Done | None = None
         self._store_problem: str | None = None
         self._times_are_right = False
@@ -63,6 +72,19 @@ class Service:
         """Each device's last reading, and whatever else is wrong. None for a device that has not been read yet."""
         failed = {name: Checkup(name, False, problem=problem) for name, problem in self.problems.items()}
         return failed | self.background.checkups()
+
+    def live(self) -> Live:
+        """From any thread."""
+        now = self._clock.uptime()
+        result, at = self._latest or (None, now)
+        gate = result.verdict if result else None
+        if self._devices.camera and (not result or now - at > _VERDICT_LASTS):
+            gate = self._surroundings.outlook(now)
+        if "camera" in self.problems:
+            gate = Verdict(None, None, (Refusal("stale_sensor", "the camera gives no frames"),), ())
+        checkups = self.checkups().items()
+        health = [Health(name, each.ok, each.problem) if each else Health(name, None) for name, each in checkups]
+        return Live(result, now - at, gate, health, self._frames[True], self._frames[False])
 
     def run(self, stop: threading.Event, *, once: bool = False) -> None:
         """Until `stop` is set or, with `once`, until no frame is waiting."""
@@ -116,6 +138,8 @@ class Service:
             afterwards.callback(self._save_tally)
             afterwards.callback(self._pauses.end)
             afterwards.callback(self.background.inverters.watch.save)
+            if self._page:
+                afterwards.callback(self._page.close)
             if self._replay:
                 self._replay.close()
             self.background.stop()
@@ -171,6 +195,8 @@ class Service:
         self._in_hand = None
         if isinstance(result, FrameResult):
             self._pauses.note(result)
+            self._latest = (result, self._clock.uptime()) if self._page else None
+            self._frames[result.verdict.passed] += 1
         if isinstance(result, FrameResult) and result.frame.live:
             self._signals.gate(result.verdict, self._clock.uptime())
             if findings:

@@ -24,6 +24,8 @@ class Pauses:
 
     def note(self, result: FrameResult) -> None:
         now = self._uptime()
+        if result.frame.live and result.verdict.passed and self._finish_at == math.inf:
+            self._finish_at = now + _FLIGHT_OVER  # Even a flight that shows no module is logged.
         if result.found.modules:
             self._settle_at = min(self._settle_at, now + _SETTLE_EVERY)
         if not result.frame.live:

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 import vision
 from firmware.thermal.pipeline import FrameResult, GradedSpot
+from vision.rendering import shown_range
 
 Picture = NDArray[np.uint8]
 
 _MIN_WIDTH, _CLOSE_UP = 640, 192
-_CAPTION_HEIGHT = 24
+_CAPTION_HEIGHT = SCALE_HEIGHT = 24
 _BOX_MARGIN = 3
 _WHITE, _BLACK, _GREY = (255, 255, 255), (0, 0, 0), (200, 200, 200)
 # No iron or grey palette has green or cyan in it.
@@ -27,7 +28,7 @@ def annotate(result: FrameResult, *, wordless: bool = False) -> Picture:
 
     A `wordless` one has only figures, for a report that says the rest in its own language.
     """
-    frame = vision.to_picture(result.frame.pixels)
+    frame = vision.to_picture(result.frame.pixels, span=(span := _celsius_span(result.frame.pixels)))
     zoom = min(math.ceil(_MIN_WIDTH / max(frame.shape)), 16)
     picture = np.asarray(cv2.resize(frame, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC), np.uint8)
     outlines = [np.rint(np.multiply(module.polygon, zoom)).astype(np.int32) for module in result.found.modules]
@@ -38,6 +39,7 @@ def annotate(result: FrameResult, *, wordless: bool = False) -> Picture:
         _write(picture, "not inspected", box.x * zoom + 6, box.y * zoom + 16, _GREY)
     for graded in result.hotspots:
         _mark(picture, graded, zoom, _label(graded, wordless))
+    picture = _with_scale(picture, span)
     if wordless:
         return picture
     caption = np.zeros((_CAPTION_HEIGHT, picture.shape[1], 3), np.uint8)
@@ -56,18 +58,40 @@ def close_up(pixels: NDArray[Any], box: tuple[int, int, int, int]) -> Picture:
     x, y, width, height = box
     reach = max(width, height) // 2 + _CLOSE_UP // 4
     left, top = max(0, x + width // 2 - reach), max(0, y + height // 2 - reach)
-    part = vision.to_picture(pixels[top : top + 2 * reach, left : left + 2 * reach].copy())
+    values = pixels[top : top + 2 * reach, left : left + 2 * reach].copy()
+    part = vision.to_picture(values, span=(span := _celsius_span(values)))
     zoom = _CLOSE_UP / max(part.shape[:2])
     picture = np.asarray(cv2.resize(part, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC), np.uint8)
     corner = np.array([x - left, y - top]) * zoom - _BOX_MARGIN
     opposite = corner + np.array([width, height]) * zoom + 2 * _BOX_MARGIN
-    return np.asarray(
-        cv2.rectangle(picture, corner.astype(int).tolist(), opposite.astype(int).tolist(), _GREEN), np.uint8
-    )
+    cv2.rectangle(picture, corner.astype(int).tolist(), opposite.astype(int).tolist(), _GREEN)
+    return _with_scale(picture, span)
 
 
 def to_jpeg(picture: Picture) -> bytes:
     return cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, 85])[1].tobytes()
+
+
+def _celsius_span(pixels: NDArray[Any]) -> tuple[float, float] | None:
+    return shown_range(pixels) if pixels.dtype == np.float32 and np.isfinite(pixels).any() else None
+
+
+def _with_scale(picture: Picture, span: tuple[float, float] | None) -> Picture:
+    """Under the picture, so that it hides nothing: the coldest colour's °C, the colours, and the hottest's."""
+    if span is None:
+        return picture
+    strip, (low, high) = np.zeros((SCALE_HEIGHT, picture.shape[1], 3), np.uint8), (f"{each:.1f}" for each in span)
+    left, right = _width(low) + 8, picture.shape[1] - _width(f"{high}  C") - 10
+    if right > left:
+        strip[6:18, left:right] = vision.to_picture(np.arange(right - left, dtype=float)[None], span=(0, right - left))
+    _write(strip, low, 3, 16, _WHITE)
+    _write(strip, f"{high}  C", right + 5, 16, _WHITE)
+    cv2.circle(strip, (right + 2 + _width(f"{high}  C") - _width("C"), 8), 2, _WHITE)  # The font has no degree sign.
+    return np.vstack([picture, strip])
+
+
+def _width(text: str) -> int:
+    return cv2.getTextSize(text, _FONT, _FONT_SCALE, 1)[0][0]
 
 
 def _mark(picture: Picture, graded: GradedSpot, zoom: int, label: str) -> None:

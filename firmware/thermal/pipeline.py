@@ -50,6 +50,7 @@ class FrameResult:
     hotspots: tuple[GradedSpot, ...] = ()
     spots_by_module: list[list[int]] | None = None
     warnings: tuple[str, ...] = ()
+    conditions: Conditions = field(default_factory=Conditions)
 
     @property
     def status(self) -> FrameStatus:
@@ -131,7 +132,7 @@ class Inspector:
         graded = tuple(GradedSpot(spot, self._limits.grade(spot, verdict.irradiance)) for spot in found.hotspots)
         grid = detection.grid or (_CART_GRID if detection.method is Method.HSV else None)
         counts = vision.count_by_panel((s.box for s in found.hotspots), frame.pixels.shape, grid) if grid else None
-        result = FrameResult(frame, verdict, found, graded, counts)
+        result = FrameResult(frame, verdict, found, graded, counts, conditions=conditions)
         return replace(result, warnings=warnings + self._what_may_be_missed(result))
 
     def _what_may_be_missed(self, result: FrameResult) -> tuple[str, ...]:

@@ -99,9 +99,11 @@ class Layout:
 
 def load_layout(config: Config) -> Layout | None:
     """Raises InputError if the configured file cannot be used."""
-    if config.layout.file:
-        return Layout(stream_layout(config.layout.file))
-    return Layout(_equal_rows(config)) if config.layout.rows else None
+    return Layout(configured_parts(config)) if config.layout.file or config.layout.rows else None
+
+
+def configured_parts(config: Config) -> Iterable[Part]:
+    return stream_layout(config.layout.file) if config.layout.file else _equal_rows(config)
 
 
 def _equal_rows(config: Config) -> Iterator[Part]:

@@ -9,6 +9,7 @@ from firmware.thermal.findings import FindingUpdate
 from firmware.thermal.map.by_picture.matcher import Matcher
 from firmware.thermal.map.by_picture.merging import Merger
 from firmware.thermal.map.cartographer import Cartographer
+from firmware.thermal.map.circumstances import log_of, note_inspection, stated_in
 from firmware.thermal.map.dating import date_view
 from firmware.thermal.map.layout import load_layout
 from firmware.thermal.map.logbook import cart_stop, note_coverage
@@ -28,6 +29,7 @@ class Surveyor:
     def __init__(self, config: Config, shows_plants: ShowsPlants) -> None:
         layout, self._site, self._grid = load_layout(config), config.site.name, config.detection.grid
         placer, self._route = Placer(config.layout.gps_error, layout), layout if config.layout.cart else None
+        self.stated = stated_in(config)
         self._matcher, self._cartographer = Matcher(config, placer), Cartographer(config, layout, shows_plants)
         self.mapper = Mapper(self._site, config.layout.gps_error, placer, self._cartographer)
 
@@ -49,6 +51,8 @@ class Surveyor:
         parts = cart_stop(transaction, view, self._route, self._site, count) if self._route else ()
         if not any(earlier[0] == view.outcome[0] for earlier in before):
             note_coverage(transaction, view, self._site, parts, self._cartographer.correction)
+            if not view.frame.live and (verdict.passed or not before):
+                note_inspection(transaction, log_of(view, self._site, self.stated), was_refused=bool(before))
         merger, remembered = Merger(transaction, view, self._site, again=any(each[0] == "s" for each in before)), []
         if lattices:
             remembered = self._matcher.find_again(merger, view)
