@@ -177,7 +177,7 @@ class Wording:
 
     def due(self, task: Task, today: date) -> str:
         if task.is_closed:
-            return " ".join(filter(None, (self.name("status", task.status), task.done_on and self.day(task.done_on))))
+            return self.name("status", task.status) + (f" {self.day(task.done_on)}" if task.done_on else "")
         return self("overdue" if task.due < today else "due", day=self.day(task.due))
 
     def verdict(self, finding: Finding) -> str:

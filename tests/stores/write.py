@@ -13,6 +13,7 @@ from firmware.maintenance import record_findings
 from firmware.records import (
     COVERAGE,
     FINDINGS,
+    INSPECTIONS,
     KINDS,
     MOSAICS,
     PERFORMANCE,
@@ -24,10 +25,12 @@ from firmware.records import (
     ClockQuality,
     Coverage,
     Finding,
+    InspectionLog,
     MappedTable,
     Moment,
     Performance,
     Soiling,
+    Spread,
     TableMosaic,
     Tally,
     Telemetry,
@@ -64,6 +67,8 @@ def fill(store):
         transaction.put(TELEMETRY, Telemetry(id="m-1", day=DAY, unit="inv1", hours=(0,), values={"ac_power": (5.0,)}))
         transaction.put(TABLES, MappedTable(id="m-1", survey="2026-06-01", number=1, **TABLE))
         transaction.put(MOSAICS, TableMosaic(id="m-1", jpeg="/9j/", weights="iVBO", before=(6, 6)))
+        sun = {"irradiance": Spread.of(800)}
+        transaction.put(INSPECTIONS, InspectionLog(id="i-1", survey="2026-06-01", measured=sun, stated={"cells": 60}))
         transaction.put(FILE_PARTS, FilePart(id="evidence/f-1.thermal.jpg#0", version="0", size=3))
     first = {"origin": store.origin, "revision": 1}
     receipts = [

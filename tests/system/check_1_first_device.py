@@ -50,6 +50,8 @@ def holders_of_the_adapter(machine):
 
 
 def test_the_readme_installs_while_gpsd_holds_the_adapter(machine, plugged):
+    # gpsd opens a port only while a client listens, as pvscout does on a cart.
+    machine.start("""exec 3<>/dev/tcp/127.0.0.1/2947 && echo '?WATCH={"enable":true};' >&3 && cat <&3 >/dev/null""")
     wait_for(lambda: "gpsd" in holders_of_the_adapter(machine), "gpsd to take the adapter, as Debian has it do")
     result = follow(machine, readme_commands(), "")
     assert (result.returncode, "Traceback" in result.stdout) == (0, False), result.stdout

@@ -51,6 +51,9 @@ class Machine:
         write(root / "etc/modules-load.d/usb.conf", "vhci-hcd\n")
         write(root / "etc/systemd/network/cable.network", "[Match]\nType=ether\n[Network]\nDHCP=ipv4\n")
         run("chroot", root, "systemctl", "--quiet", "enable", "systemd-networkd")
+        write(root / "etc/initramfs-tools/conf.d/small", "MODULES=list\n")  # It boots sooner.
+        write(root / "etc/initramfs-tools/modules", "virtio_pci\nvirtio_blk\next4\ncrc32c_generic\n")
+        in_root(root, "update-initramfs -u")
         for name in ("vmlinuz", "initrd.img"):
             shutil.copy(next((root / "boot").glob(f"{name}-*")), self.folder / name)
         (self.folder / "disk").unlink(missing_ok=True)
@@ -59,9 +62,16 @@ class Machine:
 
     def boot(self):
         options = [
-            *("-accel", "tcg,thread=multi", "-cpu", "max", "-smp", "2", "-m", "2048"),
+            *("-accel", "tcg,thread=multi", "-cpu", "Nehalem", "-smp", "2", "-m", "2048"),
             *("-nodefaults", "-display", "none", "-serial", "file:console.log"),
-            *("-kernel", "vmlinuz", "-initrd", "initrd.img", "-append", "root=/dev/vda rw console=ttyS0 quiet"),
+            *(
+                "-kernel",
+                "vmlinuz",
+                "-initrd",
+                "initrd.img",
+                "-append",
+                "root=/dev/vda rw console=ttyS0 quiet mitigations=off",
+            ),
             *("-drive", "file=disk,format=raw,if=virtio", "-device", "virtio-rng-pci"),
             *("-nic", f"user,model=virtio-net-pci,restrict=on,hostfwd=tcp:{HOST}:{self._port}-:22"),
         ]
