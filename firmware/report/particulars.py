@@ -65,7 +65,9 @@ class _Sheet:
 
     def plant(self) -> list[Row]:
         stated, words = self._log.stated, self._words
-        place = f"{stated['latitude']}, {stated['longitude']}" if {"latitude", "longitude"} <= stated.keys() else None
+        seen = {name: round(spread.mean, 3) for name, spread in self._log.measured.items()}
+        known = next((each for each in (stated, seen) if {"latitude", "longitude"} <= each.keys()), None)
+        place = f"{known['latitude']}, {known['longitude']}" if known else None
         cells = self._figure("cells", lambda count: words("cell_count", count=round(count)))
         tilt = self._figure("tilt", lambda angle: words("tilted", angle=round(angle)))
         facing = self._figure("azimuth", lambda angle: words("facing", angle=round(angle) % 360))

@@ -60,7 +60,7 @@ class Wording:
         return self.between(finding.start, finding.end)
 
     def between(self, start: datetime | None, end: datetime | None) -> str:
-        if start and end and start < end and start.date() == end.date():
+        if start and end and start.date() == end.date() and f"{start:%H:%M}" < f"{end:%H:%M}":
             return f"{self.time(start)}\N{EN DASH}{end:%H:%M}"
         return " \N{EN DASH} ".join(dict.fromkeys(self.time(time) for time in (start, end) if time))
 

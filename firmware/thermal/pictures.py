@@ -15,7 +15,8 @@ from vision.rendering import shown_range
 Picture = NDArray[np.uint8]
 
 _MIN_WIDTH, _CLOSE_UP = 640, 192
-_CAPTION_HEIGHT = SCALE_HEIGHT = 24
+_CAPTION_HEIGHT = 24
+SCALE_HEIGHT = 54  # Under a whole frame, which a report prints small.
 _BOX_MARGIN = 3
 _WHITE, _BLACK, _GREY = (255, 255, 255), (0, 0, 0), (200, 200, 200)
 # No iron or grey palette has green or cyan in it.
@@ -39,7 +40,7 @@ def annotate(result: FrameResult, *, wordless: bool = False) -> Picture:
         _write(picture, "not inspected", box.x * zoom + 6, box.y * zoom + 16, _GREY)
     for graded in result.hotspots:
         _mark(picture, graded, zoom, _label(graded, wordless))
-    picture = _with_scale(picture, span)
+    picture = _with_scale(picture, span, SCALE_HEIGHT if wordless else _CAPTION_HEIGHT)
     if wordless:
         return picture
     caption = np.zeros((_CAPTION_HEIGHT, picture.shape[1], 3), np.uint8)
@@ -65,7 +66,7 @@ def close_up(pixels: NDArray[Any], box: tuple[int, int, int, int]) -> Picture:
     corner = np.array([x - left, y - top]) * zoom - _BOX_MARGIN
     opposite = corner + np.array([width, height]) * zoom + 2 * _BOX_MARGIN
     cv2.rectangle(picture, corner.astype(int).tolist(), opposite.astype(int).tolist(), _GREEN)
-    return _with_scale(picture, span)
+    return _with_scale(picture, span, _CAPTION_HEIGHT)
 
 
 def to_jpeg(picture: Picture) -> bytes:
@@ -76,18 +77,19 @@ def _celsius_span(pixels: NDArray[Any]) -> tuple[float, float] | None:
     return shown_range(pixels) if pixels.dtype == np.float32 and np.isfinite(pixels).any() else None
 
 
-def _with_scale(picture: Picture, span: tuple[float, float] | None) -> Picture:
+def _with_scale(picture: Picture, span: tuple[float, float] | None, height: int) -> Picture:
     """Under the picture, so that it hides nothing: the coldest colour's °C, the colours, and the hottest's."""
     if span is None:
         return picture
-    strip, (low, high) = np.zeros((SCALE_HEIGHT, picture.shape[1], 3), np.uint8), (f"{each:.1f}" for each in span)
-    left, right = _width(low) + 8, picture.shape[1] - _width(f"{high}  C") - 10
+    width, (low, high) = max(picture.shape[1] * _CAPTION_HEIGHT // height, 1), (f"{each:.1f}" for each in span)
+    strip = np.zeros((_CAPTION_HEIGHT, width, 3), np.uint8)
+    left, right = _width(low) + 8, width - _width(f"{high}  C") - 10
     if right > left:
         strip[6:18, left:right] = vision.to_picture(np.arange(right - left, dtype=float)[None], span=(0, right - left))
     _write(strip, low, 3, 16, _WHITE)
     _write(strip, f"{high}  C", right + 5, 16, _WHITE)
     cv2.circle(strip, (right + 2 + _width(f"{high}  C") - _width("C"), 8), 2, _WHITE)  # The font has no degree sign.
-    return np.vstack([picture, strip])
+    return np.vstack([picture, cv2.resize(strip, (picture.shape[1], height), interpolation=cv2.INTER_CUBIC)])
 
 
 def _width(text: str) -> int:

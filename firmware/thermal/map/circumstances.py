@@ -41,7 +41,7 @@ def log_of(view: View, site: str | None, stated: dict[str, str | float]) -> Insp
         "air_temp": result.conditions.air_temp,
         "wind_speed": result.conditions.wind_speed,
         "view_angle": result.verdict.view_angle,
-        "height": frame.position and frame.position.height,
+        **({} if frame.position is None else vars(frame.position)),
         "field_of_view": frame.field_of_view,
         "pixels_per_cell": result.found.pixels_per_cell,
     }

@@ -58,7 +58,7 @@ function drawTable(table) {
 }
 
 function drawFindings() {
-  const shown = layers.findings.filter(inView), size = Math.min(Math.max(view.scale * 1.2, shown.length > 400 ? 2 : 5), 9);
+  const shown = layers.findings.filter(inView), size = Math.min(Math.max(view.scale * 1.2, shown.length > 400 ? 2 : shown.length > 40 ? 3.2 : 6), view.scale < 25 ? 9 : 15);
   const tones = Object.fromEntries([...document.querySelectorAll(".legend i")].map(each => [each.className, getComputedStyle(each).color]));
   pen.strokeStyle = "#14191e";
   for (const { points, grade } of shown) {
@@ -70,7 +70,7 @@ function drawFindings() {
     pen.fillStyle = tones[grade];
     // Close up it is a ring, so that the warm place shows through.
     if (view.scale < 25) pen.fill();
-    else Object.assign(pen, { strokeStyle: tones[grade], lineWidth: 3 });
+    else Object.assign(pen, { strokeStyle: tones[grade], lineWidth: 4 });
     if (radius > 3) pen.stroke();
   }
 }

@@ -46,8 +46,9 @@ def test_frames_sensors_and_both_configs_fill_the_sheet_and_the_rest_is_unknown(
         survey(tmp_path / "store", results[0], ON_DEVICE)
     expected = {
         "Owner": "Sol &lt;SA&gt;",
+        "Location": "38.9, -3.9",
         "Inspected by": "Ana; Termo",
-        "When": "10 Jun 2026, 11:00\N{EN DASH}11:00",
+        "When": "10 Jun 2026, 11:00",
         "Frames inspected": "2",
         "Frames refused": "Blurred (1)",
         "Camera": "DJI M3T, 640 × 512",
@@ -95,7 +96,7 @@ def test_only_a_picture_with_temperatures_has_a_scale(results, monkeypatch):
     monkeypatch.setattr(pictures, "_write", lambda _, text, *__: written.append(text))
     bare = replace(results[1], hotspots=())
     picture = pictures.annotate(replace(bare, frame=Frame("", pixels)), wordless=True)
-    bar = picture[512 + 12][picture[512 + 12].any(axis=1)]
+    bar = picture[middle := 512 + pictures.SCALE_HEIGHT // 2][picture[middle].any(axis=1)]
     assert (written, len(picture)) == (["31.0", "77.5  C"], 512 + pictures.SCALE_HEIGHT)
-    assert np.abs(bar[-1] - picture[9, 9].astype(int)).max() < 10
+    assert np.abs(bar[-9] - picture[9, 9].astype(int)).max() < 30
     assert len(pictures.annotate(replace(bare, frame=Frame("", pixels.astype(np.uint16))), wordless=True)) == 512
