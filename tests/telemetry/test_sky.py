@@ -7,6 +7,7 @@ import pytest
 
 from telemetry import Mount, Site, TrackerAxis
 from telemetry.sky import Sun, clear_sky, facing, from_plane, on_plane, sun_at
+from telemetry.sky.light import _diffuse_share
 
 TIMES = pd.date_range("2019-01-01", "2031-01-01", periods=4001, tz="UTC")
 SECONDS = np.array([time.timestamp() for time in TIMES])
@@ -88,3 +89,11 @@ def test_the_light_of_a_sun_on_the_horizon_is_all_diffuse():
 
 def test_a_tracker_with_no_limit_given_faces_even_a_low_sun():
     assert facing(Mount(tracker=TrackerAxis()), sun_in_the_west(0.1))[2] == pytest.approx(0.1)
+
+
+def test_a_tracker_lies_flat_at_night():
+    assert facing(Mount(tracker=TrackerAxis(55, 0)), sun_in_the_west(-0.3))[2] == 1
+
+
+def test_the_clearest_sky_keeps_a_sixth_of_its_light_diffuse():
+    assert _diffuse_share(np.array([0.85, 1])) == pytest.approx(0.165)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from telemetry import Cause, Loss, Mount, PlannedWork, Status
+from telemetry import Cause, Loss, PlannedWork, Status
 from telemetry.plant.claims import claim_losses
 from telemetry.plant.daylight import Daylight
 from telemetry.plant.limits import held_slots, own_cause
@@ -21,15 +21,15 @@ from tests.telemetry.plant.ideal import (
     when,
     with_columns,
 )
-from tests.telemetry.simulated import energy, on
+from tests.telemetry.simulated import SOUTH, TRACKER, energy, on
 
 WELL = ideal(12)
 
 
-def claims(*plant, planned=()):
+def claims(*plant, planned=(), mount=SOUTH):
     """The first unit's."""
     group = group_of(*plant)
-    return claim_losses(group, Daylight(group.slots, group.plant), [Mount(30, 180)] * len(plant), planned, 0.8)[1][0]
+    return claim_losses(group, Daylight(group.slots, group.plant), [mount] * len(plant), planned, 0.8)[1][0]
 
 
 @pytest.mark.parametrize(("share", "causes"), [(np.nan, []), (1.0, [Cause.POWER_LIMIT])], ids=["untold", "unlimited"])
@@ -133,6 +133,47 @@ def test_a_unit_is_no_peer_during_planned_work_but_is_one_while_it_clips():
     work, clipping = when(WELL, [5]), capped(WELL, 0.8, True)
     group = group_of(clipping, clipping)
     planned = [PlannedWork(on(6, 5), on(6, 6), ("a",))]
-    judged, found = claim_losses(group, Daylight(group.slots, group.plant), [Mount(30, 180)] * 2, planned, 0.8)
+    judged, found = claim_losses(group, Daylight(group.slots, group.plant), [SOUTH] * 2, planned, 0.8)
     assert found[0].account.claimed_by(Loss.CLIPPING).any()
     assert (np.isfinite(judged.peers[1]) == np.isfinite(group.peers[1]) & ~work).all()
+
+
+STUCK = times(WELL, WELL.irradiance / 1000, when(WELL, [5, 6]))
+
+
+def test_only_a_tracker_is_searched_for_a_stuck_drive():
+    assert Loss.TRACKER not in claims(STUCK).account.totals()
+    assert [fault.cause for fault in claims(STUCK, WELL, WELL, mount=TRACKER).faults] == [Cause.TRACKER]
+
+
+def test_a_tracker_that_stands_for_planned_work_is_no_fault():
+    assert claims(STUCK, planned=[PlannedWork(on(6, 5), on(6, 7))], mount=TRACKER).faults == []
+
+
+def test_a_stop_while_a_tracker_is_stuck_is_not_charged_to_the_tracker():
+    stop = when(WELL, [5], (11, 13))
+    assert (claims(times(STUCK, 0, stop), mount=TRACKER).account.claimed_by(Loss.OUTAGE) == stop).all()
+
+
+def test_what_the_grids_limit_has_taken_is_not_told_as_a_ceiling_too():
+    held = capped(WELL, 0.5, when(WELL, [4, 5, 6]))
+    assert claims(with_columns(held, power_limit_share=1), held, held, held).faults == []
+
+
+def test_units_that_are_all_held_only_in_the_heat_overheat():
+    days = when(WELL, [4, 5, 6])
+    hot = with_columns(capped(WELL, 0.5, days), air_temp=np.where(days, 38, 20), module_temp=25)
+    assert [fault.cause for fault in claims(hot, hot).faults] == [Cause.OVERHEATING]
+
+
+def test_where_the_grid_often_limits_it_takes_a_shared_dip_of_no_plain_shape_too():
+    dip = when(WELL, [9], (10, 14))
+    plant = [times(capped(WELL, 0.5, when(WELL, [2, 4, 6])), 0.6, dip)] * 2
+    assert claims(*plant).account.claimed_by(Loss.GRID_LIMIT)[dip].all()
+
+
+def test_a_stuck_tracker_that_the_peer_has_shown_is_not_found_again_by_the_sun():
+    peer = times(WELL, np.nan, when(WELL, hours=(7, 9)) | when(WELL, hours=(15, 17)))
+    group = group_of(STUCK, peer, a=TRACKER, b=TRACKER)
+    found = claim_losses(group, Daylight(group.slots, group.plant), [TRACKER] * 2, (), 0.8)[1][0]
+    assert [fault.cause for fault in found.faults] == [Cause.TRACKER]

@@ -21,8 +21,8 @@ def logged(minutes_late, clear=()):
 
 @pytest.mark.parametrize(
     ("minutes_late", "clear"),
-    [([60], []), ([60] * 5 + [0] * 4, [5]), ([10] * 4 + [0] + [10] * 4, [5])],
-    ids=["a single day", "a clear day before the clock was set", "a clear day between small offsets"],
+    [([60], []), ([60] * 5 + [0] * 4, [5]), ([10] * 4 + [0] + [10] * 4, [5]), ([60] * 3 + [120] * 3, [])],
+    ids=["a single day", "a clear day before the clock was set", "a clear day between small offsets", "two offsets"],
 )
 def test_each_day_gets_the_offset_that_fits_it(minutes_late, clear):
     true, readings = logged(minutes_late, clear)

@@ -7,7 +7,7 @@ import pytest
 
 from telemetry import Cause
 from telemetry.plant.best_units import BestUnits
-from telemetry.plant.lasting import behind_peers, under_own_level, under_own_past
+from telemetry.plant.lasting import _needs_direct_sun, behind_peers, under_own_level, under_own_past
 from telemetry.plant.peers import Comparison
 from tests.telemetry.plant.ideal import (
     START,
@@ -26,13 +26,15 @@ from tests.telemetry.plant.ideal import (
 from tests.telemetry.simulated import EAST, PEAK, on
 
 WELL = unlit(ideal(20))
+FORTY = ideal(40, minutes=60)
 LATER = when(WELL, range(8, 21))
 
 
 def behind(*plant, taken=False, **described):
     """The first unit's faults."""
     comparison = Comparison.of(group_of(*plant, **described))
-    free = np.ones(comparison.group.output.shape, bool) ^ taken
+    free = np.ones(comparison.group.output.shape, bool)
+    free[0] ^= taken
     return [each.fault for each in behind_peers(comparison, BestUnits.of(comparison, free), 0, free[0])]
 
 
@@ -145,7 +147,7 @@ def test_a_unit_at_its_own_limit_is_not_behind_peers_that_have_none():
     assert not behind(capped(WELL, 0.75, True), WELL, WELL)
 
 
-@pytest.mark.parametrize(("share", "strings", "count"), [(0.96, 25, 1), (0.96, None, 0), (0.97, 19, 0)])
+@pytest.mark.parametrize(("share", "strings", "count"), [(0.96, 25, 1), (0.96, None, 0), (0.955, 33, 0)])
 def test_a_standing_loss_under_5_percent_is_found_only_where_it_is_a_whole_string(share, strings, count):
     assert len(behind(times(WELL, share), WELL, WELL, strings=strings)) == count
 
@@ -219,3 +221,47 @@ def test_a_fall_gets_advice_only_once_its_shape_tells_a_cause(days, advice):
 def test_a_few_dull_hours_do_not_show_that_a_loss_needs_direct_sun():
     well, cloud = with_a_cloud_each_day(15)
     assert behind(times(well, 0.85, ~cloud), well, well)
+
+
+def test_a_day_needs_four_hours_of_output_to_be_judged():
+    day = when(WELL, [10])
+    glimpse = times(WELL, np.where(when(WELL, hours=(11, 13)), 0.5, np.nan), day)
+    assert not behind(glimpse, WELL, WELL)
+
+
+def test_a_slight_loss_that_clipping_hides_for_most_of_the_day_is_no_fault():
+    clipped = capped(WELL, 0.6, True)
+    assert not behind(capped(times(WELL, 0.92), 0.6, True), clipped, clipped)
+
+
+def needs_direct_sun(cloud, in_cloud):
+    """Of a unit that gives 0.8 in the sun for 40 days. A cloud leaves a third of the light."""
+    expected = np.where(cloud, 1 / 3, 1) * FORTY.irradiance / 1000
+    return _needs_direct_sun(group_of(FORTY), expected * np.where(cloud, in_cloud, 0.8), expected, slice(0, cloud.size))
+
+
+def test_only_clouds_under_a_high_sun_with_the_output_logged_show_that_a_loss_needs_direct_sun():
+    most_days = ~when(FORTY, [1])
+    noon, dawn = (when(FORTY, hours=hours) & most_days for hours in ((10, 14), (6, 7)))
+    assert needs_direct_sun(noon, 0.955)
+    assert not needs_direct_sun(dawn, 1)
+    assert not needs_direct_sun(noon, np.where(when(FORTY, [2]), 1, np.nan))
+
+
+def test_slots_that_are_taken_do_not_make_a_dull_days_loss_plain():
+    well = ideal(20, minutes=60)
+    late = when(well, range(15, 21))
+    taken = late & when(well, hours=(11, 13))
+    readings = times(times(dimmed(well, 0.5, late), 0.83, late), 0.1, taken)
+    assert not falls_through_the_day(under_a_level_sensor(readings), taken)
+
+
+def test_scatter_between_days_is_weighed_as_a_share_of_their_level():
+    group = group_of(totals(np.r_[np.resize([1, 0.95], 20), np.full(3, 0.5)]))
+    assert len(list(under_own_level(group, 0, everywhere(group)))) == 1
+
+
+def test_days_that_are_taken_do_not_tell_the_cause_of_a_fall():
+    group = group_of(totals(np.repeat([1, 0.5], [20, 5])))
+    (fall,) = under_own_level(group, 0, ~np.isin(np.arange(25), [21, 23]))
+    assert fall.fault.cause is None

@@ -8,11 +8,11 @@ import pytest
 
 from telemetry import Mount, Reference, SiteContext, TrackerAxis, Unit
 from telemetry.plant.group import UnitGroup
-from telemetry.plant.lighting import _described, light_units
+from telemetry.plant.lighting import _described, _Family, light_units
 from telemetry.plant.orientation import _candidates
 from telemetry.samples import prepare
-from tests.telemetry.plant.ideal import ideal, times, when
-from tests.telemetry.simulated import CLEAR, EAST, NOT_GIVEN, PEAK, SITE, SOUTH, TRACKER, WEST, by_day, simulate
+from tests.telemetry.plant.ideal import capped, group_of, ideal, times, under_a_level_sensor, when, with_columns
+from tests.telemetry.simulated import CLEAR, EAST, NOT_GIVEN, PEAK, SITE, SOUTH, TRACKER, WINTER, by_day, simulate
 
 WELL = ideal(3, minutes=30)
 AS_IT_IS, WITHHELD = (Reference.PLANE_SENSOR, None, False), (None, None, True)
@@ -60,8 +60,10 @@ def test_a_sensor_that_is_given_as_a_little_turned_is_transposed():
 
 
 def test_a_mount_is_inferred_through_a_sensor_in_another_plane():
-    mount = lit(clear(WEST, SOUTH), Mount(WEST.tilt), sensor=SOUTH).mounts[0]
-    assert mount.azimuth == pytest.approx(WEST.azimuth, abs=20)
+    steep = Mount(55, 180)
+    _, mount, is_noted = verdict(clear(Mount(25, 270), steep), Mount(azimuth=270), sensor=steep)
+    assert mount.tilt == pytest.approx(25, abs=10)
+    assert is_noted
 
 
 def test_daily_totals_are_transposed_only_to_a_mount_that_is_given():
@@ -112,3 +114,40 @@ def test_a_mount_that_is_given_in_full_is_the_only_one_tried(given, tried):
 
 def test_trackers_with_and_without_backtracking_are_tried_where_nothing_is_given():
     assert {TRACKER, Mount(tracker=TrackerAxis(55, 0)), SOUTH} <= set(_candidates(NOT_GIVEN))
+
+
+def fit(readings, sensor=NOT_GIVEN):
+    return _Family(group_of(readings), np.array([0]), SiteContext(SITE, sensor))._fit(SITE)
+
+
+def test_a_mount_is_not_fitted_to_a_low_sun_however_bright():
+    steep = Mount(60, 180)
+    assert fit(simulate(steep, days=2, **WINTER), steep)._sun.up.min() >= 0.25
+
+
+def test_a_mount_is_not_fitted_to_dull_days_or_clipped_hours_or_a_thermometers_error_code():
+    well = under_a_level_sensor(ideal(4, minutes=60))
+    dull, error = when(well, [2]), when(well, hours=(9, 10))
+    readings = with_columns(
+        capped(times(well, 0.3, dull), 0.85, True),
+        horizontal_irradiance=well.horizontal_irradiance * np.where(dull, 0.3, 1),
+        module_temp=np.where(error, 999, 25),
+    )
+    used = ~dull & ~error & (well.horizontal_irradiance > 200) & (well.horizontal_irradiance < 850)
+    assert fit(readings)._level == pytest.approx(well.horizontal_irradiance[used])
+
+
+def test_days_with_no_light_logged_do_not_thin_out_the_days_that_are_fitted():
+    well = ideal(80, minutes=60)
+    late = replace(well, irradiance=np.where(when(well, range(71, 81)), well.irradiance, np.nan))
+    assert fit(under_a_level_sensor(late))._counts.size > 5
+
+
+def test_the_fit_gets_the_level_light_that_a_sensor_in_another_plane_implies():
+    steep = Mount(55, 180)
+    level, implied = fit(clear(SOUTH))._level, fit(clear(SOUTH, steep), steep)._level
+    assert implied.max() == pytest.approx(level.max(), rel=0.1)
+
+
+def test_level_modules_are_not_taken_for_a_tracker():
+    assert verdict(clear(Mount(0, 180)))[1].tracker is None

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from telemetry.plant.likeness import Shapes, breadth, unlikeness
+from telemetry import Mount
+from telemetry.plant.likeness import Shapes, breadth, families, unlikeness
 from tests.telemetry.plant.ideal import capped, group_of, ideal, times, when
 
 WELL = ideal(3)
@@ -34,3 +35,16 @@ def test_the_breadth_of_a_day_is_unknown_if_its_top_is_clipped_or_its_slots_are_
     assert breadth(SLOTS, WELL.ac_power) == pytest.approx(0.48, abs=0.03)
     assert np.isnan(breadth(SLOTS, capped(WELL, 0.7, True).ac_power))
     assert np.isnan(breadth(group_of(coarse).slots, coarse.ac_power * np.tile([1, 1, 2.2, 1, 0.9, 2.1, 1, 1], 3)))
+
+
+def turned(by):
+    return times(WELL, np.exp(by * (WELL.time / 3600 % 24 - 12) / 3.5))
+
+
+def test_a_unit_that_faces_another_way_has_a_family_of_its_own():
+    assert group_of(turned(0.2), WELL, WELL).like(0).tolist() == [True, False, False]
+
+
+def test_units_are_matched_with_a_familys_founder_and_not_with_its_fringe():
+    output = np.array([turned(by).ac_power for by in (0, 0.045, 0.09, 0.13)])
+    assert families(SLOTS, output, output, WELL.ac_power, [Mount()] * 4).tolist() == [0, 0, 2, 2]

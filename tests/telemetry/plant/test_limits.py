@@ -7,7 +7,7 @@ import pytest
 
 from telemetry import Cause, Reference
 from telemetry.plant.limits import also_held, clipped_slots, held_slots, own_cause
-from tests.telemetry.plant.ideal import capped, dimmed, everywhere, group_of, ideal, times, when
+from tests.telemetry.plant.ideal import capped, dimmed, everywhere, group_of, ideal, times, totals, when
 
 WELL = ideal(6)
 SECOND = when(WELL, [2])
@@ -48,8 +48,8 @@ def test_a_limit_lasts_an_hour(until, is_held):
 
 
 def test_a_ceiling_that_changes_from_day_to_day_is_no_shadow_though_it_sags():
-    ceilings = np.repeat([0.4, 0.6, 0.45, 0.65, 0.5, 2], 96) * (1 + 0.015 * (-1) ** np.arange(WELL.time.size))
-    assert held(capped(WELL, ceilings, True)).any()
+    ceilings = np.repeat([0.3, 0.45, 0.35, 0.5, 0.4, 2], 96) * (1 + 0.015 * (-1) ** np.arange(WELL.time.size))
+    assert held(capped(WELL, ceilings, when(WELL, hours=(8, 11)))).any()
 
 
 def test_only_days_held_since_the_unit_last_ran_free_count_towards_its_own_ceiling():
@@ -110,3 +110,15 @@ def test_a_dip_ends_where_the_light_is_too_dim_for_any_limit():
 def test_a_limit_takes_two_slots_of_a_days_good_light(hours, light, is_found):
     sky = dimmed(WELL, light, SECOND)
     assert dips(times(sky, 0.05, when(WELL, [2], hours)), sky).any() == is_found
+
+
+def test_daily_totals_never_clip():
+    light = np.resize([200.0, 300], 10)
+    assert not clipped_slots(group_of(totals(200 / light, light)), 0).any()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_sensor_that_drops_out_does_not_hide_clipping():
+    dropout = when(WELL, [2], (12, 12.25))
+    readings = replace(capped(WELL, 0.97, True), irradiance=WELL.irradiance * ~dropout)
+    assert clipped_slots(group_of(readings), 0)[dropout].all()

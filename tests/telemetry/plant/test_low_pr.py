@@ -64,3 +64,8 @@ def test_the_finding_counts_its_days_only_if_there_are_several(days, code):
 @pytest.mark.parametrize(("days", "count"), [(1, 0), (2, 1)])
 def test_in_a_long_log_a_slightly_low_pr_needs_two_days(days, count):
     assert len(alarms(totals(np.repeat([1, 0.75, 1], [10, days, 10])))) == count
+
+
+def test_the_margin_for_scatter_is_a_share_of_the_usual_pr():
+    usual = np.resize([0.85, 0.8], 10)
+    assert not alarms(totals(np.r_[usual, 0.665, 0.665, usual]))

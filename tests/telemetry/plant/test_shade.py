@@ -6,7 +6,7 @@ import pytest
 from telemetry import Loss
 from telemetry.plant.shade import find_shade
 from tests.telemetry.plant.ideal import capped, codes, everywhere, group_of, ideal, times, unlit, when
-from tests.telemetry.simulated import energy, judged, losses, on
+from tests.telemetry.simulated import TRACKER, energy, judged, losses, on
 
 LIT = ideal(10)
 WELL = unlit(LIT)
@@ -14,7 +14,8 @@ MORNING = when(WELL, hours=(8, 10))
 
 
 def shade(readings, peer=WELL, free=None):
-    group = group_of(readings, peer, peer)
+    # Trackers are one family, however the shadow bends the day.
+    group = group_of(readings, peer, peer, a=TRACKER, b=TRACKER, c=TRACKER)
     return find_shade(group, 0, everywhere(group) if free is None else free)
 
 

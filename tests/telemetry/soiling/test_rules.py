@@ -9,7 +9,17 @@ import pytest
 from telemetry import Readings, Unit
 from telemetry.soiling import best_interval, by_day, days_until_due, estimate_from_dust, monthly_means, rain_chances
 from telemetry.soiling.dust import dust_ratio
-from tests.telemetry.plant.ideal import capped, dimmed, ideal, times, totals, under_a_level_sensor, when, with_columns
+from tests.telemetry.plant.ideal import (
+    as_input,
+    capped,
+    dimmed,
+    ideal,
+    times,
+    totals,
+    under_a_level_sensor,
+    when,
+    with_columns,
+)
 from tests.telemetry.simulated import PEAK
 
 WELL = ideal(5)
@@ -94,6 +104,7 @@ def test_a_little_rain_washes_only_if_it_falls_within_an_hour(minutes, cleanings
 def test_a_wet_spell_is_one_cleaning_and_no_part_of_the_dry_days_rate():
     wet = from_dust(dusty(8, rain_on=[3, 4]))
     assert wet.cleanings == (3,)
+    assert wet.rate > 0
     assert wet.rate == pytest.approx(from_dust(dusty(3)).rate, rel=1e-6)
 
 
@@ -109,3 +120,31 @@ def test_an_interval_of_over_ten_years_is_none_and_so_is_a_variant_that_has_one(
     assert best_interval(revenue=100, rate=1e-6, cost=1000) is None
     near = best_interval(revenue=100, rate=1e-6, cost=600)
     assert near.sensitivity["cost"] == (pytest.approx(near.days * 0.8**0.5, rel=0.01), None)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_plant_that_stays_clean_has_no_interval():
+    assert best_interval(revenue=100, rate=0, cost=50) is None
+
+
+def test_inputs_tell_the_energy_only_where_no_inverter_does():
+    alone, both = daily(as_input(WELL)), by_day({Unit("a"): WELL, Unit("a/dc1"): as_input(WELL)}, UTC)
+    assert alone.energy == pytest.approx(daily(WELL).energy)
+    assert both.energy == pytest.approx(daily(WELL).energy)
+
+
+def test_a_unit_with_no_power_logged_adds_no_energy_and_alone_leaves_it_unknown():
+    mute = times(WELL, np.nan)
+    assert by_day({Unit("a"): WELL, Unit("b"): mute}, UTC).energy == pytest.approx(daily(WELL).energy)
+    assert np.isnan(by_day({Unit("b"): mute}, UTC).energy).tolist() == [True] * 5
+
+
+def test_a_plant_with_no_readings_has_no_days():
+    assert by_day({Unit("a"): Readings(np.zeros(0))}, UTC) is None
+
+
+def test_a_day_needs_half_an_hour_of_sun_and_most_of_a_clear_days_if_the_light_is_transposed():
+    dull = dimmed(WELL, 0.5, THIRD)
+    assert daily(dull).index[2] == pytest.approx(1)
+    assert np.isnan(daily(with_columns(dull, horizontal_irradiance=0.9 * dull.irradiance)).index[2])
+    assert np.isnan(daily(times(WELL, np.nan, THIRD & ~when(WELL, hours=(12, 12.25)))).index[2])
