@@ -69,4 +69,4 @@ def daylight_hours(unit: Unit, readings: Readings, timezone: tzinfo) -> Hours:
         mean(samples.irradiance),
         *(mean(each, _TEMPERATURES) for each in (samples.temperature, readings.air_temp, readings.inverter_temp)),
     )
-    return hours[(hours.irradiance >= DAYLIGHT) & (mean(samples.idle.astype(float)) < 1) & (hours.power > 0)]
+    return hours[(hours.irradiance >= DAYLIGHT) & (mean(samples.idle.astype(float)) < 1)]

@@ -66,7 +66,7 @@ def confirm(
     for fault in charted:
         spell = group.slots.between(fault.start, fault.end)
         # Voltage hardly depends on the light, so what it shows needs no confirming.
-        if fault.kind not in (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING) or spell.stop <= spell.start:
+        if fault.kind not in (FaultKind.UNDERPERFORMANCE, FaultKind.OPEN_STRING):
             standing.append(fault)
             continue
         against_peers = comparison.against_others(row, spell)
@@ -90,7 +90,7 @@ def confirm(
         else:
             standing.append(fault)
     named = (FaultKind.OPEN_STRING, FaultKind.SHORTED_MODULES)
-    return [replace(f, cause=f.cause or Cause.ARRAY) if f.kind in named else f for f in standing], dips
+    return [replace(f, cause=Cause.ARRAY) if f.kind in named else f for f in standing], dips
 
 
 def _is_dirt(fault: Fault, ratio: float, dirt: Array, spell: slice) -> bool:

@@ -22,7 +22,7 @@ _SAME_FAULT = 14  # days
 
 def synchronise(samples: Samples) -> tuple[Samples, list[Fault]]:
     """The samples with irradiance moved to the inverter's time, and a fault for each spell of a large offset."""
-    if samples.holds_totals or not samples.step:
+    if samples.holds_totals:
         return samples, []
     days = list(samples.days.values())
     lags = _settled(samples, days, np.array([_lag(samples, day) for day in days]))
@@ -49,7 +49,7 @@ def _settled(samples: Samples, days: list[slice], lags: Array) -> Array:
         return np.zeros(lags.size)
     beside = sliding_window_view(np.pad(lags[told], _NEARBY, constant_values=np.nan), 2 * _NEARBY + 1)
     agreeing = np.abs(beside - lags[told, None]) <= max(samples.step, 60)
-    is_shared = (agreeing.sum(axis=1) > min(_NEARBY, told.size - 1) / 2 + 0.5) | (lags.size == 1)
+    is_shared = agreeing.sum(axis=1) > min(_NEARBY, told.size - 1) / 2 + 0.5
     sure, offsets = told[is_shared], column_quantile(np.where(agreeing, beside, np.nan).T, 0.5)[is_shared]
     settled = np.zeros(lags.size)
     for number, day in enumerate(days):

@@ -47,8 +47,7 @@ def _without_broken(samples: Samples) -> tuple[Samples, list[Fault]]:
     for check in (_stuck_values, _mis_scaled_dc):
         cleaned: dict[str, Array] = {}
         for name, rows, seen in check(samples):
-            if (values := getattr(samples.readings, name)) is not None:
-                cleaned.setdefault(name, values.copy())[rows] = np.nan
+            cleaned.setdefault(name, getattr(samples.readings, name).copy())[rows] = np.nan
             span = samples.span(rows.start, rows.stop - 1)
             faults.append(
                 new_fault(FaultKind.SENSOR_FAULT, samples.unit.id, span, [seen], cause=Cause.SENSOR, quantity=name)

@@ -66,8 +66,7 @@ def calibrate(
         known_healthy, healthy = None, _at_best(samples, ratios, charted, floors)
         losses = _standing_losses(unit, ratios, healthy, sources, notes)
         for name, loss in losses.items():  # a spell before such a fault began is no wandering
-            if name in ratios:
-                healthy &= ~(ratios[name] * (1 - loss / 2) > np.nanmedian(ratios[name][healthy]))
+            healthy &= ~(ratios[name] * (1 - loss / 2) > np.nanmedian(ratios[name][healthy]))
 
     channels = {}
     for name, ratio in ratios.items():

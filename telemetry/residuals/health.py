@@ -63,7 +63,7 @@ def standing_losses(unit: Unit, levels: dict[Quantity, float], thermometer: Ther
             losses[Quantity.VOLTAGE] = min(round(series * (1 - voltage)), series - 1) / series
     if current and (strings := unit.strings) and current < _LOWEST_HEALTHY_CURRENT:
         share = min(round(strings * (1 - current / _USUAL)), strings - 1) / strings
-        if share and abs(current / (1 - share) - _USUAL) <= _STRING_MATCH:
+        if abs(current / (1 - share) - _USUAL) <= _STRING_MATCH:
             losses[Quantity.CURRENT] = share
         elif current < _UNEXPLAINED:
             losses[Quantity.CURRENT] = 1 - current / _USUAL
