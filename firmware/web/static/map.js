@@ -63,11 +63,15 @@ function drawFindings() {
   pen.strokeStyle = "#14191e";
   for (const { points, grade } of shown) {
     const [x, y] = toScreen(points[0]), radius = grade === "safety" ? Math.max(size, 5) : size;
+    pen.fillStyle = tones[grade];
+    if (radius <= 2) {
+      pen.fillRect(x - 1.5, y - 1.5, 3, 3); // Too small for a shape, and thousands are drawn.
+      continue;
+    }
     pen.beginPath();
     if (CORNERS[grade]) for (const [dx, dy] of CORNERS[grade]) pen.lineTo(x + dx * radius, y + dy * radius);
     else pen.arc(x, y, radius, 0, 7);
     pen.closePath();
-    pen.fillStyle = tones[grade];
     // Close up it is a ring, so that the warm place shows through.
     if (view.scale < 25) pen.fill();
     else Object.assign(pen, { strokeStyle: tones[grade], lineWidth: 4 });

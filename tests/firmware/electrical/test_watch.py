@@ -108,3 +108,16 @@ def test_a_history_of_every_format_opens_whole(tmp_path, stored):
     shutil.copyfile(stored, tmp_path / "history.db")
     history = History(tmp_path)
     assert (history.hourly()["inv1"].ac_power.tolist(), history.recent()["inv1"].irradiance.tolist()) == ([5, 7], [800])
+
+
+def test_a_large_history_is_reviewed_as_real_samples_at_even_steps(tmp_path):
+    history, minutes = History(tmp_path), range(3 * 1440)
+    units = ("a", "a/dc1", "b")
+    history.add(
+        Sample(60 * at, unit, {"ac_power": at, "rain": 1 if at > 1440 else None}) for at in minutes for unit in units
+    )
+    thinned = history.recent(most=1300)
+    assert thinned["b"].ac_power.tolist() == list(minutes[::10])
+    assert (np.isnan(thinned["b"].rain[0]), np.nansum(thinned["b"].rain)) == (True, 2 * 1440 - 1)
+    assert history.recent(most=20_000)["b"].time.size == len(minutes)
+    assert list(history.hourly(inputs=False)) == ["a", "b"]
