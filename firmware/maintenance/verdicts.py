@@ -35,8 +35,15 @@ def judge(
 ) -> list[Stored[Finding]]:
     """Of one `device`, or of all that have these ids. If an id is unknown, nothing changes."""
     catalogue = load_catalogue(config.maintenance.catalogue)
-    judged = archive.change(FINDINGS, ids, partial(_judged, ruling=ruling), device=device)
-    for each in judged if ruling.verdict else ():
+    changed_sides: list[Finding] = []
+
+    def rule(finding: Finding) -> Finding:
+        if (new := _judged(finding, ruling)).is_standing != finding.is_standing:
+            changed_sides.append(new)
+        return new
+
+    judged = archive.change(FINDINGS, ids, rule, device=device)
+    for each in (each for each in judged if each.record in changed_sides):
         for task in archive.mentioning(TASKS, each.device, each.record.id):
             if each.record.id in task.finding_ids:
                 findings = [found for id in task.finding_ids if (found := archive.record(FINDINGS, each.device, id))]

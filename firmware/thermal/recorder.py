@@ -7,7 +7,8 @@ from pathlib import Path
 from acquisition import Scale
 from firmware.config import Config
 from firmware.maintenance import record_findings
-from firmware.records import THUMBNAILS, Clock, Finding, InspectionLog, Moment, Thumbnail, Trend
+from firmware.records import FINDINGS, THUMBNAILS, Clock, Finding, InspectionLog, Moment, Thumbnail
+from firmware.records.finding import with_latest_verdict
 from firmware.records.pictures import PictureKind, queue_older_pictures, still_to_deliver
 from firmware.thermal.darkroom import Darkroom
 from firmware.thermal.evidence import Evidence
@@ -63,7 +64,7 @@ class Recorder:
         self._last_frame, self.frame_digest = now, view.digest if view.sightings else ""
         own = [each.finding for each in pictured if each.illustration and each.illustration.frame == view.digest]
         news = {each.id: each for each in (*(draft.finding for draft in self._surveyor.mapper.drafts), *own)}
-        return [finding for finding in news.values() if finding.trend is not Trend.WITHDRAWN]
+        return [finding for finding in news.values() if not self._as_judged(finding).is_no_fault]
 
     def settle(self, *, over: bool = False) -> None:
         """Judge what has been seen so far. If the pass is not `over`, what more views could change still waits."""
@@ -86,6 +87,10 @@ class Recorder:
         for finding in findings:
             if self.evidence.has(finding.id, PictureKind.THERMAL):
                 self.evidence.keep(finding.id, PictureKind.VISIBLE, jpeg)
+
+    def _as_judged(self, finding: Finding) -> Finding:
+        held = self._store.record(FINDINGS, self._store.device_id, finding.id)
+        return with_latest_verdict(finding, held) if held else finding
 
     def _add_to_live_log(self, log: InspectionLog) -> None:
         """Refused frames count only during a flight, since a parked cart sees thousands of them."""

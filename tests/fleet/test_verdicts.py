@@ -38,8 +38,9 @@ def test_a_dismissal_takes_the_task_along_and_holds_until_the_fault_is_worse(wor
     assert state(drone) == state(world.office) == (False, 0)
     for rise, expected in ((CLASS_2, (False, 0)), (CLASS_2 + 10, (True, 1)), (CLASS_2, (True, 1))):
         world.wait(30)
-        drone.survey(rise)
+        sets_off_the_buzzer = bool(drone.survey(rise))
         drone.sync()
+        assert sets_off_the_buzzer == expected[0]
         assert state(drone) == state(world.office) == expected
     assert drone.findings[0].verdict_note == world.office.findings[0].verdict_note == "a bird's nest"
 

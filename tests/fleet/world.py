@@ -83,13 +83,14 @@ class Side:
 
     def survey(self, rise, **scene):
         start, now = self.camera_clock(self.world.now()), self.clock(self.world.now()).timestamp()
-        recorder = Recorder(self.store, CONFIG, Clock(UTC, lambda: now, lambda: 0, lambda: False))
+        recorder, news = Recorder(self.store, CONFIG, Clock(UTC, lambda: now, lambda: 0, lambda: False)), []
         for number, result in enumerate(frames(rise, drift=self.drift, **scene)):
             # No two real frames are the same, even under a clock that stands still.
             pixels = result.frame.pixels.copy()
             pixels[0, 0] += self.world.now().timestamp() % 9973 / 10_000
-            recorder.record(*with_frames([result], time=start + timedelta(seconds=2 * number), pixels=pixels))
+            news += recorder.record(*with_frames([result], time=start + timedelta(seconds=2 * number), pixels=pixels))
         recorder.finish()
+        return news
 
     def sync(self):
         office = self.world.office.store

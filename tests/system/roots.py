@@ -40,7 +40,7 @@ def make_root(folder, suite, architecture):
     _offer_empty_pi_packages(folder)
 
     run("chroot", folder, "useradd", "--create-home", "--shell", "/bin/bash", USER)
-    write(folder / "etc/sudoers.d" / USER, f"{USER} ALL=(ALL) NOPASSWD: ALL\n")
+    write(folder / "etc/sudoers.d" / USER, f"{USER} ALL=(ALL) NOPASSWD: ALL\nDefaults env_keep += NUMBA_CPU_NAME\n")
     if not KEY.exists():
         run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", KEY)
     home = folder / "home" / USER
