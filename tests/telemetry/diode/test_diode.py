@@ -65,3 +65,8 @@ def test_a_maximum_power_point_beyond_either_end_is_refused_as_such(sheet):
 def test_light_and_temperature_of_different_lengths_are_refused():
     with pytest.raises(ValueError, match="differ in length"):
         fit_datasheet(Datasheet(30, 8, 38, 9, 60)).max_power_point(np.ones(2), np.ones(3))
+
+
+def test_a_curve_so_square_that_it_leaves_no_series_resistance_still_peaks_at_the_datasheets_point():
+    diode = fit_datasheet(Datasheet(33.5, 8.3, 38, 9, 60))
+    assert np.ravel(diode.max_power_point(np.array([1000.0]), np.array([25.0]))) == pytest.approx([33.5, 8.3], rel=1e-4)

@@ -7,7 +7,7 @@ from telemetry import Cause, Fault, FaultKind
 from telemetry.plant.causes import likely_cause
 from telemetry.plant.charted import confirm
 from telemetry.plant.peers import Comparison
-from tests.telemetry.plant.ideal import everywhere, group_of, ideal, times, totals, when
+from tests.telemetry.plant.ideal import codes, everywhere, group_of, ideal, times, totals, when
 from tests.telemetry.simulated import on
 
 
@@ -28,6 +28,7 @@ def test_an_alarm_that_the_charts_have_named_takes_no_cause_from_its_shape(kind,
     alarm = Fault(kind, "a", on(6, 4), on(6, 8), None, 1.0, "")
     standing, _ = confirm(Comparison.of(group), 0, [alarm], np.ones(well.time.size), everywhere(group))
     assert [fault.cause for fault in standing] == [cause]
+    assert codes(standing[0]) == (["cause_shade"] if cause is Cause.SHADE else [])
 
 
 def test_a_loss_in_dim_light_alone_has_no_cause():

@@ -149,5 +149,7 @@ def test_the_fit_gets_the_level_light_that_a_sensor_in_another_plane_implies():
     assert implied.max() == pytest.approx(level.max(), rel=0.1)
 
 
-def test_level_modules_are_not_taken_for_a_tracker():
-    assert verdict(clear(Mount(0, 180)))[1].tracker is None
+def test_modules_with_narrow_days_are_no_tracker_though_one_fits_the_hours_that_have_light_logged():
+    level = simulate(Mount(0, 180), sensor="level", days=2, **CLEAR)
+    noons = np.where(when(level, hours=(9, 15)), level.horizontal_irradiance, np.nan)
+    assert verdict(replace(level, horizontal_irradiance=noons))[1].tracker is None

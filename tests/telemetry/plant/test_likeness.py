@@ -48,3 +48,7 @@ def test_a_unit_that_faces_another_way_has_a_family_of_its_own():
 def test_units_are_matched_with_a_familys_founder_and_not_with_its_fringe():
     output = np.array([turned(by).ac_power for by in (0, 0.045, 0.09, 0.13)])
     assert families(SLOTS, output, output, WELL.ac_power, [Mount()] * 4).tolist() == [0, 0, 2, 2]
+
+
+def test_a_unit_that_clips_is_of_the_family_that_faces_its_way():
+    assert group_of(capped(WELL, 0.7, True), WELL, WELL).like(0).all()

@@ -274,3 +274,15 @@ def test_a_current_that_is_low_but_no_alarm_does_not_explain_a_loss_of_power(log
     day = only(log, during(log, 10.5, 13.5))
     weak = spoiled(spoiled(day, "dc_current", 0.925, True), "ac_power", 0.6, True)
     assert [fault.kind for fault in Monitor(UNIT, calibration, UTC, Limits()).update(weak)] == ["underperformance"]
+
+
+def test_a_stop_within_the_baseline_is_not_learned_though_the_meter_reads_a_little(log):
+    stop, baseline = during(log, 24, 72), during(log, 0, 96)
+    stopped = calibrated(spoiled(log, "ac_power", 0.01, stop), healthy=baseline)[0]
+    assert stopped.channels == calibrated(log, left_out=stop, healthy=baseline)[0].channels
+
+
+def test_a_single_dip_widens_the_limit_only_if_it_lies_in_a_baseline(log):
+    dipping = spoiled(log, "ac_power", 0.87, during(log, 34, 37))
+    learned, given = (calibrated(dipping, healthy=each)[0].channels[POWER].limit for each in (None, during(log, 0, 96)))
+    assert learned < 0.06 < 0.1 < given
