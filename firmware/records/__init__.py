@@ -4,7 +4,7 @@ from firmware.records.clock import FIRST_RELEASE, Clock, ClockQuality, Moment, i
 from firmware.records.english import ENGLISH, fact, place_name
 from firmware.records.finding import DIRT, FACT_FIELDS, FINDINGS, OUTSIDE_CAUSES, SHADE, WEEDS, Finding, Trend
 from firmware.records.ids import stable_id
-from firmware.records.inspection import INSPECTIONS, InspectionLog, Spread
+from firmware.records.inspection import INSPECTIONS, InspectionLog, Measured
 from firmware.records.judgement import Judgement
 from firmware.records.plant_map import MOSAICS, TABLES, MappedTable, Mark, TableMosaic
 from firmware.records.summaries import (
@@ -73,12 +73,12 @@ __all__ = [
     "Judgement",
     "MappedTable",
     "Mark",
+    "Measured",
     "Moment",
     "Outcome",
     "Performance",
     "Ring",
     "Soiling",
-    "Spread",
     "Standing",
     "TableMosaic",
     "Tally",

@@ -7,7 +7,7 @@ from pydantic import AwareDatetime, BaseModel
 from sync import Kind, Record
 
 
-class Spread(BaseModel, frozen=True, allow_inf_nan=False):
+class Measured(BaseModel, frozen=True, allow_inf_nan=False):
     """Of one quantity, over the `frames` for which it was known."""
 
     least: float
@@ -40,7 +40,7 @@ class InspectionLog(Record):
     with_temperatures: int = 0
     approximate: bool = False  # Some °C came from a conversion that is not the maker's.
     cameras: tuple[str, ...] = ()
-    measured: dict[str, Spread] = {}  # By quantity, such as irradiance, air_temp, wind_speed and emissivity.
+    measured: dict[str, Measured] = {}  # By quantity, such as irradiance, air_temp, wind_speed and emissivity.
     stated: dict[str, str | float] = {}  # What the device's config said of the plant, the people and the weather.
 
 

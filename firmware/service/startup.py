@@ -36,12 +36,12 @@ def _without_compiling() -> AbstractContextManager[object]:
     except ImportError:
         return nullcontext()
 
-    class Refusal(Listener):  # type: ignore[misc]
+    class _NoCompiling(Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
             raise _NotCachedError
 
         def on_end(self, _: object) -> None:
             pass
 
-    refusing: AbstractContextManager[object] = install_listener("numba:compile", Refusal())
+    refusing: AbstractContextManager[object] = install_listener("numba:compile", _NoCompiling())
     return refusing

@@ -27,10 +27,10 @@ from firmware.records import (
     Finding,
     InspectionLog,
     MappedTable,
+    Measured,
     Moment,
     Performance,
     Soiling,
-    Spread,
     TableMosaic,
     Tally,
     Telemetry,
@@ -67,7 +67,7 @@ def fill(store):
         transaction.put(TELEMETRY, Telemetry(id="m-1", day=DAY, unit="inv1", hours=(0,), values={"ac_power": (5.0,)}))
         transaction.put(TABLES, MappedTable(id="m-1", survey="2026-06-01", number=1, **TABLE))
         transaction.put(MOSAICS, TableMosaic(id="m-1", jpeg="/9j/", weights="iVBO", before=(6, 6)))
-        sun = {"irradiance": Spread.of(800)}
+        sun = {"irradiance": Measured.of(800)}
         transaction.put(INSPECTIONS, InspectionLog(id="i-1", survey="2026-06-01", measured=sun, stated={"cells": 60}))
         transaction.put(FILE_PARTS, FilePart(id="evidence/f-1.thermal.jpg#0", version="0", size=3))
     first = {"origin": store.origin, "revision": 1}

@@ -4,7 +4,7 @@ from collections import Counter
 
 from acquisition import Scale
 from firmware.config import Config
-from firmware.records import INSPECTIONS, InspectionLog, Spread, stable_id
+from firmware.records import INSPECTIONS, InspectionLog, Measured, stable_id
 from firmware.records.surveys import day_of
 from firmware.thermal.map.view import View
 from sync import Transaction
@@ -54,7 +54,7 @@ def log_of(view: View, site: str | None, stated: dict[str, str | float]) -> Insp
             "with_temperatures": int(frame.scale is Scale.CELSIUS),
             "approximate": frame.approximate,
             "cameras": (camera,) if (camera := ", ".join(filter(None, (frame.camera, size)))) else (),
-            "measured": {name: Spread.of(round(value, 3)) for name, value in measured.items() if value is not None},
+            "measured": {name: Measured.of(round(value, 3)) for name, value in measured.items() if value is not None},
         }
     )
 

@@ -72,7 +72,7 @@ def test_safety_comes_first_and_every_part_follows(store, show):
     page = show()
     assert "1 safety fault" in page.get_by_role("alert").inner_text()
     sections = page.eval_on_selector_all("section", "all => all.map(each => each.id)")
-    assert sections == ["first", "map", "coverage", "findings", "yields", "soiling", "tasks"]
+    assert sections == ["first", "counts", "particulars", "coverage", "map", "findings", "yields", "soiling", "tasks"]
     assert "Module R1-C1" in page.locator("#first .card").first.inner_text()
     assert page.locator("#first .safety .steps li").count() > 0
     card = page.locator("#f1").inner_text()

@@ -20,8 +20,9 @@ def fits(page):
 
 
 def map_scale(page):
+    page.wait_for_selector("canvas[data-scale]")
     page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    return float(page.wait_for_selector("canvas[data-scale]").get_attribute("data-scale"))
+    return float(page.get_attribute("canvas", "data-scale"))
 
 
 def test_a_finding_is_reached_from_the_map_and_dismissed_with_one_tap(phone, serve, store):
@@ -69,6 +70,7 @@ def test_a_task_is_assigned_noted_and_closed_in_spanish_and_text_stays_text(phon
     phone.goto(url)
     phone.get_by_text("Español").tap()
     phone.get_by_role("link", name="Tareas", exact=True).tap()
+    phone.wait_for_url("**/tasks")
     phone.locator(".list a").tap()
     phone.get_by_label("Asignada a").fill("<b>Ana")
     phone.get_by_label("Nota").fill(MARKUP)

@@ -94,6 +94,7 @@ def test_the_office_sees_all_sites_and_its_verdict_reaches_the_device(phone, sto
             assert phone.locator(".site h2").all_inner_texts() == ["La Solana", "Sur"]
             assert phone.locator("#heard li", has_text="Last heard").count() == 2
             phone.locator(".site", has_text="Sur").get_by_text("finding").tap()
+            phone.wait_for_url("**/findings?*")
             phone.locator(".list a").tap()
             phone.get_by_label("Note").fill("glint")
             phone.get_by_text("Dismiss").tap()
