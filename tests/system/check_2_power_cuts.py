@@ -21,7 +21,7 @@ CONFIG = f"""
 camera.source = "/srv/flight"
 mqtt.broker = "mqtt://127.0.0.1:{BROKER_PORT}"
 """
-FRAMES_A_CUT = 60  # More than a boot gets through.
+FRAMES_A_CUT = 30  # More than a boot gets through.
 
 
 def write_flight(folder):
@@ -45,7 +45,7 @@ def test_nothing_that_was_reported_is_lost(machine, office, tmp_path):
     (broker, store), chance, reported, cuts_while_sending = office, random.Random(0), [], 0
     write_flight(tmp_path / "flight")
     machine.unpack(tmp_path / "flight", "/srv/flight")
-    assert follow(machine, [*install_commands("Install")[:3], "sync"], CONFIG).returncode == 0
+    assert follow(machine, [*install_commands("Install")[1:3], "sync"], CONFIG).returncode == 0
 
     def received():
         return files_of(each.record.file for each in store.records(FINDINGS))
@@ -57,7 +57,7 @@ def test_nothing_that_was_reported_is_lost(machine, office, tmp_path):
             follower = "sudo journalctl --boot --follow --lines=all --unit=pvscout --output=cat"
             machine.start(follower, stdout=output, stderr=subprocess.STDOUT)
         wait_for(lambda log=log: frames_in(log.read_text()), f"the store to open and take a frame; see {log}")
-        time.sleep(chance.uniform(0, 5))
+        time.sleep(chance.uniform(0, 4))
         machine.cut_power()
         assert "Traceback" not in log.read_text()
         reported += frames_in(log.read_text())

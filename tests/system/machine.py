@@ -8,6 +8,9 @@ from tests.mosquitto import HOST, free_port
 from tests.system.roots import KEY, USER, in_root, make_root, run, write
 
 BROKER_PORT = 1883  # On the machine's own loopback, where a tunnel from the office ends.
+# Under emulation each of these costs seconds of every boot.
+_UNUSED = ["user@1000.service", "e2scrub_reap.service", "getty.target", "timers.target", "systemd-binfmt.service"]
+_KERNEL_LINE = "root=/dev/vda rw console=ttyS0 quiet mitigations=off" + "".join(f" systemd.mask={u}" for u in _UNUSED)
 
 
 def wait_for(condition, what, seconds=300):
@@ -70,7 +73,7 @@ class Machine:
                 "-initrd",
                 "initrd.img",
                 "-append",
-                "root=/dev/vda rw console=ttyS0 quiet mitigations=off",
+                _KERNEL_LINE,
             ),
             *("-drive", "file=disk,format=raw,if=virtio", "-device", "virtio-rng-pci"),
             *("-nic", f"user,model=virtio-net-pci,restrict=on,hostfwd=tcp:{HOST}:{self._port}-:22"),
