@@ -24,6 +24,8 @@ class Thinning:
         is_news = len(view.sightings) > self._most_spots or (*worst[:-1], worst[-1] / CLEARLY) > self._worst
         if not is_news and abs(view.seconds - self._last) < max(SHORTEST_GAP, abs(self._last - self._arrived) / 2):
             return False
+        if len(view.sightings) > self._most_spots:  # Or after a long stay, a new spot would wait long for more views.
+            self._arrived = view.seconds
         self._most_spots, self._worst = max(self._most_spots, len(view.sightings)), max(self._worst, worst)
         self._last = view.seconds
         return True

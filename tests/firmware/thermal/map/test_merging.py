@@ -109,6 +109,13 @@ def test_hovering_makes_few_revisions(first, tmp_path):
         assert [len(stored.record.covered) for stored in store.records(COVERAGE)] == [1]
 
 
+def test_a_cell_that_turns_hot_under_a_camera_that_has_long_stood_still_is_found(tmp_path):
+    healthy, hot = (fly(Plant(faults=faults), shots=[Shot(20.5, 7, height=16)]) for faults in ((), (CELL,)))
+    times = (healthy[0].frame.time + timedelta(seconds=n) for n in (*range(0, 600, 20), *range(600, 606)))
+    stay = [with_frames(healthy if n < 30 else hot, live=True, time=time)[0] for n, time in enumerate(times)]
+    assert [finding.kind for finding in survey(tmp_path, stay)] == ["cell"]
+
+
 @pytest.mark.parametrize(("stops", "count"), [((20.5, 20.5, 20.6), 1), ((20.5, 25.5, 25.5, 25.5, 30.5), 2)])
 def test_close_ups_with_no_gps_are_one_fault_while_it_stays_in_view(tmp_path, stops, count):
     plant = Plant(faults=(CELL, replace(CELL, column=30)))
