@@ -13,15 +13,17 @@ import tifffile
 from firmware.demo.simulator import Plant, Shot, ThermalFault, render
 from firmware.records import FINDINGS
 from tests.system.machine import BROKER_PORT, wait_for
-from tests.system.manual import follow, install_commands
+from tests.system.waiting_service import PIPE
 from vision import Pattern
 
-CUTS = int(os.environ.get("CUTS", "50"))
+# A whole boot takes two minutes under emulation, so most runs start from the memory of a booted machine.
+CUTS, WHOLE_BOOTS = int(os.environ.get("CUTS", "50")), int(os.environ.get("WHOLE_BOOTS", "3"))
 CONFIG = f"""
 camera.source = "/srv/flight"
 mqtt.broker = "mqtt://127.0.0.1:{BROKER_PORT}"
 """
-FRAMES_A_CUT = 30  # More than a boot gets through.
+FRAMES_A_CUT = 12  # More than a run gets through.
+STORE = "/var/lib/pvscout"
 
 
 def write_flight(folder):
@@ -29,7 +31,7 @@ def write_flight(folder):
     plant = Plant(columns=12, rows=2, faults=(ThermalFault(Pattern.CELL, 0, 1, 5, 25),))
     shot = Shot(6, 3, height=6, size=(160, 120))
     folder.mkdir()
-    for number in range(FRAMES_A_CUT * (CUTS + 2)):
+    for number in range(FRAMES_A_CUT * (CUTS + WHOLE_BOOTS + 2)):
         tifffile.imwrite(folder / f"{number:05}.tiff", render(plant, shot, number))
 
 
@@ -41,37 +43,52 @@ def files_of(findings):
     return Counter(file.rpartition("/")[2] for file in findings if file.endswith(".tiff"))
 
 
+def prepare(machine, folder):
+    """Leaves the machine off, with a service in its memory that waits to open a store on the card."""
+    write_flight(folder)
+    machine.run("sudo systemctl stop pvscout && sudo rm -rf /srv/flight")
+    machine.unpack(folder, "/srv/flight")
+    machine.run("sudo tee /etc/pvscout/pvscout.toml", CONFIG)
+    machine.run(f"sudo mount /dev/vdb {STORE} && sudo chown pvscout: {STORE} && sudo chmod 2770 {STORE}")
+    machine.run(f"sudo umount {STORE} && sudo install tests/system/waiting_service.py /srv")
+    settings = "--uid=pvscout --property=UMask=0007 --setenv=NUMBA_CACHE_DIR=/var/cache/pvscout/numba"
+    command = f"/srv/waiting_service.py run --config /etc/pvscout/pvscout.toml --store {STORE}"
+    machine.run(f"sudo systemd-run {settings} /opt/pvscout/bin/python {command}")
+    wait_for(lambda: machine.attempt(f"test -e {PIPE}").returncode == 0, "the service to load")
+    machine.run("sudo tee /etc/fstab", f"/dev/vdb {STORE} ext4 defaults 0 2\n")
+    machine.keep_memory()
+
+
 def test_nothing_that_was_reported_is_lost(machine, office, tmp_path):
     (broker, store), chance, reported, cuts_while_sending = office, random.Random(0), [], 0
-    write_flight(tmp_path / "flight")
-    machine.unpack(tmp_path / "flight", "/srv/flight")
-    assert follow(machine, [*install_commands("Install")[1:3], "sync"], CONFIG).returncode == 0
+    prepare(machine, tmp_path / "flight")
 
     def received():
         return files_of(each.record.file for each in store.records(FINDINGS))
 
-    for cut in range(CUTS):
-        before, log = received(), tmp_path / f"boot-{cut}.log"
-        machine.link_to(broker)
+    for cut in range(CUTS + WHOLE_BOOTS):
+        before, log = received(), tmp_path / f"run-{cut}.log"
+        machine.boot(from_memory=cut < CUTS)
+        journal = "sudo journalctl --boot --follow --lines=all --unit=pvscout --output=cat"
         with log.open("w") as output:
-            follower = "sudo journalctl --boot --follow --lines=all --unit=pvscout --output=cat"
-            machine.start(follower, stdout=output, stderr=subprocess.STDOUT)
+            command = f"sudo mount {STORE} && sudo -u pvscout cat {PIPE}" if cut < CUTS else journal
+            machine.link_to(broker, command, stdout=output, stderr=subprocess.STDOUT)
         wait_for(lambda log=log: frames_in(log.read_text()), f"the store to open and take a frame; see {log}")
         time.sleep(chance.uniform(0, 4))
         machine.cut_power()
         assert "Traceback" not in log.read_text()
         reported += frames_in(log.read_text())
         cuts_while_sending += received() != before
-        machine.boot()
 
     # A frame whose finding was lost would be taken again, since the two are stored together.
+    assert len(reported) == len(set(reported))
+    machine.boot()
     machine.link_to(broker)
     machine.run("sudo find /srv/flight -type f -delete")
-    assert len(reported) == len(set(reported)) >= CUTS
-    assert machine.run("find /var/lib/pvscout -name '*damaged*'") == ""
     wait_for(lambda: received().keys() >= set(reported), "every reported finding in the office", 900)
+    assert machine.run(f"sudo find {STORE} -name '*damaged*'") == ""
     stored = files_of(json.loads(line)["file"] for line in machine.run("pvscout findings --json").splitlines())
     assert stored.keys() >= set(reported)
     assert set(stored.values()) == set(received().values()) == {1}
     assert cuts_while_sending >= CUTS / 2
-    print(f"{CUTS} cuts, {cuts_while_sending} of them while sending; {len(reported)} findings reported, and all kept")
+    print(f"{cuts_while_sending} of the runs were sending; {len(reported)} findings were reported, and all kept")

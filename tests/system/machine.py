@@ -59,11 +59,15 @@ class Machine:
         in_root(root, "update-initramfs -u")
         for name in ("vmlinuz", "initrd.img"):
             shutil.copy(next((root / "boot").glob(f"{name}-*")), self.folder / name)
-        (self.folder / "disk").unlink(missing_ok=True)
+        for name in ("disk", "card"):
+            (self.folder / name).unlink(missing_ok=True)
         run("mke2fs", "-q", "-t", "ext4", "-d", root, self.folder / "disk", "6G")
         shutil.rmtree(root)
 
-    def boot(self):
+    def boot(self, *, from_memory=False):
+        """`from_memory` goes on from `keep_memory` in seconds. Only the card then keeps what is written."""
+        if not (card := self.folder / "card").exists():
+            run("mke2fs", "-q", "-t", "ext4", card, "1G")
         options = [
             *("-accel", "tcg,thread=multi", "-cpu", "Nehalem", "-smp", "2", "-m", "2048"),
             *("-nodefaults", "-display", "none", "-serial", "file:console.log"),
@@ -75,12 +79,21 @@ class Machine:
                 "-append",
                 _KERNEL_LINE,
             ),
-            *("-drive", "file=disk,format=raw,if=virtio", "-device", "virtio-rng-pci"),
+            *("-drive", f"file=disk,format=raw,if=virtio,snapshot={'on' if from_memory else 'off'}"),
+            *("-drive", "file=card,format=raw,if=virtio", "-device", "virtio-rng-pci", "-device", "vmgenid,guid=auto"),
+            *("-monitor", "stdio", *(("-incoming", "exec:cat memory") if from_memory else ())),
             *("-nic", f"user,model=virtio-net-pci,restrict=on,hostfwd=tcp:{HOST}:{self._port}-:22"),
         ]
         with (self.folder / "qemu.log").open("w") as log:
-            self._qemu = subprocess.Popen(["qemu-system-x86_64", *options], cwd=self.folder, stderr=log)
+            streams = {"stdin": subprocess.PIPE, "stdout": log, "stderr": log}
+            self._qemu = subprocess.Popen(["qemu-system-x86_64", *options], cwd=self.folder, **streams)
         wait_for(self._answers, f"a login; see {self.folder}/console.log")
+
+    def keep_memory(self):
+        """Switches the machine off. The card must not be mounted, so that the kernel knows nothing of what is on it."""
+        self.run("sync && sudo blockdev --flushbufs /dev/vdb")
+        self._qemu.communicate(b'migrate_set_parameter max-bandwidth 9G\nmigrate "exec:cat > memory"\nquit\n')
+        self.cut_power()
 
     def cut_power(self):
         """Whatever the machine's kernel had not yet written to its disk is lost."""
@@ -115,8 +128,9 @@ class Machine:
         command = f"sudo mkdir -p {target} && sudo tar -C {target} -x && sudo chmod -R a+rX {target} && sync"
         subprocess.run(self._ssh(command), input=archive, check=True)
 
-    def link_to(self, broker):
-        self.start("cat", "-R", f"{HOST}:{BROKER_PORT}:{HOST}:{broker.port}")
+    def link_to(self, broker, command="cat", **streams):
+        """For as long as the command runs."""
+        self.start(command, "-R", f"{HOST}:{BROKER_PORT}:{HOST}:{broker.port}", **streams)
 
     def _answers(self):
         assert self._qemu.poll() is None, (self.folder / "qemu.log").read_text()
