@@ -87,7 +87,7 @@ def test_a_hot_cell_reaches_the_office_and_the_crew_closes_its_task(machine, plu
     broker, store = office
     plugged["camera"].unplug()
     plugged["camera"] = machine.plug_in("camera /srv/scenes/hot")
-    wait_for(lambda: machine.run("pvscout findings --json"), "a finding, with no link")
+    wait_for(lambda: machine.run("sudo ls /var/lib/pvscout/evidence || true"), "a finding's picture, with no link")
     machine.link_to(broker)
     [finding] = [each.record for each in wait_for(lambda: list(store.records(FINDINGS)), "the finding in the office")]
     assert (finding.kind, finding.irradiance) == ("cell", IRRADIANCE)
