@@ -38,11 +38,19 @@ def test_a_dismissal_takes_the_task_along_and_holds_until_the_fault_is_worse(wor
     assert state(drone) == state(world.office) == (False, 0)
     for rise, expected in ((CLASS_2, (False, 0)), (CLASS_2 + 10, (True, 1)), (CLASS_2, (True, 1))):
         world.wait(30)
-        sets_off_the_buzzer = bool(drone.survey(rise))
+        drone.survey(rise)
         drone.sync()
-        assert sets_off_the_buzzer == expected[0]
         assert state(drone) == state(world.office) == expected
     assert drone.findings[0].verdict_note == world.office.findings[0].verdict_note == "a bird's nest"
+
+
+def test_a_dismissed_finding_is_no_news_in_a_close_up_until_it_is_worse(world):
+    drone = world.drone()
+    assert drone.survey(CLASS_2, close_up=True)
+    say(drone, "dismissed")
+    for rise, sets_off_the_buzzer in ((CLASS_2, False), (CLASS_2 + 10, True)):
+        world.wait(30)
+        assert bool(drone.survey(rise, close_up=True)) == sets_off_the_buzzer
 
 
 def test_a_dismissal_does_not_hide_a_danger_that_its_giver_had_not_heard_of(world, drone):

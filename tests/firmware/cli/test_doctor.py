@@ -74,9 +74,13 @@ FIX, NO_FIX = position(10**8, 10**8), position(0, 0)
 @pytest.mark.parametrize(
     ("messages", "settings", "expected"),
     [
-        ([attitude(), FIX], {}, {"pitch": -90, "aimed_by": "fixed mount"}),
+        ([attitude(), FIX], {}, {"pitch": pytest.approx(-90), "aimed_by": "fixed mount"}),
         ([level_gimbal(154), attitude(), FIX], {"pitch": -80}, {"aimed_by": "fixed mount", "gimbals_heard": [154]}),
-        ([level_gimbal(154), attitude(), FIX], {"pitch": -80, "gimbal": 154}, {"pitch": 0, "aimed_by": "gimbal 154"}),
+        (
+            [level_gimbal(154), attitude(), FIX],
+            {"pitch": -80, "gimbal": 154},
+            {"pitch": pytest.approx(0), "aimed_by": "gimbal 154"},
+        ),
         ([FIX], {}, "no attitude"),
         ([attitude(), NO_FIX], {}, "no GPS fix"),
         ([gimbal(64, failures=8), attitude(), FIX], {}, "gimbal 154 has failed"),
@@ -92,4 +96,4 @@ def test_a_pose_is_ok_only_when_it_is_whole(tmp_path, monkeypatch, messages, set
     if isinstance(expected, str):
         assert (checkup.ok, expected in checkup.problem) == (False, True), checkup
     else:
-        assert {key: checkup.reading[key] for key in expected} == pytest.approx(expected)
+        assert {key: checkup.reading[key] for key in expected} == expected

@@ -81,7 +81,7 @@ def test_one_config_serves_every_command_and_stdout_is_json_lines(tmp_path, writ
     assert {line["type"] for line in lines("plan")} == {"event", "cost", "total"}
     assert lines("report", "--out", "report") == [{"page": f"report{os.sep}index.html"}]
     written = {path.name for path in (tmp_path / "report").iterdir()}
-    assert written == {"index.html", "findings.csv", "tasks.csv", "findings.geojson"}
+    assert written == {"index.html", "findings.csv", "tasks.csv", "findings.geojson", "tasks.kml", "tasks.gpx"}
     assert not (tmp_path / "data").exists()
 
 

@@ -50,7 +50,7 @@ def test_a_finding_is_reached_from_the_map_and_dismissed_with_one_tap(phone, ser
     phone.wait_for_selector("[value=dismissed][aria-pressed=true]")
     assert store.record(FINDINGS, store.device_id, "f-0").is_dismissed
     phone.get_by_role("link", name="Tasks").tap()
-    phone.wait_for_url("**/tasks")
+    phone.wait_for_url("**/tasks*")
     assert phone.locator(".list li").count() == 1
 
 
@@ -70,7 +70,7 @@ def test_a_task_is_assigned_noted_and_closed_in_spanish_and_text_stays_text(phon
     phone.goto(url)
     phone.get_by_text("Español").tap()
     phone.get_by_role("link", name="Tareas", exact=True).tap()
-    phone.wait_for_url("**/tasks")
+    phone.wait_for_url("**/tasks*")
     phone.locator(".list a").tap()
     phone.get_by_label("Asignada a").fill("<b>Ana")
     phone.get_by_label("Nota").fill(MARKUP)
@@ -81,7 +81,7 @@ def test_a_task_is_assigned_noted_and_closed_in_spanish_and_text_stays_text(phon
     assert (before.status, before.assignee, before.note) == ("assigned", "<b>Ana", MARKUP)
 
     phone.get_by_text("Marcar como hecha").tap()
-    phone.wait_for_url("**/tasks")
+    phone.wait_for_url("**/tasks*")
     [after] = (each.record for each in store.records(TASKS))
     assert (after.status, after.noted_at) == ("done", before.noted_at)
     for path in ("", "map", "findings", "tasks?past", f"finding?device={store.device_id}&id=f-1"):
