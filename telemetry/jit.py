@@ -14,22 +14,23 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import is_jitted
+from numba.extending import is_jitted, register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # NumPy's error model drops the check for division by zero, which would keep loops from vectorising.
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _CONSTANTS = (int, float, complex, str, bytes, tuple, np.ndarray, np.generic)
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 _log = logging.getLogger(__name__)
 _failures: set[type] = set()
+_parts: set[Callable[..., Any]] = set()
 
 
 def kernel(function: _Function) -> _Function:
@@ -38,6 +39,12 @@ def kernel(function: _Function) -> _Function:
     with _or_without_cache(), suppress(RuntimeError):  # There is no writable place.
         compiled._cache = _SealedCache(function, compiled._cache)
     return cast(_Function, compiled)
+
+
+def part(function: _Function) -> _Function:
+    """For a function that only kernels call. It needs no entry from Python, which takes longer to compile than most."""
+    _parts.add(function)
+    return cast(_Function, register_jitable(**_OPTIONS)(function))
 
 
 @contextmanager
@@ -123,6 +130,8 @@ def _ingredients(function: Any, seen: set[Any]) -> Iterator[Any]:
                 yield pickle.dumps(value)
             elif is_jitted(value) and value.py_func not in seen:
                 yield from _ingredients(value.py_func, seen)
+            elif isinstance(value, FunctionType) and value in _parts and value not in seen:
+                yield from _ingredients(value, seen)
 
 
 def _with_nested(code: CodeType) -> Iterator[CodeType]:

@@ -10,7 +10,7 @@ import pytest
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).resolve().parents[1]
-INNER = "from telemetry.jit import kernel\nGAIN = {gain}\n@kernel\ndef inner(x):\n    return x + {offset}\n"
+INNER = "from telemetry.jit import kernel, part\nGAIN = {gain}\n@{inner}\ndef inner(x):\n    return x + {offset}\n"
 OUTER = """
 from inner import GAIN, inner, kernel
 @kernel
@@ -24,8 +24,8 @@ FULL_DISK = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 10
 
 @pytest.fixture
 def start(tmp_path):
-    def start(gain=2, offset=3, before="", numba="", warnings=0):
-        (tmp_path / "inner.py").write_text(numba + "\n" + INNER.format(gain=gain, offset=offset))
+    def start(gain=2, offset=3, before="", numba="", warnings=0, inner="kernel"):
+        (tmp_path / "inner.py").write_text(numba + "\n" + INNER.format(gain=gain, offset=offset, inner=inner))
         (tmp_path / "outer.py").write_text(OUTER.format(before=before))
         places = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"], str(tmp_path / "cache"))
         environment = os.environ | places | {"PYTHONPATH": str(ROOT)}
@@ -51,6 +51,11 @@ def test_a_damaged_cache_is_healed(start, tmp_path):
 def test_a_change_in_another_file_reaches_the_kernel(start, tmp_path):
     assert [start(), start(gain=3), start(gain=3, offset=4)] == ["8 compiled", "12 compiled", "15 compiled"]
     assert len(list(tmp_path.glob("cache/*/*"))) == 2
+
+
+def test_a_change_in_a_part_reaches_the_kernel(start):
+    results = [start(offset=offset, inner="part") for offset in (3, 3, 4)]
+    assert results == ["8 compiled", "8 loaded", "10 compiled"]
 
 
 def test_a_full_disk_leaves_nothing_behind(start, tmp_path):

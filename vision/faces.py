@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vision.heat import Field
-from vision.jit import kernel
+from vision.jit import kernel, part
 from vision.quads import Points
 
 # From (u, v) to the frame: x = (a u + b v + c) / (g u + h v + 1), and y likewise with d, e and f.
@@ -38,7 +38,7 @@ def even_places(across: int, along: int) -> Points:
 PLACES_3X3 = even_places(3, 3)
 
 
-@kernel
+@part
 def perspective_of(corners: Points) -> Perspective:
     x0, x1, x2, x3 = corners[0, 0], corners[1, 0], corners[2, 0], corners[3, 0]
     y0, y1, y2, y3 = corners[0, 1], corners[1, 1], corners[2, 1], corners[3, 1]
@@ -49,7 +49,7 @@ def perspective_of(corners: Points) -> Perspective:
     return x1 - x0 + g * x1, x3 - x0 + h * x3, x0, y1 - y0 + g * y1, y3 - y0 + h * y3, y0, g, h
 
 
-@kernel
+@part
 def project(view: Perspective, u: float, v: float) -> tuple[float, float]:
     """NaN for a place beyond the horizon."""
     a, b, c, d, e, f, g, h = view
@@ -70,12 +70,12 @@ def sample_faces(values: Field, modules: Points, places: Points) -> Field:
     return samples
 
 
-@kernel
+@part
 def is_inside(field: NDArray[Any], x: float, y: float) -> bool:
     return bool(0 <= x < field.shape[1] and 0 <= y < field.shape[0])
 
 
-@kernel
+@part
 def sample_at(values: Field, x: float, y: float) -> float:
     height, width = values.shape
     # Written so that NaN, from a figure with no area, also lands inside the frame.
@@ -101,7 +101,7 @@ def paint_faces(numbers: NDArray[np.int32], modules: Points, first: int) -> None
         paint_face(numbers, modules[module], first + module)
 
 
-@kernel
+@part
 def paint_face(field: NDArray[np.int32], corners: Points, value: int) -> None:
     height, width = field.shape
     top = min(corners[0, 1], corners[1, 1], corners[2, 1], corners[3, 1], height)

@@ -3,8 +3,9 @@
 It suits a frame cropped to the modules. Otsu always splits something, so on an uncropped frame it marks the ground.
 """
 
+import struct
 from collections.abc import Iterable
-from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from vision.jit import kernel
 from vision.labelling import bounding_boxes, label_runs
-from vision.otsu import histogram, otsu_threshold
+from vision.otsu import large_histogram, otsu_threshold
 from vision.results import Box
 
 _WINDOW = 8
@@ -24,16 +25,16 @@ class PaleSpot(NamedTuple):
     box: Box
 
 
-_new_box, _new_spot = partial(tuple.__new__, Box), partial(tuple.__new__, PaleSpot)
-
-
 def hsv_hotspots(bgr: NDArray[np.uint8]) -> list[PaleSpot]:
     """The pale regions of an 8-bit BGR picture that do not touch its border, in reading order."""
     if bgr.dtype != np.uint8 or bgr.ndim != 3 or bgr.shape[2] != 3:
         raise ValueError(f"expected an 8-bit BGR picture, not {bgr.dtype} of shape {bgr.shape}")
-    boxes = _inner_boxes(np.ascontiguousarray(bgr).reshape(-1), *bgr.shape[:2])
+    saturation = _saturation(np.ascontiguousarray(bgr).reshape(-1))
+    threshold = np.uint8(otsu_threshold(large_histogram(saturation)))
+    mask = _mostly_pale(saturation.reshape(bgr.shape[:2]), threshold)
+    rows = struct.iter_unpack("4i", _off_the_border(bounding_boxes(*label_runs(mask)), *mask.shape).tobytes())
     # With hundreds of spots a frame, the tuples' own constructors would cost as much as the image processing.
-    return list(map(_new_spot, zip(map(_new_box, boxes.tolist()))))
+    return list(map(tuple.__new__, repeat(PaleSpot), zip(map(tuple.__new__, repeat(Box), rows))))
 
 
 def count_by_panel(boxes: Iterable[Box], shape: tuple[int, ...], grid: tuple[int, int]) -> list[list[int]]:
@@ -47,13 +48,13 @@ def count_by_panel(boxes: Iterable[Box], shape: tuple[int, ...], grid: tuple[int
 
 
 @kernel
-def _inner_boxes(bgr: NDArray[np.uint8], height: int, width: int) -> NDArray[np.int32]:
-    saturation = _saturation(bgr)
-    threshold = otsu_threshold(histogram(saturation))
-    boxes = bounding_boxes(*label_runs(_mostly_pale(saturation.reshape(height, width), np.uint8(threshold))))
-    x, y = boxes[:, 0], boxes[:, 1]
-    inner: NDArray[np.int32] = boxes[(x > 0) & (y > 0) & (x + boxes[:, 2] < width) & (y + boxes[:, 3] < height)]
-    return inner
+def _off_the_border(boxes: NDArray[np.int32], height: int, width: int) -> NDArray[np.int32]:
+    count = 0
+    for box in range(len(boxes)):
+        x, y, across, down = boxes[box, 0], boxes[box, 1], boxes[box, 2], boxes[box, 3]
+        boxes[count, 0], boxes[count, 1], boxes[count, 2], boxes[count, 3] = x, y, across, down
+        count += x > 0 and y > 0 and x + across < width and y + down < height
+    return boxes[:count]
 
 
 @kernel
@@ -75,15 +76,15 @@ def _mostly_pale(saturation: NDArray[np.uint8], threshold: np.uint8) -> NDArray[
     mask = np.empty((height, width), np.uint8)
     padded = np.zeros(width + _WINDOW, np.uint8)
     columns = padded[_BEFORE:]
-    for y in range(-_AFTER, height):
-        if y + _AFTER < height:
-            entering = saturation[y + _AFTER]
-            for x in range(width):
-                columns[x] += entering[x] <= threshold
-        if y > _BEFORE:
-            leaving = saturation[y - _BEFORE - 1]
-            for x in range(width):
-                columns[x] -= leaving[x] <= threshold
+    nothing = np.uint8(0)
+    for y in range(-_AFTER, height if height else -_AFTER):
+        entering, enters = saturation[min(y + _AFTER, height - 1)], np.uint8(y + _AFTER < height)
+        leaving, leaves = saturation[max(y - _BEFORE - 1, 0)], np.uint8(y > _BEFORE)
+        for x in range(width):
+            change = (enters if entering[x] <= threshold else nothing) - (
+                leaves if leaving[x] <= threshold else nothing
+            )
+            columns[x] = np.uint8(columns[x] + change)
         if y >= 0:
             row = mask[y]
             for x in range(width):

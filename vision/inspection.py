@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from vision.causes import Causes
 from vision.comparison import ComparedFaces
+from vision.compiling import Use, load_kernels
 from vision.cropped import take_grid
 from vision.explained import explain, module_numbers
 from vision.heat import WARMEST, Heat, to_heat
@@ -35,6 +36,7 @@ def inspect(
     `grid` says that the frame is cropped to that many rows and columns of modules. `palette` is a picture's palette,
     by name or as BGR colours from cold to hot; without it the palette is recognised.
     """
+    load_kernels({Use.FRAMES, Use.PICTURES} if image.dtype == np.uint8 else {Use.FRAMES})
     heat = to_heat(image, palette)
     if heat is None:
         return Inspection(thermal=False)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.jit import kernel
+from vision.jit import kernel, part
 
 # The columns of a table of runs. STOP is one past the last pixel.
 ROW, START, STOP, LABEL = range(4)
@@ -13,7 +13,7 @@ ROW, START, STOP, LABEL = range(4)
 def label_runs(mask: NDArray[np.uint8]) -> tuple[NDArray[np.int32], int]:
     """The runs of a mask of 0 and 1, and the number of regions. Labels count from 0 in reading order."""
     runs = _find_runs(mask)
-    parents = np.arange(len(runs))
+    parents = _each_its_own(len(runs))
     above = 0
     for run in range(len(runs)):
         row, start, stop = runs[run, ROW], runs[run, START], runs[run, STOP]
@@ -38,24 +38,19 @@ def label_runs(mask: NDArray[np.uint8]) -> tuple[NDArray[np.int32], int]:
 def bounding_boxes(runs: NDArray[np.int32], count: int) -> NDArray[np.int32]:
     """A row of x, y, width and height for each region."""
     boxes = np.zeros((count, 4), np.int32)
-    left, top, right, bottom = boxes[:, 0], boxes[:, 1], boxes[:, 2], boxes[:, 3]
     for run in range(len(runs)):
-        label = runs[run, LABEL]
-        if bottom[label] == 0:
-            left[label], top[label] = runs[run, START], runs[run, ROW]
-        left[label] = min(left[label], runs[run, START])
-        right[label] = max(right[label], runs[run, STOP])
-        bottom[label] = runs[run, ROW] + 1
-    for label in range(count):
-        right[label] -= left[label]
-        bottom[label] -= top[label]
+        box, row, start, stop = boxes[runs[run, LABEL]], runs[run, ROW], runs[run, START], runs[run, STOP]
+        if box[3] == 0:
+            box[0], box[1] = start, row
+        left, right = min(box[0], start), max(box[0] + box[2], stop)
+        box[0], box[2], box[3] = left, right - left, row + 1 - box[1]
     return boxes
 
 
 @kernel
 def label_linked(count: int, firsts: NDArray[np.int64], seconds: NDArray[np.int64]) -> NDArray[np.int64]:
     """For each of `count` things, the first one that it is linked to by a chain of pairs."""
-    parents = np.arange(count)
+    parents = _each_its_own(count)
     for pair in range(len(firsts)):
         first, second = _root(parents, firsts[pair]), _root(parents, seconds[pair])
         parents[max(first, second)] = min(first, second)
@@ -64,33 +59,47 @@ def label_linked(count: int, firsts: NDArray[np.int64], seconds: NDArray[np.int6
     return parents
 
 
-@kernel
+@part
 def _find_runs(mask: NDArray[np.uint8]) -> NDArray[np.int32]:
     height, width = mask.shape
     runs = np.empty((height * ((width + 1) // 2), 4), np.int32)
     edges = np.zeros(width // 8 * 8 + 8, np.uint8)
     words, inner_edges = edges.view(np.uint64), edges[1:]
-    places = np.empty(edges.size + 1, np.int32)
+    places, busy = np.empty(edges.size + 1, np.int32), np.empty(words.size, np.int32)
     count = 0
     for y in range(height if width else 0):
         row, shifted = mask[y], mask[y, 1:]
         edges[0], edges[width] = row[0] != 0, row[width - 1] != 0
+        any_edge = np.uint8(edges[0])
         for x in range(width - 1):
-            inner_edges[x] = (row[x] != 0) != (shifted[x] != 0)
-        # Edges are rare, so eight pixels are passed over at a time.
-        found = np.uint64(0)
+            inner_edges[x] = edge = np.uint8((row[x] != 0) != (shifted[x] != 0))
+            any_edge |= edge
+        if not any_edge:
+            continue
+        # Edges are rare, so eight pixels are passed over at a time. A branch here would mostly be guessed wrong.
+        busy_count = found = np.uint64(0)
         for word in range(words.size):
-            if words[word]:
-                for byte in range(8):
-                    places[found] = 8 * word + byte
-                    found += edges[np.uint64(8 * word + byte)]
+            busy[busy_count] = word
+            busy_count += np.uint8(words[word] != 0)
+        for word in busy[:busy_count]:
+            for byte in range(8):
+                places[found] = 8 * word + byte
+                found += edges[np.uint64(8 * word + byte)]
         for pair in range(int(found) // 2):
             runs[count, ROW], runs[count, START], runs[count, STOP] = y, places[2 * pair], places[2 * pair + 1]
             count += 1
     return runs[:count]
 
 
-@kernel
+@part
+def _each_its_own(count: int) -> NDArray[np.int64]:
+    parents = np.empty(count, np.int64)
+    for thing in range(count):
+        parents[thing] = thing
+    return parents
+
+
+@part
 def _root(parents: NDArray[np.int64], run: int) -> int:
     while parents[run] != run:
         parents[run] = parents[parents[run]]

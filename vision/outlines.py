@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vision.faces import FACE
-from vision.jit import kernel
+from vision.jit import kernel, part
 from vision.quads import Points, short_side_first, sizes_of
 
 CELLS_ACROSS = 6
@@ -115,7 +115,7 @@ def are_alike(figures: Points, others: Points, chosen: NDArray[np.int64]) -> NDA
     return alike
 
 
-@kernel
+@part
 def _side(corners: Points, axis: int) -> tuple[float, float]:
     """The mean of the two sides along which u (axis 0) or v grows."""
     start, end = 3 - 2 * axis, 1 + 2 * axis
@@ -132,7 +132,7 @@ def _touching(corners: Points, centres: Points, neighbours: NDArray[np.int64]) -
             dx, dy = centres[other, 0] - centres[own, 0], centres[other, 1] - centres[own, 1]
             u, v = (dx * vy - dy * vx) / (ux * vy - uy * vx), (dy * ux - dx * uy) / (ux * vy - uy * vx)
             if max(abs(u), abs(v)) < 1 + SAME_SIZE and min(abs(u), abs(v)) < SAME_SIZE:
-                pairs[count] = own, other, round(u), round(v)
+                pairs[count, 0], pairs[count, 1], pairs[count, 2], pairs[count, 3] = own, other, round(u), round(v)
                 count += 1
     return pairs[:count]
 
@@ -151,12 +151,18 @@ def grid_outlines(shape: tuple[int, ...], grid: tuple[int, int]) -> Outlines:
     return Outlines(corners, every, every, np.zeros(len(corners), np.int64), places)
 
 
-@kernel
 def nearest_points(points: Points, count: int) -> NDArray[np.int64]:
-    """The nearest others to each point. A sweep up and down from it stops once no nearer one can follow."""
-    count = max(0, min(count, len(points) - 1))
-    nearest, distances = np.zeros((len(points), count), np.int64), np.empty(count)
-    order = np.argsort(points[:, 1])
+    """The nearest others to each point."""
+    nearest = np.zeros((len(points), max(0, min(count, len(points) - 1))), np.int64)
+    _sweep(points, points[:, 1].argsort(kind="stable"), nearest)
+    return nearest
+
+
+@kernel
+def _sweep(points: Points, order: NDArray[np.int64], nearest: NDArray[np.int64]) -> None:
+    """Up and down from each point, in the `order` of y, until no nearer one can follow."""
+    count = nearest.shape[1]
+    distances = np.empty(count)
     for rank in range(len(order) if count else 0):
         own, distances[:] = order[rank], np.inf
         for step, end in ((-1, -1), (1, len(order))):
@@ -171,4 +177,3 @@ def nearest_points(points: Points, count: int) -> NDArray[np.int64]:
                         distances[place + 1], nearest[own, place + 1] = distances[place], nearest[own, place]
                 if place < count:
                     distances[place], nearest[own, place] = dx * dx + dy * dy, order[other]
-    return nearest

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vision.heat import Field
-from vision.jit import kernel
+from vision.jit import kernel, part
 from vision.labelling import LABEL, ROW, START, STOP, bounding_boxes
 
 Points = NDArray[np.float64]
@@ -24,7 +24,7 @@ def fit_quads(odds: Field, runs: NDArray[np.int32], count: int) -> tuple[Points,
     points, ends = _edge_points(odds, runs, count)
     quads, misfits = np.empty((count, 4, 2)), np.empty(count)
     for region in range(count):
-        edge = points[ends[region] : ends[region + 1]]
+        edge = points[2 * ends[region] : 2 * ends[region + 1]]
         _rectangle(edge, quads[region])
         for _ in range(2):
             misfits[region] = _refine(edge, quads[region], 0.0)
@@ -36,7 +36,7 @@ def fit_quads(odds: Field, runs: NDArray[np.int32], count: int) -> tuple[Points,
     return quads, misfits
 
 
-@kernel
+@part
 def sides_of(corners: Points) -> tuple[float, float]:
     """The mean length of the first and third side, and of the other two."""
     first = second = 0.0
@@ -65,13 +65,17 @@ def short_side_first(quads: Points) -> Points:
     return np.asarray(quads[np.arange(len(quads))[:, None], (first[:, None] + np.arange(4)) % 4])
 
 
-@kernel
+@part
 def _edge_points(odds: Field, runs: NDArray[np.int32], count: int) -> tuple[Points, NDArray[np.int64]]:
-    """Where the log-odds cross zero at the ends of each region's rows and columns. Holes in it do not count."""
+    """Where the log-odds cross zero at the ends of each region's rows and columns. Holes in it do not count.
+
+    There are two points for each such line, and each region's lines begin where the last one's end.
+    """
     height, width = odds.shape
     boxes = bounding_boxes(runs, count)
     ends = np.zeros(count + 1, np.int64)
-    ends[1:] = np.cumsum(boxes[:, 2] + boxes[:, 3])
+    for region in range(count):
+        ends[region + 1] = ends[region] + boxes[region, 2] + boxes[region, 3]
     first, last = np.full(ends[-1], width + height), np.full(ends[-1], -1)
     for run in range(len(runs)):
         y, start, stop, region = runs[run, ROW], runs[run, START], runs[run, STOP], runs[run, LABEL]
@@ -81,7 +85,7 @@ def _edge_points(odds: Field, runs: NDArray[np.int32], count: int) -> tuple[Poin
             first[column], last[column] = min(first[column], y), y
     points = np.empty((2 * ends[-1], 2))
     for region in range(count):
-        left, top, across, _ = boxes[region]
+        left, top, across = boxes[region, 0], boxes[region, 1], boxes[region, 2]
         for line in range(ends[region], ends[region + 1]):
             place = line - ends[region]
             for end, step, reach in ((0, -1, first[line]), (1, 1, last[line])):
@@ -91,15 +95,15 @@ def _edge_points(odds: Field, runs: NDArray[np.int32], count: int) -> tuple[Poin
                 beyond = odds[y + dy, x + dx] if 0 <= x + dx < width and 0 <= y + dy < height else -odds[y, x]
                 share = _crossing(odds[y, x], beyond)
                 points[2 * line + end, 0], points[2 * line + end, 1] = x + 0.5 + dx * share, y + 0.5 + dy * share
-    return points, 2 * ends
+    return points, ends
 
 
-@kernel
+@part
 def _crossing(inside: float, outside: float) -> float:
     return inside / (inside - outside) if inside > 0 >= outside else 0.5
 
 
-@kernel
+@part
 def _rectangle(edge: Points, corners: Points) -> None:
     """The rectangle around the points that lies along their longest axis."""
     x, y = _mean(edge)
@@ -118,7 +122,7 @@ def _rectangle(edge: Points, corners: Points) -> None:
         corners[corner, 0], corners[corner, 1] = x + along * cos - across * sin, y + along * sin + across * cos
 
 
-@kernel
+@part
 def _rough_corners(edge: Points, corners: Points) -> None:
     """The longest diagonal, and the points farthest from it on either side."""
     x, y = _mean(edge)
@@ -132,7 +136,7 @@ def _rough_corners(edge: Points, corners: Points) -> None:
         x, y = corners[0, 0], corners[0, 1]
 
 
-@kernel
+@part
 def _mean(points: Points) -> tuple[float, float]:
     x = y = 0.0
     for point in range(len(points)):
@@ -140,7 +144,7 @@ def _mean(points: Points) -> tuple[float, float]:
     return x / len(points), y / len(points)
 
 
-@kernel
+@part
 def _refine(edge: Points, corners: Points, turn: float) -> float:
     """Shift each side onto its nearest points, and `turn` it (1) or not (0). Returns their mean distance before."""
     sides = np.empty((4, 3))  # Direction and length.
@@ -162,22 +166,22 @@ def _refine(edge: Points, corners: Points, turn: float) -> float:
                 sums[nearest, term] += value
     lines = np.empty((4, 4))  # A point and a direction.
     for side in range(4):
-        n, s, ss, o, so = sums[side]
+        n, s, ss, o, so = sums[side, 0], sums[side, 1], sums[side, 2], sums[side, 3], sums[side, 4]
         slope = turn * (so - s * o / (n + 1e-9)) / (ss - s * s / (n + 1e-9) + 0.02)
         shift = (o - slope * s) / (n + 1e-9) - slope / 2
-        ux, uy, length = sides[side]
+        ux, uy, length = sides[side, 0], sides[side, 1], sides[side, 2]
         lines[side, 0], lines[side, 1] = corners[side, 0] + shift * uy, corners[side, 1] - shift * ux
         lines[side, 2], lines[side, 3] = ux + slope * uy / length, uy - slope * ux / length
     meet(lines, corners)
     return misfit / len(edge)
 
 
-@kernel
+@part
 def meet(lines: Points, corners: Points) -> None:
     """Move each corner to where its line, a point and a direction, meets the one before; unless they are parallel."""
     for side in range(4):
-        x, y, dx, dy = lines[side]
-        px, py, pdx, pdy = lines[side - 1]
+        x, y, dx, dy = lines[side, 0], lines[side, 1], lines[side, 2], lines[side, 3]
+        px, py, pdx, pdy = lines[side - 1, 0], lines[side - 1, 1], lines[side - 1, 2], lines[side - 1, 3]
         turn = pdx * dy - pdy * dx
         if turn > 0.2:
             reach = ((x - px) * dy - (y - py) * dx) / turn

@@ -1,8 +1,8 @@
 """Which pixels are PV surface, module, fault or glint, by a small network."""
 
 import math
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.resources import files
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vision.heat import Field, Heat
-from vision.jit import kernel
+from vision.jit import kernel, part
 from vision.medians import median
 
 BLOCK = 4  # The network takes and gives blocks of this many pixels a side, as channels.
@@ -31,7 +31,7 @@ _DETAIL = slice(16, 32)
 _CORE, _FAULT, _SURFACE, _GLINT, _WIDTH = (slice(0, 16), 40), (slice(16, 32), 41), slice(32, 36), slice(36, 40), 42
 _WIDTH_UNIT = 16
 
-_per_thread = threading.local()
+_idle_networks: list[cv2.dnn.Net] = []
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +71,10 @@ def _look(values: Field, zoom: float) -> tuple[Field, Field, Field]:
     size = [max(1, round(side * zoom / _STRIDE)) * _STRIDE for side in values.shape[::-1]]
     interpolation = cv2.INTER_AREA if zoom < 1 else cv2.INTER_LINEAR
     small = np.asarray(cv2.resize(values, size, interpolation=interpolation), np.float32)
-    network, inputs = _network(), _to_blocks(features(small, mirrored_sample))
-    network.setInput(inputs[None])
-    return small, inputs, np.asarray(network.forward()[0], np.float32)
+    inputs = _to_blocks(features(small, mirrored_sample))
+    with _network() as network:
+        network.setInput(inputs[None])
+        return small, inputs, np.asarray(network.forward()[0], np.float32)
 
 
 def mirrored_sample(field: Field) -> Field:
@@ -96,19 +97,22 @@ def features(heat: Field, sample: Callable[[Field], Field]) -> Field:
     return layers
 
 
-@kernel
+@part
 def core_margin(width: float) -> float:
     """How far a module's core lies inside its outline, in the maps' pixels. It keeps neighbours' cores apart."""
     return 0.6 + 0.035 * width
 
 
-def _network() -> cv2.dnn.Net:
-    """A network keeps its buffers, so each thread has its own."""
-    if not hasattr(_per_thread, "network"):
+@contextmanager
+def _network() -> Iterator[cv2.dnn.Net]:
+    """A network keeps its buffers, so it serves one thread at a time. Another is made only if all are in use."""
+    try:
+        network = _idle_networks.pop()
+    except IndexError:
         model = files("vision").joinpath("models/segmenter.onnx").read_bytes()
-        _per_thread.network = cv2.dnn.readNetFromONNX(np.frombuffer(model, np.uint8))
-    network: cv2.dnn.Net = _per_thread.network
-    return network
+        network = cv2.dnn.readNetFromONNX(np.frombuffer(model, np.uint8))
+    yield network
+    _idle_networks.append(network)
 
 
 @kernel

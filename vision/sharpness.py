@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.jit import kernel
+from vision.jit import kernel, part
 
 MAX_BLUR = 4.2  # Pixels. Sharp frames measure 1.6 to 4.
 
@@ -46,7 +46,7 @@ def _width_along(values: NDArray[Any], dx: int, dy: int) -> float:
     return min(heights / steps, _REACH) if count >= _MIN_LINES else 0.0
 
 
-@kernel
+@part
 def _read_line(values: NDArray[Any], share: float, dx: int, dy: int, line: NDArray[np.float32]) -> int:
     """Fills `line` with the known pixels on a line that crosses the frame's diagonal at `share`, and counts them."""
     rows, columns = values.shape

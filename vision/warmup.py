@@ -1,11 +1,13 @@
 """Everything that a first frame would wait for, done beforehand."""
 
+import threading
 from collections.abc import Iterator
 
 import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from vision.compiling import Use, load_kernels
 from vision.heat import Field
 from vision.hsv import hsv_hotspots
 from vision.inspection import inspect
@@ -17,11 +19,14 @@ _HEIGHT, _WIDTH = 256, 320
 _MODULE_HEIGHT, _MODULE_WIDTH = 40, 24
 
 
-def warm_up(*, pictures: bool = True) -> None:
+def warm_up(*, pictures: bool = True, stop: threading.Event | None = None) -> None:
     """Compile or load the kernels and both networks. Without `pictures`, only what frames of temperatures need.
 
-    Call it from the thread that will inspect, since each thread has its own copy of one network.
+    Setting `stop` breaks the compiling off.
     """
+    load_kernels(set(Use) if pictures else {Use.FRAMES, Use.BLUR}, stop)
+    if stop and stop.is_set():
+        return
     scene = _scene()
     blur_width(scene)
     inspect(scene)

@@ -86,7 +86,7 @@ def _options(
 
 
 class _CompilingNotice(logging.Handler):
-    """Explains the first run's wait once, however many kernels it compiles."""
+    """Explains the first run's wait once, however many kernels it compiles, and then shows the progress."""
 
     _said = False
 
@@ -94,6 +94,8 @@ class _CompilingNotice(logging.Handler):
         if not self._said:
             self._said = True
             warn("Compiling for this machine, which can take a minute or more. Later runs skip it.")
+        elif record.name == "vision.compiling":
+            warn(f"Compiling for this machine: {record.getMessage()}")
 
 
 def main() -> None:
@@ -101,7 +103,7 @@ def main() -> None:
     sys.modules.setdefault("scipy.linalg.cython_blas", None)  # type: ignore[arg-type]
     logging.basicConfig(format="%(message)s", level=logging.WARNING)
     notice = _CompilingNotice()
-    for logger in map(logging.getLogger, ("vision.jit", "telemetry.jit")):
+    for logger in map(logging.getLogger, ("vision.compiling", "vision.jit", "telemetry.jit")):
         logger.setLevel(logging.INFO)
         logger.addHandler(notice)
         logger.propagate = False

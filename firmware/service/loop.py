@@ -21,13 +21,13 @@ from firmware.service.page import ServicePage
 from firmware.service.pauses import Pauses
 from firmware.service.replay import Done, Replay, given_up
 from firmware.service.signals import Signals
-from firmware.service.startup import warm_up
 from firmware.service.tally import Counts
 from firmware.service.worker import Worker
 from firmware.thermal import FrameResult, Inspector, Recorder
 from firmware.web import Health, Live
 from sync import Store, StoreError
 from telemetry import Fault
+from vision import warm_up
 
 _IDLE_SECONDS = {True: 0.02, False: 0.25}  # With and without a live camera.
 _CHECK_EVERY, _TALLY_EVERY = 1.0, 600.0  # Seconds.
@@ -90,7 +90,7 @@ class Service:
         """Until `stop` is set or, with `once`, until no frame is waiting."""
         if self._devices.camera or self._devices.folder:
             self._notifier.extend_start(_COMPILE_TIME)
-            warm_up(stop, pictures=not self._devices.camera)
+            warm_up(pictures=not self._devices.camera, stop=stop)
         gc.freeze()  # What is loaded stays, so the collector need never walk it.
         gc.enable()
         if stop.is_set():

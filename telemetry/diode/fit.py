@@ -11,7 +11,7 @@ import numpy as np
 
 from telemetry.diode.model import SILICON_BAND_GAP, STC_KELVIN, Diode, saturation_growth
 from telemetry.inputs import Datasheet
-from telemetry.jit import kernel
+from telemetry.jit import kernel, part
 from telemetry.physics import STC_IRRADIANCE, STC_TEMPERATURE
 
 _Points = tuple[float, float, float, float]  # Vmp, Imp, Voc, Isc
@@ -57,7 +57,7 @@ def _fit(points: _Points, slope: float, warm_voc: float) -> tuple[float, float, 
     return light, dark, series, leak, low, SILICON_BAND_GAP - math.log(1 - surplus / through_diode) / gain
 
 
-@kernel
+@part
 def _series_resistance(points: _Points, thermal: float) -> float:
     """The Rs that puts the peak of power at Vmp; zero if it would be negative."""
     v_mp, i_mp, v_oc = points[:3]
@@ -70,7 +70,7 @@ def _series_resistance(points: _Points, thermal: float) -> float:
     return low
 
 
-@kernel
+@part
 def _through_points(points: _Points, thermal: float, series: float) -> tuple[float, float, float]:
     """IL, I0 and 1/Rsh of the curve through short circuit, the maximum-power point and open circuit."""
     v_mp, i_mp, v_oc, i_sc = points
@@ -84,7 +84,7 @@ def _through_points(points: _Points, thermal: float, series: float) -> tuple[flo
     return diode - dark + leak * v_oc, dark, leak
 
 
-@kernel
+@part
 def _warm_current(light: float, dark: float, leak: float, thermal: float, voltage: float) -> float:
     """The current left over at a junction voltage, a little above 25 °C: zero at the warm Voc."""
     kelvin = STC_KELVIN + _WARMING

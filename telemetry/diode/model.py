@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from telemetry.inputs import Array
-from telemetry.jit import kernel
+from telemetry.jit import kernel, part
 from telemetry.physics import STC_IRRADIANCE, STC_TEMPERATURE, ZERO_CELSIUS
 
 _BOLTZMANN = 8.617333262e-5  # eV/K
@@ -39,7 +39,7 @@ class Diode:
         )
 
 
-@kernel
+@part
 def saturation_growth(kelvin: float, band_gap: float) -> float:
     """I0 at a temperature, over I0 at 25 °C."""
     narrowed = 1 + _BAND_GAP_SLOPE * (kelvin - STC_KELVIN)
@@ -72,7 +72,7 @@ def _max_power_points(
     return voltage, current
 
 
-@kernel
+@part
 def _max_power_point(light: float, dark: float, series: float, leak: float, thermal: float) -> tuple[float, float]:
     """Newton's method on dP/dx, where x = (V + I Rs) / a makes both V and I explicit."""
     open_circuit = math.log(1 + light / dark)

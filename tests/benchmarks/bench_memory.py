@@ -14,7 +14,7 @@ from firmware.demo.simulator import Plant, Shot, ThermalFault, inverter_readings
 from firmware.electrical import History, Sample
 from tests.benchmarks.timing import report
 from tests.firmware.service.rig import NOON
-from vision import Pattern
+from vision import Pattern, warm_up
 
 INVERTERS = [f"inv{number}" for number in range(12)]
 INPUTS = int(os.environ.get("INPUTS", "2"))
@@ -43,7 +43,6 @@ def prepare(folder):
 
 def serve(folder):
     """Frames are taken for as long as the hourly and daily jobs run."""
-    from firmware.service.startup import warm_up
     from sync import Store
     from tests.firmware.service.rig import Rig
 
@@ -52,7 +51,7 @@ def serve(folder):
     tables["unit"] = [{"id": name, "peak_kw": 5} for name in INVERTERS]
     with Store(folder / "store") as store:
         rig = Rig(store, **tables)
-        warm_up(threading.Event(), pictures=False)
+        warm_up(pictures=False)
         jobs = rig.service.background.periodic_jobs
         beside = threading.Thread(target=lambda: [job.run_once() for job in 2 * jobs])
         beside.start()

@@ -16,7 +16,7 @@ if __name__ == "__main__":
     for name in ("firmware.service", "firmware.cli.frames", "tifffile"):
         import_module(name)
     vision.warm_up()
-    vision.warm_up = lambda **_: None  # A second one would cost seconds of each run.
+    import_module("firmware.service.loop").warm_up = lambda **_: None  # A second one would cost seconds of each run.
     os.mkfifo(PIPE)
     pipe = os.open(PIPE, os.O_WRONLY)
     for stream in (sys.stdout, sys.stderr):

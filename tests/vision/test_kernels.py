@@ -5,7 +5,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from skimage import filters, measure
 
 from vision.labelling import bounding_boxes, label_runs
-from vision.otsu import histogram, otsu_threshold
+from vision.otsu import histogram, large_histogram, otsu_threshold
 
 seeded = settings(derandomize=True, deadline=None)
 
@@ -28,7 +28,9 @@ def test_labels_and_boxes_equal_scikit_images(mask):
 @seeded
 @given(arrays(np.uint8, st.integers(0, 50)))
 def test_histogram(levels):
-    np.testing.assert_array_equal(histogram(levels), np.bincount(levels, minlength=256))
+    for each in (levels, np.concatenate([levels, np.full(19, 255, np.uint8), levels])):
+        for count in (histogram, large_histogram):
+            np.testing.assert_array_equal(count(each), np.bincount(each, minlength=256))
 
 
 def test_otsu_equals_scikit_images():

@@ -1,26 +1,17 @@
-import multiprocessing
-import sys
-from concurrent.futures import ProcessPoolExecutor
 from datetime import UTC
 
 import pytest
-from numba.extending import is_jitted
 
 import vision
 from acquisition import ImageReader
+from tests.kernel_list import in_new_process, loaded_kernels
 from tests.support import matching
 from vision import Pattern, classifier, warmup
 
 
-def signatures():
-    modules = [module for name, module in sys.modules.items() if name.startswith("vision.")]
-    kernels = [value for module in modules for value in vars(module).values() if is_jitted(value)]
-    return {f"{kernel.__name__}{signature}" for kernel in kernels for signature in kernel.signatures}
-
-
 def needed_after_warming(paths, pictures):
     vision.warm_up(pictures=pictures)
-    warm = signatures()
+    warm = set(loaded_kernels())
     assert classifier._net.cache_info().currsize == 1
     frames = [ImageReader(UTC).read(path).pixels for path in paths]
     chosen = [frame for frame in frames if pictures or frame.dtype != "uint8"]
@@ -31,7 +22,7 @@ def needed_after_warming(paths, pictures):
         vision.inspect(frame, grid=(2, 3))
         if frame.ndim == 3:
             vision.hsv_hotspots(frame)
-    return signatures() - warm
+    return set(loaded_kernels()) - warm
 
 
 @pytest.mark.parametrize("pictures", [False, True])
@@ -39,8 +30,7 @@ def test_real_frames_need_no_further_kernel(data, pictures):
     steps = {"aerial": 1, "rendered": 1, "rig": 20, "flight": 20, "hotspots": 30}
     paths = [path for folder, step in steps.items() for path in matching(data / folder, "**/*.[jJ][pP][gG]")[::step]]
     # In a new process, since other tests have loaded kernels into this one.
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        assert pool.submit(needed_after_warming, paths, pictures).result() == set()
+    assert in_new_process(needed_after_warming, paths, pictures) == set()
 
 
 def test_the_scene_shows_its_faults():

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vision.heat import Field
-from vision.jit import kernel
+from vision.jit import kernel, part
 from vision.labelling import LABEL, ROW, START, STOP, bounding_boxes, label_runs
 from vision.otsu import histogram, otsu_threshold
 from vision.results import Box
@@ -21,6 +21,7 @@ _HIGHEST_SPLIT = 160
 _PROMINENCE, _SMALLEST_TOP = 18, 0.02  # In levels, of which the peak has 255; and of the hot area.
 
 _PEAK, _MEAN, _AREA, _ROUGHNESS, _ODDS = range(4, 9)  # Columns of a table of spots, after the box's.
+_COLUMNS = 9
 
 
 class Spot(NamedTuple):
@@ -72,7 +73,7 @@ def _measure(
     )
     left, top, right, bottom = _window(region, 1 + size // 3, stretch, values)
     rise, odds = np.zeros((bottom - top, right - left), np.float32), np.empty((bottom - top, right - left), np.float32)
-    inside, peak = np.zeros(rise.shape, np.bool_), np.float32(0)
+    inside, peak = np.empty(rise.shape, np.uint8), np.float32(0)
     for y in range(top, bottom):
         for x in range(left, right):
             row, column = int((y + 0.5) / stretch[1]), int((x + 0.5) / stretch[0])
@@ -86,37 +87,53 @@ def _measure(
             if inside[at]:
                 peak = max(peak, rise[at])
     if not peak > 0:
-        return np.empty((0, 9))
+        return np.empty((0, _COLUMNS))
     found = _hot_regions(rise, float(peak), inside, odds)
-    found[:, 0] += left
-    found[:, 1] += top
-    found[:, _ROUGHNESS] = roughness
+    for spot in range(len(found)):
+        found[spot, 0], found[spot, 1], found[spot, _ROUGHNESS] = found[spot, 0] + left, found[spot, 1] + top, roughness
     return found
 
 
-@kernel
-def _hot_regions(rise: Field, peak: float, inside: NDArray[np.bool_], odds: Field) -> NDArray[np.float64]:
-    levels = (np.minimum(rise, peak) * (255 / peak)).astype(np.uint8)
+@part
+def _hot_regions(rise: Field, peak: float, inside: NDArray[np.uint8], odds: Field) -> NDArray[np.float64]:
+    levels = np.empty(rise.shape, np.uint8)
+    for y in range(rise.shape[0]):
+        for x in range(rise.shape[1]):
+            levels[y, x] = min(rise[y, x], peak) * (255 / peak)
+    counts = histogram(levels.reshape(levels.size))
     # A spot that fills its window leaves Otsu nothing but noise to split.
-    lowest = min(otsu_threshold(histogram(levels.ravel())), _HIGHEST_SPLIT)
-    regions = _describe(rise, levels > lowest, inside, odds)
-    smallest = max(_SMALLEST_TOP * (levels > lowest).sum(), 2)
+    lowest, hot_area = min(otsu_threshold(counts), _HIGHEST_SPLIT), 0
+    for level in range(lowest + 1, len(counts)):
+        hot_area += counts[level]
+    regions = _describe(rise, levels, lowest, inside, odds)
     # Hot cells that touch come apart at some higher level.
     for level in range(lowest + _PROMINENCE, 255 - _PROMINENCE, _PROMINENCE):
-        least_peak = (level + _PROMINENCE) / 255 * peak
-        tops = _describe(rise, levels > level, inside, odds)
-        distinct, cooler = (tops[:, _PEAK] > least_peak) & (tops[:, _AREA] > smallest), regions[:, _PEAK] <= least_peak
-        if distinct.sum() + cooler.sum() > len(regions):
-            regions = np.concatenate((tops[distinct], regions[cooler]))
+        least_peak, tops = (level + _PROMINENCE) / 255 * peak, _describe(rise, levels, level, inside, odds)
+        parted, count = np.empty((len(tops) + len(regions), _COLUMNS)), 0
+        for top in range(len(tops)):
+            if tops[top, _PEAK] > least_peak and tops[top, _AREA] > max(_SMALLEST_TOP * hot_area, 2.0):
+                count = _append(parted, count, tops[top])
+        for region in range(len(regions)):
+            if regions[region, _PEAK] <= least_peak:
+                count = _append(parted, count, regions[region])
+        if count > len(regions):
+            regions = parted[:count]
     return regions
 
 
-@kernel
+@part
+def _append(table: NDArray[np.float64], count: int, row: NDArray[np.float64]) -> int:
+    for column in range(_COLUMNS):
+        table[count, column] = row[column]
+    return count + 1
+
+
+@part
 def _window(
     region: NDArray[np.int32], margin: int, stretch: tuple[float, float], values: Field
 ) -> tuple[int, int, int, int]:
     """Left, top, right and bottom in the frame."""
-    x, y, width, height = region
+    x, y, width, height = region[0], region[1], region[2], region[3]
     return (
         max(0, math.floor((x - margin) * stretch[0])),
         max(0, math.floor((y - margin) * stretch[1])),
@@ -125,7 +142,7 @@ def _window(
     )
 
 
-@kernel
+@part
 def _reference(
     values: Field,
     suspect: NDArray[np.uint8],
@@ -148,33 +165,63 @@ def _reference(
                     samples[count] = values[y, x]
                     count += 1
         if count >= max(_FEWEST_REFERENCES, _LEAST_SHARE * len(rows) * len(columns)):
-            healthy = np.sort(samples[:count])
+            healthy = samples[:count]
             # The spot's own glow lifts the upper half.
-            return healthy[int(0.4 * count)], healthy[int(0.6 * count)] - healthy[int(0.2 * count)]
+            return _quantile(healthy, 0.4), _quantile(healthy, 0.6) - _quantile(healthy, 0.2)
     return np.inf, 0.0
 
 
-@kernel
-def _describe(rise: Field, hot: NDArray[np.bool_], inside: NDArray[np.bool_], odds: Field) -> NDArray[np.float64]:
-    """A row of `Spot`'s fields for each hot region that reaches into the suspect one."""
-    runs, count = label_runs(hot.view(np.uint8))
-    found = np.zeros((count, 9))
-    found[:, :4], found[:, _ODDS] = bounding_boxes(runs, count), -np.inf
-    for run in runs:
-        for x in range(run[START], run[STOP]):
-            if inside[run[ROW], x]:
-                found[run[LABEL], _PEAK] = max(found[run[LABEL], _PEAK], rise[run[ROW], x])
-                found[run[LABEL], _ODDS] = max(found[run[LABEL], _ODDS], odds[run[ROW], x])
-    weights = np.zeros(count)
-    for run in runs:
-        y, spot = run[ROW], found[run[LABEL]]
-        for x in range(run[START], run[STOP]):
+@part
+def _quantile(values: Field, share: float) -> float:
+    """By Hoare's selection, which reorders the values. numba's own sort takes a second to compile."""
+    rank, first, last = int(share * len(values)), 0, len(values) - 1
+    while first < last:
+        pivot, low, high = values[rank], first, last
+        while low <= high:
+            while values[low] < pivot:
+                low += 1
+            while pivot < values[high]:
+                high -= 1
+            if low <= high:
+                values[low], values[high] = values[high], values[low]
+                low, high = low + 1, high - 1
+        first, last = low if high < rank else first, high if rank < low else last
+    return float(values[rank])
+
+
+@part
+def _describe(
+    rise: Field, levels: NDArray[np.uint8], over: int, inside: NDArray[np.uint8], odds: Field
+) -> NDArray[np.float64]:
+    """A row of `Spot`'s fields for each region `over` a level that reaches into the suspect one."""
+    hot = np.empty_like(levels)
+    for y in range(hot.shape[0]):
+        for x in range(hot.shape[1]):
+            hot[y, x] = levels[y, x] > over
+    runs, count = label_runs(hot)
+    found, boxes, weights = np.zeros((count, _COLUMNS)), bounding_boxes(runs, count), np.zeros(count)
+    for label in range(count):
+        for column in range(4):
+            found[label, column] = boxes[label, column]
+        found[label, _ODDS] = -np.inf
+    for run in range(len(runs)):
+        y, label = runs[run, ROW], runs[run, LABEL]
+        for x in range(runs[run, START], runs[run, STOP]):
+            if inside[y, x]:
+                found[label, _PEAK] = max(found[label, _PEAK], rise[y, x])
+                found[label, _ODDS] = max(found[label, _ODDS], odds[y, x])
+    for run in range(len(runs)):
+        y, start, stop, label = runs[run, ROW], runs[run, START], runs[run, STOP], runs[run, LABEL]
+        for x in range(start, stop):
             # Blur lowers the rim, so it counts for the mean only in a region that has nothing else.
-            inner = run[START] < x < run[STOP] - 1 and 0 < y < len(hot) - 1 and hot[y - 1, x] and hot[y + 1, x]
+            inner = start < x < stop - 1 and 0 < y < len(hot) - 1 and hot[y - 1, x] > 0 and hot[y + 1, x] > 0
             weight = 1.0 if inner else 1e-4
-            spot[_MEAN] += weight * min(rise[y, x], spot[_PEAK])
-            spot[_AREA] += 2 * rise[y, x] > spot[_PEAK]
-            weights[run[LABEL]] += weight
-    found[:, _MEAN] /= weights
-    reached: NDArray[np.float64] = found[found[:, _PEAK] > 0]
-    return reached
+            found[label, _MEAN] += weight * min(rise[y, x], found[label, _PEAK])
+            found[label, _AREA] += 2 * rise[y, x] > found[label, _PEAK]
+            weights[label] += weight
+    reached = 0
+    for label in range(count):
+        if found[label, _PEAK] > 0:
+            found[label, _MEAN] /= weights[label]
+            reached = _append(found, reached, found[label])
+    return found[:reached]

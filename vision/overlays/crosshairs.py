@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.jit import kernel
+from vision.jit import kernel, part
 
 _REACH = 3  # Pixels from a line's middle to the scene on either side.
 _MIN_CONTRAST = 45
@@ -64,14 +64,14 @@ def _crosses(luma: NDArray[np.uint8], darkest: np.uint8) -> list[tuple[int, int,
     return crosses
 
 
-@kernel
+@part
 def _is_line(before: np.uint8, middle: np.uint8, after: np.uint8) -> bool:
     high, low = max(before, after), min(before, after)
     contrast = max(np.uint8(max(middle, high) - high), np.uint8(low - min(middle, low)))
     return bool(contrast >= np.uint8(_MIN_CONTRAST))
 
 
-@kernel
+@part
 def _long_runs(flags: NDArray[np.uint8], runs: NDArray[np.int64]) -> int:
     """Fill in the start and stop of each run that is as long as an arm. The flags end in zeros."""
     count, x = 0, _MIN_ARM - 1
@@ -89,7 +89,7 @@ def _long_runs(flags: NDArray[np.uint8], runs: NDArray[np.int64]) -> int:
     return count
 
 
-@kernel
+@part
 def _has_upright(luma: NDArray[np.uint8], x: int, y: int, inner: int, outer: int) -> bool:
     """Whether arms also run up and down between these radii, and the lines end there."""
     if min(x, y, luma.shape[1] - 1 - x, luma.shape[0] - 1 - y) <= outer + _CLEARANCE:
@@ -107,7 +107,7 @@ def _has_upright(luma: NDArray[np.uint8], x: int, y: int, inner: int, outer: int
     return going_on == 0
 
 
-@kernel
+@part
 def _crosses_line(luma: NDArray[np.uint8], x: int, y: int, dx: int, dy: int, slack: int) -> bool:
     """Whether a short walk through this pixel, in this direction, crosses a line."""
     for step in range(-slack, slack + 1):
@@ -117,7 +117,7 @@ def _crosses_line(luma: NDArray[np.uint8], x: int, y: int, dx: int, dy: int, sla
     return False
 
 
-@kernel
+@part
 def _thickness(luma: NDArray[np.uint8], x: int, y: int) -> int:
     thickness = 0
     for row in range(y - _REACH, y + _REACH + 1):
@@ -125,7 +125,7 @@ def _thickness(luma: NDArray[np.uint8], x: int, y: int) -> int:
     return thickness
 
 
-@kernel
+@part
 def _ring(luma: NDArray[np.uint8], x: int, y: int, inner: int) -> int:
     """The radius at which a line runs most of the way round the centre, or 0."""
     best, most = 0, _RING_POINTS // 3

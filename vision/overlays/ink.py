@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.jit import kernel
+from vision.jit import kernel, part
 
 PALE, FOREIGN = 1, 2  # The kinds of ink.
 
@@ -59,7 +59,7 @@ def _add_foreign(rows: NDArray[np.uint8], foreign: NDArray[np.bool_], ink: NDArr
                             ink[y, x] = FOREIGN
 
 
-@kernel
+@part
 def _is_foreign(row: NDArray[np.uint8], x: int, foreign: NDArray[np.bool_]) -> bool:
     blue, green, red = row[np.uint64(3 * x)], np.int32(row[np.uint64(3 * x + 1)]), row[np.uint64(3 * x + 2)]
     return bool(foreign[np.uint64((red - green + 256) >> 3), np.uint64((blue - green + 256) >> 3)])

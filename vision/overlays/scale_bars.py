@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vision.jit import kernel
+from vision.jit import kernel, part
 
 _Rectangle = tuple[int, int, int, int]  # Left, top, width and height.
 
@@ -21,22 +21,22 @@ _BAR_FRAME = 3  # Pixels of outline.
 def find_margins(luma: NDArray[np.uint8], levels: NDArray[np.uint8]) -> list[_Rectangle]:
     """Black or white strips along whole sides. One that reads as hot may be a fault, unless it has a twin opposite."""
     height, width = luma.shape
-    top, bottom = _margin_depths(luma, levels)
-    left, right = _margin_depths(luma.T, levels.T)
+    blank = _blank_sides(luma)
+    top, bottom = _margin_depths(*blank[:2], levels)
+    left, right = _margin_depths(*blank[2:], levels.T)
     boxes = [(0, 0, width, top), (0, height - bottom, width, bottom), (0, 0, left, height)]
     return [box for box in [*boxes, (width - right, 0, right, height)] if box[2] and box[3]]
 
 
 def find_scale_bars(levels: NDArray[np.uint8]) -> list[_Rectangle]:
     """Narrow strips near a side that run steadily through the palette, from bottom to top or left to right."""
-    height = levels.shape[0]
-    upright = [(x, height - y - length, side, length) for x, y, side, length in _bars(levels[::-1])]
-    return upright + [(x, y, length, side) for y, x, side, length in _bars(levels.T)]
+    height, (from_bottom, from_left) = levels.shape[0], _bars_both_ways(levels)
+    upright = [(x, height - y - length, side, length) for x, y, side, length in from_bottom]
+    return upright + [(x, y, length, side) for y, x, side, length in from_left]
 
 
-def _margin_depths(luma: NDArray[np.uint8], levels: NDArray[np.uint8]) -> tuple[int, int]:
-    first, last = _blank_rows(luma), _blank_rows(luma[::-1])
-    if first + last >= 0.8 * len(luma):  # A flat scene with something small in it.
+def _margin_depths(first: int, last: int, levels: NDArray[np.uint8]) -> tuple[int, int]:
+    if first + last >= 0.8 * len(levels):  # A flat scene with something small in it.
         return 0, 0
     if first and last and abs(first - last) <= 2:
         return first, last
@@ -44,6 +44,17 @@ def _margin_depths(luma: NDArray[np.uint8], levels: NDArray[np.uint8]) -> tuple[
 
 
 @kernel
+def _blank_sides(luma: NDArray[np.uint8]) -> tuple[int, int, int, int]:
+    """Top, bottom, left and right. With a step, all views are of one type to numba, which then compiles only once."""
+    return _blank_rows(luma[::1]), _blank_rows(luma[::-1]), _blank_rows(luma.T[::1]), _blank_rows(luma.T[::-1])
+
+
+@kernel
+def _bars_both_ways(levels: NDArray[np.uint8]) -> tuple[list[_Rectangle], list[_Rectangle]]:
+    return _bars(levels[::-1]), _bars(levels.T[::1])
+
+
+@part
 def _blank_rows(luma: NDArray[np.uint8]) -> int:
     """How many rows are blank before the picture starts along a straight edge."""
     shade = np.int32(luma[0, 0])
@@ -60,7 +71,7 @@ def _blank_rows(luma: NDArray[np.uint8]) -> int:
     return 0
 
 
-@kernel
+@part
 def _departure(row: NDArray[np.uint8], shade: np.int32) -> tuple[float, int, float]:
     """The mean and the greatest difference from a shade, and the share of pixels that plainly differ."""
     total = greatest = differing = 0
@@ -71,8 +82,8 @@ def _departure(row: NDArray[np.uint8], shade: np.int32) -> tuple[float, int, flo
     return total / row.size, greatest, differing / row.size
 
 
-@kernel
-def _bars(levels: NDArray[np.uint8]) -> list[tuple[int, int, int, int]]:
+@part
+def _bars(levels: NDArray[np.uint8]) -> list[_Rectangle]:
     """The boxes of bars that rise with the row number."""
     height, width = levels.shape
     bars = []
@@ -96,7 +107,7 @@ def _bars(levels: NDArray[np.uint8]) -> list[tuple[int, int, int, int]]:
     return bars
 
 
-@kernel
+@part
 def _ramp(levels: NDArray[np.uint8], x: int) -> tuple[int, int]:
     """The first and last row of a long, steady rise in a column, or zeros."""
     height = len(levels)
@@ -113,7 +124,7 @@ def _ramp(levels: NDArray[np.uint8], x: int) -> tuple[int, int]:
     return 0, 0
 
 
-@kernel
+@part
 def _difference(levels: NDArray[np.uint8], x: int, other: int, start: int, stop: int) -> float:
     """The mean difference between two columns. Beyond the frame it is as great as can be."""
     if not 0 <= x < levels.shape[1]:

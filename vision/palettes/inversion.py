@@ -14,6 +14,8 @@ _MAX_LUMA_DIP = 4
 _MAX_LUMA_STALL = 16  # Levels over which luma may stay within a dip's depth.
 _LUMA_WEIGHT = 1.5
 _CUBE_SIDE = 64
+_CENTRES = (np.arange(_CUBE_SIDE) * 4 + 1.5).astype(np.float32)
+_TO_LUMA = (_LUMA * _LUMA_WEIGHT).astype(np.float32)
 
 
 def to_levels(bgr: NDArray[np.uint8], luma: NDArray[np.uint8], table: NDArray[np.uint8]) -> NDArray[np.uint8]:
@@ -54,25 +56,23 @@ def _invert(luma: NDArray[np.float64]) -> NDArray[np.uint8]:
 
 @kernel
 def _nearest_levels(table: NDArray[np.float32]) -> NDArray[np.uint8]:
-    cube = np.zeros((_CUBE_SIDE**2, _CUBE_SIDE), np.uint8)
-    centres = (np.arange(_CUBE_SIDE) * 4 + 1.5).astype(np.float32)
-    to_luma = (_LUMA * _LUMA_WEIGHT).astype(np.float32)
+    cube = np.empty(_CUBE_SIDE**3, np.uint8)
     best, nearest = np.empty(_CUBE_SIDE, np.float32), np.empty(_CUBE_SIDE, np.int32)
-    for line in range(len(cube)):
+    for line in range(_CUBE_SIDE**2):
         best[:] = np.inf
         for level in range(256):
-            blue = centres[line // _CUBE_SIDE] - table[level, 0]
-            green = centres[line % _CUBE_SIDE] - table[level, 1]
+            blue = _CENTRES[line // _CUBE_SIDE] - table[level, 0]
+            green = _CENTRES[line % _CUBE_SIDE] - table[level, 1]
             level_red = table[level, 2]
             for cell in range(_CUBE_SIDE):
-                red = centres[cell] - level_red
-                luma = to_luma[0] * blue + to_luma[1] * green + to_luma[2] * red
+                red = _CENTRES[cell] - level_red
+                luma = _TO_LUMA[0] * blue + _TO_LUMA[1] * green + _TO_LUMA[2] * red
                 distance = np.float32(0.25) * (blue * blue + green * green + red * red) + luma * luma
                 nearest[cell] = level if distance < best[cell] else nearest[cell]
                 best[cell] = min(distance, best[cell])
         for cell in range(_CUBE_SIDE):
-            cube[line, cell] = nearest[cell]
-    return cube.reshape(-1)
+            cube[line * _CUBE_SIDE + cell] = nearest[cell]
+    return cube
 
 
 @kernel

@@ -4,12 +4,14 @@ Cores that continue each other's rows take their places first. A place without o
 a module whose seam is faint, or whose core is broken by a fault, a half-cut line or the border, still has its outline.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from vision.faces import FACE, PLACES_3X3, Perspective, is_inside, paint_face, perspective_of, project, sample_at
 from vision.heat import WARMEST, Field
-from vision.jit import kernel
+from vision.jit import kernel, part
 from vision.quads import Points, sides_of
 from vision.tables.perspective import outline_at
 
@@ -29,7 +31,6 @@ _SAMPLES = 12  # A side, of an empty place.
 _SMALLEST_AREA = 16  # Pixels. It only bounds the number of modules.
 
 
-@kernel
 def grow_tables(
     heat: Field, core: Field, surface: Field, cores: Points, core_at: NDArray[np.int32], order: NDArray[np.int64]
 ) -> tuple[Points, NDArray[np.int64]]:
@@ -40,7 +41,7 @@ def grow_tables(
     most = len(cores) + core.size // _SMALLEST_AREA
     corners, modules = np.empty((most, 4, 2)), np.empty((most, 4), np.int64)
     taken, count = np.full(core.shape, -1, np.int32), 0
-    for first in order:
+    for first in order.tolist():
         if count < most and _is_free(taken, cores[first]):
             corners[count], modules[count] = cores[first], (first, 0, 0, first)
             count += _grow(heat, core, surface, cores, core_at, taken, corners[count:], modules[count:])
@@ -60,7 +61,7 @@ def _grow(
 ) -> int:
     """Fill `corners` and `modules` with the table of their first row, and count them."""
     paint_face(taken, corners[0], 0)
-    sizes, steps = np.full(2, 1e-9), np.full(2, 1e-9)  # Sums over neighbours with cores: how wide the gaps are.
+    sizes, steps = np.zeros(2), np.zeros(2)  # Sums over neighbours with cores: how wide the gaps are.
     count, linked, filled = 1, 0, 0
     # Each of the two counters walks over the modules' sides. One that fills waits until no core is left to link.
     while filled < 4 * count and count < len(modules):
@@ -76,45 +77,57 @@ def _grow(
         if _has_place(modules[:count], column, tier):
             continue
         for corner in range(4):
-            outline[corner] = project(view, FACE[corner, 0] + across, FACE[corner, 1] + along)
+            outline[corner, 0], outline[corner, 1] = project(view, FACE[corner, 0] + across, FACE[corner, 1] + along)
         if filling:
             seen, places = _with_cores(corners[:count], modules[:count])
             if count > _MOST_A_CORE * (len(seen) + 1):
                 break
             if not _is_in_line(places, column, tier):
                 continue
-            outline[:] = outline_at(seen, places, np.minimum(sizes / steps, 1), column, tier)
+            _copy(outline_at(seen, places, _fill(sizes, steps), column, tier), outline, 0)
         found = _adopt_core(cores, core_at, taken, outline)
         if found >= 0 and modules[module, CORE] >= 0:
             _measure_gap(corners[module], outline, side // 2, sizes, steps)
         if found >= 0 or (
             filling and _holds_a_module(core, surface, taken, outline, _doubt(heat, taken, view, outline))
         ):
-            modules[count] = modules[0, TABLE], column, tier, found
+            row = modules[count]
+            row[TABLE], row[COLUMN], row[TIER], row[CORE] = modules[0, TABLE], column, tier, found
             paint_face(taken, outline, 0)
             count += 1
     seen, places = _with_cores(corners[:count], modules[:count])
-    fill = np.minimum(sizes / steps, 1)
     for module in range(count):
-        fitted = outline_at(seen, places, fill, modules[module, COLUMN], modules[module, TIER])
-        if np.isfinite(fitted.sum()):
-            corners[module] = fitted
+        fitted = outline_at(seen, places, _fill(sizes, steps), modules[module, COLUMN], modules[module, TIER])
+        if math.isfinite(sum(sides_of(fitted))):
+            _copy(fitted, corners[module], 0)
     return count
 
 
-@kernel
+@part
+def _copy(source: Points, target: Points, turn: int) -> None:
+    """An outline, from the corner `turn` on."""
+    for corner in range(4):
+        target[corner, 0], target[corner, 1] = source[(corner + turn) % 4, 0], source[(corner + turn) % 4, 1]
+
+
+@part
+def _fill(sizes: Points, steps: Points) -> tuple[float, float]:
+    """The share of the lattice's step that a module takes, across and along."""
+    return min((sizes[0] + 1e-9) / (steps[0] + 1e-9), 1.0), min((sizes[1] + 1e-9) / (steps[1] + 1e-9), 1.0)
+
+
+@part
 def _with_cores(corners: Points, modules: NDArray[np.int64]) -> tuple[Points, NDArray[np.int64]]:
-    seen, places, count = np.empty_like(corners), np.empty((len(modules), 2), np.int64), 0
+    seen, places, count = np.empty((len(modules), 4, 2)), np.empty((len(modules), 2), np.int64), 0
     for module in range(len(modules)):
         if modules[module, CORE] >= 0:
-            for corner in range(4):
-                seen[count, corner] = corners[module, corner, 0], corners[module, corner, 1]
-            places[count] = modules[module, COLUMN], modules[module, TIER]
+            _copy(corners[module], seen[count], 0)
+            places[count, 0], places[count, 1] = modules[module, COLUMN], modules[module, TIER]
             count += 1
     return seen[:count], places[:count]
 
 
-@kernel
+@part
 def _has_place(modules: NDArray[np.int64], column: int, tier: int) -> bool:
     found = False
     for module in range(len(modules)):
@@ -122,7 +135,7 @@ def _has_place(modules: NDArray[np.int64], column: int, tier: int) -> bool:
     return found
 
 
-@kernel
+@part
 def _is_in_line(places: NDArray[np.int64], column: int, tier: int) -> bool:
     """Whether a core was seen in this column or tier. The next row of a roof can be out of step with this one."""
     in_line = False
@@ -131,7 +144,7 @@ def _is_in_line(places: NDArray[np.int64], column: int, tier: int) -> bool:
     return in_line
 
 
-@kernel
+@part
 def _is_bare(surface: Field, view: Perspective, across: int, along: int) -> bool:
     """A quick look at three points of the next place, which spares most fits beside a table."""
     bare = True
@@ -140,7 +153,7 @@ def _is_bare(surface: Field, view: Perspective, across: int, along: int) -> bool
     return bare
 
 
-@kernel
+@part
 def _is_taken(taken: NDArray[np.int32], x: float, y: float) -> bool:
     return is_inside(taken, x, y) and taken[int(y), int(x)] >= 0
 
@@ -153,7 +166,7 @@ def _is_free(taken: NDArray[np.int32], outline: Points) -> bool:
     return free
 
 
-@kernel
+@part
 def _adopt_core(cores: Points, core_at: NDArray[np.int32], taken: NDArray[np.int32], outline: Points) -> int:
     """The free core that has about this outline, or -1. The outline then takes its corners."""
     x, y = project(perspective_of(outline), 0.5, 0.5)
@@ -168,12 +181,11 @@ def _adopt_core(cores: Points, core_at: NDArray[np.int32], taken: NDArray[np.int
                 best, best_turn, least = found, turn, miss
     if best < 0 or not _is_free(taken, cores[best]):
         return -1
-    for corner in range(4):
-        outline[corner] = cores[best, (corner + best_turn) % 4, 0], cores[best, (corner + best_turn) % 4, 1]
+    _copy(cores[best], outline, best_turn)
     return int(best)
 
 
-@kernel
+@part
 def _miss(outline: Points, corners: Points, turn: int) -> float:
     """How far the farthest of the corners is from the outline's, as a share of its sides, less a pixel."""
     ux, uy = outline[1, 0] - outline[0, 0], outline[1, 1] - outline[0, 1]
@@ -186,7 +198,7 @@ def _miss(outline: Points, corners: Points, turn: int) -> float:
     return float(miss / area - 1 / np.sqrt(area))
 
 
-@kernel
+@part
 def _measure_gap(first: Points, second: Points, axis: int, sizes: Points, steps: Points) -> None:
     dx = dy = 0.0
     for corner in range(4):
@@ -195,21 +207,25 @@ def _measure_gap(first: Points, second: Points, axis: int, sizes: Points, steps:
     steps[axis] += np.hypot(dx, dy) / 4
 
 
-@kernel
+@part
 def _doubt(heat: Field, taken: NDArray[np.int32], neighbour: Perspective, outline: Points) -> float:
     """How plain a place's edges must be: not at all in a hole, and most where it would extend a table unlike it."""
     view, total, count = perspective_of(outline), 0.0, 0
-    beside = [_is_taken(taken, *project(view, 0.5 + across, 0.5 + along)) for across, along in _STEPS]
-    if (beside[0] and beside[1]) or (beside[2] and beside[3]):
-        return 0.0 if sum(beside) > 2 else _LEAST_EDGE
-    for u, v in PLACES_3X3:
+    in_row = in_column = 0
+    for across, along in _STEPS:
+        if _is_taken(taken, *project(view, 0.5 + across, 0.5 + along)):
+            in_row, in_column = in_row + abs(across), in_column + abs(along)
+    if in_row == 2 or in_column == 2:
+        return 0.0 if in_row + in_column > 2 else _LEAST_EDGE
+    for place in range(len(PLACES_3X3)):
+        u, v = PLACES_3X3[place, 0], PLACES_3X3[place, 1]
         x, y = project(view, u, v)
         if is_inside(heat, x, y):
             total, count = total + abs(sample_at(heat, x, y) - sample_at(heat, *project(neighbour, u, v))), count + 1
     return min(_LEAST_EDGE + total / max(count, 1) / WARMEST, 1 - _LEAST_EDGE)
 
 
-@kernel
+@part
 def _holds_a_module(core: Field, surface: Field, taken: NDArray[np.int32], outline: Points, doubt: float) -> bool:
     """Whether the place is free PV whose edges are more like seams than `doubt`, and than any line through it."""
     view, on_pv, in_view = perspective_of(outline), 0, 0

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vision.faces import FACE, Perspective, project
-from vision.jit import kernel
+from vision.jit import part
 from vision.quads import Points, sides_of
 
 _REACH = 3  # Modules. Those farther than this beyond the nearest have under a twentieth of its weight.
@@ -17,8 +17,8 @@ _REACH = 3  # Modules. Those farther than this beyond the nearest have under a t
 _TAPER_SHOWS_FROM = 0.5 / 0.05
 
 
-@kernel
-def outline_at(seen: Points, places: NDArray[np.int64], fill: Points, column: int, tier: int) -> Points:
+@part
+def outline_at(seen: Points, places: NDArray[np.int64], fill: tuple[float, float], column: int, tier: int) -> Points:
     """`seen` are modules' corners, at `places`. `fill` is the share of the lattice's step that a module takes."""
     nearest, least = 0, np.inf
     for module in range(len(seen)):
@@ -46,7 +46,7 @@ def outline_at(seen: Points, places: NDArray[np.int64], fill: Points, column: in
     return outline
 
 
-@kernel
+@part
 def _add(sums: Points, weight: float, u: float, v: float, x: float, y: float) -> None:
     """The sums that least squares needs: each product of two of u, v and 1, times 1, x, y and x² + y²."""
     terms, factors = (u, v, 1.0), (weight, weight * x, weight * y, weight * (x * x + y * y))
@@ -56,7 +56,7 @@ def _add(sums: Points, weight: float, u: float, v: float, x: float, y: float) ->
                 sums[factor, row, column] += factors[factor] * terms[row] * terms[column]
 
 
-@kernel
+@part
 def _solve(sums: Points, stiffness: float) -> Perspective:
     """The direct linear transform. `stiffness` holds the taper back towards none."""
     system = np.zeros((8, 9))

@@ -1,20 +1,15 @@
 """A failing store, a bug, a wrong clock, a missing folder and an early stop."""
 
-import subprocess
-import sys
-import threading
 from datetime import timedelta
 from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
-import vision
 from acquisition import Frame, InputError
 from firmware.demo.simulator import ModbusPlant
 from firmware.electrical import History, Sample
 from firmware.records import FINDINGS, TALLIES
-from firmware.service import startup
 from firmware.thermal import Evidence, Inspector, PictureKind, picture_path
 from firmware.thermal.map import Surveyor
 from sync import StoreError
@@ -144,17 +139,3 @@ def test_every_periodic_job_works_on_a_new_device_and_its_store_is_no_log(tmp_pa
     for job in rig.service.background.periodic_jobs * 2:
         job.run_once()
     assert (rig.service.problems, len(rig.outcomes)) == ({}, 1)
-
-
-def test_a_stop_breaks_off_compiling(monkeypatch):
-    stop, start, children = threading.Event(), subprocess.Popen, []
-
-    def compile_for_ever(_):
-        children.append(start([sys.executable, "-c", "import time; time.sleep(600)"]))
-        stop.set()
-        return children[0]
-
-    monkeypatch.setattr(vision, "warm_up", Mock(side_effect=startup._NotCachedError))
-    monkeypatch.setattr(subprocess, "Popen", compile_for_ever)
-    startup.warm_up(stop, pictures=False)
-    assert (children[0].returncode < 0, vision.warm_up.call_count) == (True, 1)
