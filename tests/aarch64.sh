@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 work=${AARCH64_DIR:-${TMPDIR:-/tmp}/pvscout-aarch64}
-tests=(tests/vision/test_kernels.py tests/vision/test_hsv.py tests/telemetry/diode tests/vision/test_warmup.py::test_the_scene_shows_its_faults)
+tests=(tests/vision/test_{kernels,hsv,vectorising}.py tests/telemetry/diode tests/vision/test_warmup.py::test_the_scene_shows_its_faults)
 (($# == 0)) || tests=("$@")
 
 # unpack ARCHITECTURE PACKAGE...: with their dependencies, by the machine's apt sources but a state of its own.

@@ -15,7 +15,7 @@ Mask = NDArray[np.uint8]
 WARMEST = 9.0  # Kelvin. The standard gives wide patterns up to 7 K, and hot cells from 10 K.
 
 # A frame with no temperatures is taken to span this many kelvin, so that one set of floors serves every frame.
-_ASSUMED_SPAN = 30.0
+ASSUMED_SPAN = 30.0
 _MIN_COUNTS_PER_KELVIN = 10.0  # So that a frame of one even surface does not have its noise stretched.
 _FILL_SHRINK = 8
 # The floors suit 600 W/m². A frame that spans few kelvin may have had only 350, which makes its faults fainter.
@@ -43,10 +43,10 @@ def to_heat(image: NDArray[Any], palette: Palette | NDArray[np.uint8] | None) ->
         image = image[..., 0]
     if image.size and image.dtype == np.uint8 and (image.ndim == 2 or image.shape[2:] == (3,)):
         picture = recover_intensity(image, palette)
-        values = _filled(picture.levels * np.float32(_ASSUMED_SPAN / 255), picture.overlay)
+        values = _filled(picture.levels * np.float32(ASSUMED_SPAN / 255), picture.overlay)
         return Heat(values, picture.levels, False, picture.overlay, picture.palette) if picture.thermal else None
     if image.size and image.ndim == 2 and image.dtype == np.uint16:
-        return Heat(image * np.float32(1 / max(_span(image) / _ASSUMED_SPAN, _MIN_COUNTS_PER_KELVIN)), image)
+        return Heat(image * np.float32(1 / max(_span(image) / ASSUMED_SPAN, _MIN_COUNTS_PER_KELVIN)), image)
     if image.size and image.ndim == 2 and image.dtype.kind == "f":
         values = np.require(image, np.float32, ["C", "W"])
         missing = None if (known := np.isfinite(values)).all() else ~known * np.uint8(255)

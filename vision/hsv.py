@@ -76,15 +76,15 @@ def _mostly_pale(saturation: NDArray[np.uint8], threshold: np.uint8) -> NDArray[
     mask = np.empty((height, width), np.uint8)
     padded = np.zeros(width + _WINDOW, np.uint8)
     columns = padded[_BEFORE:]
-    nothing = np.uint8(0)
-    for y in range(-_AFTER, height if height else -_AFTER):
-        entering, enters = saturation[min(y + _AFTER, height - 1)], np.uint8(y + _AFTER < height)
-        leaving, leaves = saturation[max(y - _BEFORE - 1, 0)], np.uint8(y > _BEFORE)
-        for x in range(width):
-            change = (enters if entering[x] <= threshold else nothing) - (
-                leaves if leaving[x] <= threshold else nothing
-            )
-            columns[x] = np.uint8(columns[x] + change)
+    for y in range(-_AFTER, height):
+        if y + _AFTER < height:
+            entering = saturation[y + _AFTER]
+            for x in range(width):
+                columns[x] += entering[x] <= threshold
+        if y > _BEFORE:
+            leaving = saturation[y - _BEFORE - 1]
+            for x in range(width):
+                columns[x] -= leaving[x] <= threshold
         if y >= 0:
             row = mask[y]
             for x in range(width):

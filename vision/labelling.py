@@ -70,12 +70,8 @@ def _find_runs(mask: NDArray[np.uint8]) -> NDArray[np.int32]:
     for y in range(height if width else 0):
         row, shifted = mask[y], mask[y, 1:]
         edges[0], edges[width] = row[0] != 0, row[width - 1] != 0
-        any_edge = np.uint8(edges[0])
         for x in range(width - 1):
-            inner_edges[x] = edge = np.uint8((row[x] != 0) != (shifted[x] != 0))
-            any_edge |= edge
-        if not any_edge:
-            continue
+            inner_edges[x] = (row[x] != 0) != (shifted[x] != 0)
         # Edges are rare, so eight pixels are passed over at a time. A branch here would mostly be guessed wrong.
         busy_count = found = np.uint64(0)
         for word in range(words.size):

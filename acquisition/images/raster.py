@@ -21,7 +21,8 @@ def read_raster(image: Image.Image, data: bytes) -> NDArray[Any]:
     if image.mode in ("1", "L", "LA"):
         picture = np.array(image.convert("L"))
     else:
-        picture = cv2.cvtColor(np.asarray(image.convert("RGB")), cv2.COLOR_RGB2BGR)
+        colours = image if image.mode == "RGB" else image.convert("RGB")  # Converting always copies.
+        picture = cv2.cvtColor(np.asarray(colours), cv2.COLOR_RGB2BGR)
     if image.has_transparency_data:
         fill_transparent(picture, np.asarray(image.convert("RGBA"))[..., 3] > 0)
     return picture

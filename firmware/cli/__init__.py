@@ -22,6 +22,7 @@ from firmware.cli import (
     run,
     serve,
     soiling,
+    speed,
     sync,
     upkeep,
 )
@@ -36,6 +37,7 @@ _COMMANDS = (
     iv.iv,
     run.run,
     doctor.doctor,
+    speed.speed,
     sync.sync,
     collect.collect,
     listings.findings,

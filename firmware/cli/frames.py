@@ -16,7 +16,7 @@ _UNKNOWN_FRAME: dict[str, Any] = {
     **dict.fromkeys(("irradiance", "view_angle", "scale", "min", "max", "time", "latitude", "longitude")),
     **dict.fromkeys(("frame", "elapsed", "field_of_view", "gimbal_pitch", "gimbal_yaw", "panel_counts")),
     **dict.fromkeys(("palette", "pixels_per_cell", "explained")),
-    **dict.fromkeys(("approximate", "emissivity", "reflected_temp", "distance", "origin")),
+    **dict.fromkeys(("followed", "approximate", "emissivity", "reflected_temp", "distance", "origin")),
     **dict.fromkeys(("unverified", "warnings", "modules", "hotspots"), ()),
 }
 
@@ -31,6 +31,7 @@ def frame_line(result: FrameResult | InputError) -> dict[str, Any]:
         "frame": frame.index,
         "status": result.status,
         "reasons": [refusal.code for refusal in verdict.refusals],
+        "followed": result.followed,
         "detail": verdict.explanation or None,
         "unverified": verdict.unverified,
         "warnings": result.warnings,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -142,7 +143,9 @@ def _inspect_and_store(paths: Sequence[Path], config: Config, out: Path | None) 
     captures = (item for file in with_progress(files, len(files), "Inspecting") for item in inspector.captures(file))
     with open_store(config) if config.store.path else nullcontext() as store:
         recorder = store and Recorder(store, config, Clock(config.site.zone))
-        for result in map_in_order(work, captures):
+        for number, result in enumerate(map_in_order(work, captures)):
+            if not number:
+                gc.freeze()  # What is loaded by now stays, so the collector need never walk it.
             if recorder and isinstance(result, FrameResult):
                 recorder.record(result)
             yield result

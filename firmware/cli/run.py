@@ -105,7 +105,7 @@ class _Printer:
         if self._as_json:
             print_json({"type": "frame", **frame_line(result)})
         # A line for every live frame would flood the journal.
-        elif not isinstance(result, InputError) and (result.hotspots or not result.frame.live):
+        elif not isinstance(result, InputError) and not result.followed and (result.hotspots or not result.frame.live):
             file, status, *_, summary = frame_row(result)
             say(f"{file}: {status}: {summary}")
 

@@ -23,7 +23,7 @@ from firmware.service.replay import Done, Replay, given_up
 from firmware.service.signals import Signals
 from firmware.service.tally import Counts
 from firmware.service.worker import Worker
-from firmware.thermal import FrameResult, Inspector, Recorder
+from firmware.thermal import FrameResult, Inspector, LiveInspector, Recorder
 from firmware.web import Health, Live
 from sync import Store, StoreError
 from telemetry import Fault
@@ -46,6 +46,7 @@ class Service:
         self._store, self._clock, self._devices, self._report = store, clock, devices, report
         self._inspector, self._recorder = Inspector(config), Recorder(store, config, clock)
         self._surroundings = Surroundings(config, clock, self._inspector)
+        self._stream, self._source = LiveInspector(self._inspector, config), config.camera.source or "camera"
         self.background = Background(config, store, clock, devices, self._recorder, self._surroundings, report)
         measured = self._measured_now if devices.weather else None
         self._replay = Replay(devices.folder, config, store, measured) if devices.folder else None
@@ -135,6 +136,7 @@ class Service:
     def close(self) -> None:
         """Raises StoreError if anything is left unstored, but only after trying all the rest."""
         with ExitStack() as afterwards:
+            afterwards.callback(self._stream.close)
             afterwards.callback(self._save_tally)
             afterwards.callback(self._pauses.end)
             afterwards.callback(self.background.inverters.watch.save)
@@ -169,14 +171,21 @@ class Service:
     def _next_frame(self) -> Done | None:
         if self._replay:
             return self._replay.next()
-        if not (taken := self.background.shutter.take()):
-            return None
-        self._taken_at, frame = taken
         try:
-            frame = self._surroundings.place(self._taken_at, frame)
-            return self._inspector.inspect(frame, self._surroundings.conditions(self._taken_at, frame)), {}
+            self._fill_stream()
+            while self._stream and not self._stream.is_ready(_IDLE_SECONDS[True]):
+                self._fill_stream()
+            if not self._stream:
+                return None
+            self._taken_at, result = self._stream.take()
         except Exception as error:
-            return given_up(frame.source, error), {}
+            return given_up(self._source, error), {}
+        return result, {}
+
+    def _fill_stream(self) -> None:
+        while self._stream.has_room and (taken := self.background.shutter.take()):
+            stamp, frame = taken[0], self._surroundings.place(*taken)
+            self._stream.put(stamp, frame, self._surroundings.conditions(stamp, frame))
 
     def _measured_now(self, frame: Frame) -> Conditions:
         return self._surroundings.conditions(self._clock.uptime(), replace(frame, live=False))

@@ -6,6 +6,7 @@ from firmware.thermal.parallel import map_in_order
 from firmware.thermal.pictures import Picture, annotate, save_picture
 from firmware.thermal.pipeline import FrameResult, FrameStatus, GradedSpot, Inspector
 from firmware.thermal.recorder import Recorder
+from firmware.thermal.stream import LiveInspector
 
 __all__ = [
     "RESERVE",
@@ -14,6 +15,7 @@ __all__ = [
     "FrameStatus",
     "GradedSpot",
     "Inspector",
+    "LiveInspector",
     "Picture",
     "PictureKind",
     "Recorder",

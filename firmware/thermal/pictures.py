@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 import vision
 from firmware.thermal.pipeline import FrameResult, GradedSpot
-from vision.rendering import shown_range
+from vision.medians import quantile
 
 Picture = NDArray[np.uint8]
 
@@ -18,6 +18,7 @@ _MIN_WIDTH, _CLOSE_UP = 640, 192
 _CAPTION_HEIGHT = 24
 SCALE_HEIGHT = 54  # Under a whole frame, which a report prints small.
 _BOX_MARGIN = 3
+_SPAN_SAMPLES = 10_000
 _WHITE, _BLACK, _GREY = (255, 255, 255), (0, 0, 0), (200, 200, 200)
 # No iron or grey palette has green or cyan in it.
 _GREEN, _CYAN = (80, 255, 80), (255, 255, 0)
@@ -32,8 +33,8 @@ def annotate(result: FrameResult, *, wordless: bool = False) -> Picture:
     frame = vision.to_picture(result.frame.pixels, span=(span := _celsius_span(result.frame.pixels)))
     zoom = min(math.ceil(_MIN_WIDTH / max(frame.shape)), 16)
     picture = np.asarray(cv2.resize(frame, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC), np.uint8)
-    outlines = [np.rint(np.multiply(module.polygon, zoom)).astype(np.int32) for module in result.found.modules]
-    cv2.polylines(picture, outlines, True, _CYAN, 1, cv2.LINE_AA)
+    outlines = np.rint(np.multiply([module.polygon for module in result.found.modules], zoom)).astype(np.int32)
+    cv2.polylines(picture, list(outlines), True, _CYAN, 1, cv2.LINE_AA)
     gaps = [np.multiply(box.corners, zoom, dtype=np.int32) for box in result.unseen]
     cv2.polylines(picture, gaps, True, _GREY, 2)
     for box in () if wordless else result.unseen:
@@ -74,7 +75,10 @@ def to_jpeg(picture: Picture) -> bytes:
 
 
 def _celsius_span(pixels: NDArray[Any]) -> tuple[float, float] | None:
-    return shown_range(pixels) if pixels.dtype == np.float32 and np.isfinite(pixels).any() else None
+    """From the coldest percent to the hottest pixel. Some thousand pixels are enough to tell the first."""
+    if pixels.dtype != np.float32 or not (known := pixels[np.isfinite(pixels)]).size:
+        return None
+    return quantile(known[:: known.size // _SPAN_SAMPLES | 1], 0.01), float(known.max())
 
 
 def _with_scale(picture: Picture, span: tuple[float, float] | None, height: int) -> Picture:

@@ -44,6 +44,10 @@ class GradedSpot:
 
 @dataclass(frozen=True)
 class FrameResult:
+    """A live frame that is `followed` was not searched: it shows the scene of the last one that was, and `found` is
+    taken from that. `shift` is how far the scene has moved since then, in pixels, if that is known.
+    """
+
     frame: Frame
     verdict: Verdict
     found: vision.Inspection = field(default_factory=vision.Inspection)
@@ -51,6 +55,8 @@ class FrameResult:
     spots_by_module: list[list[int]] | None = None
     warnings: tuple[str, ...] = ()
     conditions: Conditions = field(default_factory=Conditions)
+    followed: bool = False
+    shift: tuple[float, float] | None = None
 
     @property
     def status(self) -> FrameStatus:
@@ -109,31 +115,44 @@ class Inspector:
         return Conditions(self._config.irradiance.fixed, angle)
 
     def inspect(self, frame: Frame, conditions: Conditions | None = None) -> FrameResult:
-        gate, conditions = self._live_gate if frame.live else self.gate, conditions or self.conditions(frame)
+        admitted = self.admit(frame, conditions)
+        return self.grade(admitted, self.search(frame)) if admitted.verdict.passed else admitted
+
+    def admit(self, frame: Frame, conditions: Conditions | None = None) -> FrameResult:
+        """The first step of `inspect`: what the gate says before the frame is searched."""
+        gate, conditions = self._gate_for(frame), conditions or self.conditions(frame)
         if frame.is_photo:
             return FrameResult(frame, replace(gate.judge(conditions), refusals=(_NOT_THERMAL,)))
         if gate.max_blur:
             conditions = replace(conditions, blur=vision.blur_width(frame.pixels))
         verdict = gate.judge(conditions)
         warnings = frame.warnings + _doubt_about_date(frame) + self._why_unverified(frame, verdict)
-        if not verdict.passed:
-            return FrameResult(frame, verdict, warnings=warnings)
+        return FrameResult(frame, verdict, warnings=warnings, conditions=conditions)
+
+    def search(self, frame: Frame) -> vision.Inspection:
+        """The second step, which takes nearly all the time."""
         detection = self._config.detection
         if detection.method is Method.HSV:
             pale = vision.hsv_hotspots(vision.to_picture(frame.pixels))
-            found = vision.Inspection(hotspots=tuple(vision.Hotspot(spot.box) for spot in pale))
-        else:
-            found = vision.inspect(frame.pixels, grid=detection.grid, palette=detection.palette or frame.palette)
+            return vision.Inspection(hotspots=tuple(vision.Hotspot(spot.box) for spot in pale))
+        return vision.inspect(frame.pixels, grid=detection.grid, palette=detection.palette or frame.palette)
+
+    def grade(self, admitted: FrameResult, found: vision.Inspection) -> FrameResult:
+        """The last step. What was found can still get the frame refused."""
+        frame, detection = admitted.frame, self._config.detection
         if not found.thermal:
-            return FrameResult(frame, replace(verdict, refusals=(_NOT_THERMAL,)))
-        verdict = gate.judge(replace(conditions, pixels_per_cell=found.pixels_per_cell))
+            return FrameResult(frame, replace(admitted.verdict, refusals=(_NOT_THERMAL,)))
+        verdict = self._gate_for(frame).judge(replace(admitted.conditions, pixels_per_cell=found.pixels_per_cell))
         if not verdict.passed:
-            return FrameResult(frame, verdict, warnings=warnings)
+            return replace(admitted, verdict=verdict)
         graded = tuple(GradedSpot(spot, self._limits.grade(spot, verdict.irradiance)) for spot in found.hotspots)
         grid = detection.grid or (_CART_GRID if detection.method is Method.HSV else None)
         counts = vision.count_by_panel((s.box for s in found.hotspots), frame.pixels.shape, grid) if grid else None
-        result = FrameResult(frame, verdict, found, graded, counts, conditions=conditions)
-        return replace(result, warnings=warnings + self._what_may_be_missed(result))
+        result = replace(admitted, verdict=verdict, found=found, hotspots=graded, spots_by_module=counts)
+        return replace(result, warnings=result.warnings + self._what_may_be_missed(result))
+
+    def _gate_for(self, frame: Frame) -> Gate:
+        return self._live_gate if frame.live else self.gate
 
     def _what_may_be_missed(self, result: FrameResult) -> tuple[str, ...]:
         found, needed, reasons = result.found, self._config.detection.min_pixels_per_cell, []

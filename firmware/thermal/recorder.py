@@ -49,6 +49,9 @@ class Recorder:
             self.settle()
         if any(log.inspected >= _LIVE_FRAMES for log in self._live_logs.values()):
             self._store_live_logs()
+        if view and view.result.followed:
+            self._add_to_live_log(log_of(view, self._config.site.name, self._surveyor.stated))
+            return []
         if view and view.sightings:
             jpeg, has_scale = to_jpeg(annotate(view.result, wordless=True)), view.frame.scale is Scale.CELSIUS
             self._darkroom.hold(view.digest, PictureKind.THERMAL, jpeg, has_scale=has_scale)

@@ -22,4 +22,4 @@ for name, pattern in {
     times = cpu_milliseconds({"pvscout": vision.hsv_hotspots, **PIPELINES}, frames, rounds=30)
     for contender, milliseconds in times.items():
         report(f"  {contender}, ms", milliseconds)
-    report("  times as fast as the faster", min(map(times.get, PIPELINES)) / times["pvscout"], at_least=2.5)
+    report("  times as fast as the faster", min(map(times.get, PIPELINES)) / times["pvscout"], at_least=4)

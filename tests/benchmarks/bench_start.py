@@ -1,12 +1,15 @@
-"""A warm start against a bare import, and the check for blur against the inspection that it guards."""
+"""A first run against a later one, a warm start against a bare import, and the check for blur against the inspection that it guards."""
 
+import os
 import subprocess
 import sys
+import tempfile
 import time
 
 import vision
 from firmware.demo.simulator import Plant, Shot, render
 from tests.benchmarks.timing import cpu_milliseconds, report
+from tests.support import SHARED_DATA, matching
 
 STARTS = {
     "import numba, cv2": "import numba, cv2",
@@ -24,6 +27,19 @@ def start(code):
     peak = subprocess.check_output([sys.executable, "-c", NO_SCIPY + code + PRINT_PEAK])
     return time.perf_counter() - began, int(peak) / 1024
 
+
+def inspect_file(path, cache):
+    began, command = time.perf_counter(), [sys.executable, "-c", NO_SCIPY + "from firmware.cli import main; main()"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+    subprocess.run([*command, "inspect", path], env=environment, capture_output=True, check=True)
+    return time.perf_counter() - began
+
+
+for name, pattern in {"radiometric file": "aerial/xt2-india/*", "picture": "flight/*"}.items():
+    with tempfile.TemporaryDirectory() as folder:
+        first, *later = (inspect_file(matching(SHARED_DATA, pattern)[0], folder) for _ in range(4))
+    report(f"the first inspect of a {name}: s", first)
+    report("  times a later one", first / sorted(later)[1], at_most=10)
 
 rounds = [[start(code) for code in STARTS.values()] for _ in range(5)]
 best = [min(runs) for runs in zip(*rounds, strict=True)]

@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
+import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -33,13 +35,21 @@ class Projection:
         return _transform(self.matrix, pixels)
 
     def to_pixels(self, points: ArrayLike) -> Points:
-        return _transform(np.linalg.inv(self.matrix).astype(np.float64), points)
+        return _transform(self.inverse, points)
 
-    @property
+    def to_shares(self, points: ArrayLike) -> Points:
+        """From 0 to 1 across the frame."""
+        return _transform(self.inverse / np.array([*self.size, 1])[:, None], points)
+
+    @cached_property
+    def inverse(self) -> Points:
+        return np.asarray(np.linalg.inv(self.matrix), np.float64)
+
+    @cached_property
     def footprint(self) -> Points:
         return self.to_plane(_corners(self.size))
 
-    @property
+    @cached_property
     def span(self) -> float:
         """The frame's longer side on the plane, at the scale of its centre."""
         centre = np.divide(self.size, 2)
@@ -78,8 +88,9 @@ def _axes(yaw: float, pitch: float, roll: float) -> Points:
     yaw, pitch, roll = np.radians([yaw, pitch, roll])
     forward = np.array([math.cos(pitch) * math.sin(yaw), math.cos(pitch) * math.cos(yaw), math.sin(pitch)])
     level = np.array([math.cos(yaw), -math.sin(yaw), 0.0])
-    right = level * math.cos(roll) + np.cross(forward, level) * math.sin(roll)
-    return np.array([right, np.cross(forward, right), forward])
+    down = np.array([math.sin(pitch) * math.sin(yaw), math.sin(pitch) * math.cos(yaw), -math.cos(pitch)])
+    cos, sin = math.cos(roll), math.sin(roll)
+    return np.array([level * cos + down * sin, down * cos - level * sin, forward])
 
 
 def _corners(size: tuple[int, int]) -> Points:
@@ -87,5 +98,6 @@ def _corners(size: tuple[int, int]) -> Points:
 
 
 def _transform(matrix: Points, points: ArrayLike) -> Points:
-    moved = np.asarray(points, float) @ matrix[:, :2].T + matrix[:, 2]
-    return np.asarray(moved[..., :2] / moved[..., 2:])
+    if not (given := np.asarray(points, np.float64)).size:
+        return given
+    return np.asarray(cv2.perspectiveTransform(given.reshape(1, -1, 2), matrix), np.float64).reshape(given.shape)

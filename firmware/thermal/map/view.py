@@ -1,6 +1,7 @@
 """A frame as a survey sees it: laid on the ground, with one sighting for each faulty module."""
 
 import hashlib
+import zlib
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from functools import cached_property
@@ -65,8 +66,11 @@ class View:
     def digest(self) -> str:
         """What identifies the frame: cameras reuse file names, users move files, and time zones get corrected."""
         taken = self.frame.time and self.frame.time.replace(tzinfo=None)
-        content = self.frame.pixels.tobytes() + repr((taken, self.frame.position)).encode()
-        return hashlib.blake2b(content, digest_size=12).hexdigest()
+        pixels = np.ascontiguousarray(self.frame.pixels).data
+        # A live frame never comes twice, and its time tells it apart, so a quick checksum will do.
+        digest = hashlib.blake2b(zlib.crc32(pixels).to_bytes(4) if self.frame.live else pixels, digest_size=12)
+        digest.update(repr((taken, self.frame.position)).encode())
+        return digest.hexdigest()
 
     @cached_property
     def outcome(self) -> str:
@@ -115,7 +119,7 @@ class View:
         scale_y, scale_x = np.divide(picture.shape, self.frame.pixels.shape[:2])
         to_texture = np.array([[scale_x, 0, -0.5], [0, scale_y, -0.5], [0, 0, 1]])
         to_plane = np.vstack([np.column_stack([*steps, corner]), (0, 0, 1)])
-        matrix = to_texture @ np.linalg.inv(self.projection.matrix) @ to_plane
+        matrix = to_texture @ self.projection.inverse @ to_plane
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         return np.asarray(cv2.warpPerspective(picture, matrix, size, flags=flags), np.float32)
 

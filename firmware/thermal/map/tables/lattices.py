@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from firmware.thermal.map.ground import Points
 from firmware.thermal.map.tables.places import Cells, Recount
+from vision.medians import median
 from vision.outlines import NEIGHBOURS, SAME_SIZE, nearest_points
 
 
@@ -39,7 +40,13 @@ def nearest_among(known: Points, points: Points) -> NDArray[np.intp]:
 
 
 def in_steps(offsets: Points, steps: Points) -> Points:
-    return np.asarray((offsets[..., None, :] @ np.linalg.inv(steps))[..., 0, :])
+    return np.asarray((offsets[..., None, :] @ _inverses(steps))[..., 0, :])
+
+
+def _inverses(matrices: Points) -> Points:
+    """Of 2×2 matrices, for which NumPy's own way takes several times as long."""
+    a, b, c, d = matrices.reshape(-1, 4).T
+    return np.asarray((np.column_stack([d, -b, -c, a]) / (a * d - b * c)[:, None]).reshape(matrices.shape))
 
 
 def sides(outlines: Points) -> Points:
@@ -68,7 +75,7 @@ def lattices(centres: Points, sizes: Points) -> list[Lattice]:
         links[own].append((other, along, across))
         links[other].append((own, -along, -across))
     pitch = [np.abs(apart[touching & (hops[..., axis] != 0), axis]) for axis in range(2)]
-    steps = sizes * np.array([[np.median(each) if len(each) else 1] for each in pitch])
+    steps = sizes * np.array([[median(each) if len(each) else 1] for each in pitch])
     found, counted = [], set[int]()
     for first in range(len(centres)):
         if first not in counted:

@@ -76,20 +76,21 @@ class Raster:
 
     @property
     def size(self) -> Cell:
-        return cell(self.values.shape[:2])
+        return len(self.values), self.values.shape[1]
 
     @property
     def places(self) -> Cells:
-        return np.moveaxis(np.indices(self.size), 0, -1) + self.origin
+        return np.indices(self.size).transpose(1, 2, 0) + self.origin
 
     def index(self, places: ArrayLike) -> tuple[Cells, ...]:
-        return tuple(np.moveaxis(np.subtract(places, self.origin), -1, 0))
+        given = np.asarray(places)
+        return given[..., 0] - self.origin[0], given[..., 1] - self.origin[1]
 
     def at(self, places: ArrayLike) -> NDArray[np.float32]:
         """Zero outside."""
-        relative = np.subtract(places, self.origin)
-        inside = np.asarray(((relative >= 0) & (relative < self.size)).all(axis=-1))
-        found = self.values[tuple(np.moveaxis(relative * inside[..., None], -1, 0))]
+        (first, second), (width, height) = self.index(places), self.size
+        inside = np.asarray((first >= 0) & (first < width) & (second >= 0) & (second < height))
+        found = self.values[first * inside, second * inside]
         return np.asarray(found * inside.reshape(inside.shape + (1,) * (self.values.ndim - 2)))
 
     def moved(self, move: Recount) -> "Raster":
@@ -98,11 +99,18 @@ class Raster:
         return Raster(cell(move.of(self._corners).min(axis=0)), values)
 
     def __add__(self, other: "Raster") -> "Raster":
-        total = Raster.around(np.vstack([self._corners, other._corners]), 0, *self.values.shape[2:])
-        for each in (self, other):
-            (left, low), (width, height) = np.subtract(each.origin, total.origin), each.size
-            total.values[left : left + width, low : low + height] += each.values
-        return total
+        origin = min(self.origin[0], other.origin[0]), min(self.origin[1], other.origin[1])
+        own, theirs = self._window(origin), other._window(origin)
+        size = (max(one.stop, two.stop) for one, two in zip(own, theirs, strict=True))
+        total = np.zeros((*size, *self.values.shape[2:]), np.float32)
+        total[own] = self.values
+        total[theirs] += other.values
+        return Raster(origin, total)
+
+    def _window(self, origin: Cell) -> tuple[slice, slice]:
+        """Where it lies in a raster with this origin."""
+        left, low, (width, height) = self.origin[0] - origin[0], self.origin[1] - origin[1], self.size
+        return slice(left, left + width), slice(low, low + height)
 
     @property
     def _corners(self) -> Cells:

@@ -17,12 +17,13 @@ from firmware.thermal.map.tables.table import SeenTable
 from firmware.thermal.map.tables.tracking import Tracks
 from firmware.thermal.map.tables.visit import COMPARED, LAYERS, PEAK, RISE, SUNNY, VIEWS, WIDTH, Draft, Spotting, Visit
 from firmware.thermal.map.view import Sighting, View
+from vision.medians import median
 from vision.results import Overview
 
 _FEWEST_MODULES, _SMALL_MODULE = 3, 0.05  # With fewer modules that each fill more of it, a frame is a close-up.
 _BORDER = 0.015  # Of the frame. Nearer to its border, what is PV is not sure.
 _FARTHEST = 2.5  # Places from a whole module, to which a spot can still be counted.
-_SQUARE = (np.moveaxis(np.indices((PIXELS, PIXELS)), 0, -1) + 0.5) / PIXELS - 0.5
+_SQUARE = (np.indices((PIXELS, PIXELS)).reshape(2, -1).T + 0.5) / PIXELS - 0.5
 
 
 def frame_lattices(view: View) -> list[Lattice]:
@@ -70,10 +71,12 @@ class Sights:
         # Blurred to the spacing of the picture's pixels, or a hot cell could fall between them.
         spacing = np.linalg.norm(self._all.steps[0], axis=1).max() / view.span * max(overview.heat.shape) / PIXELS
         heat = cv2.GaussianBlur(overview.heat, (0, 0), spacing / 3)
-        self._grey = MODULE_GREY + GREY_PER_KELVIN * (heat - np.median(overview.levels))
+        self._grey = MODULE_GREY + GREY_PER_KELVIN * (heat - median(overview.levels))
         centres = view.projection.to_pixels(self._all.centres).tolist()
         self._clear = np.zeros(len(overview.levels), bool)
-        self._clear[self._all.members] = [not any(box.contains(*at) for box in view.result.unseen) for at in centres]
+        self._clear[self._all.members] = True
+        for box in view.result.unseen:
+            self._clear[self._all.members] &= [not box.contains(*at) for at in centres]
         self._clear &= ~overview.glinting
 
     def place_of(self, point: Points) -> tuple[int, Cell] | None:
@@ -161,23 +164,19 @@ class Sights:
         is_loose = np.bincount(self._owners)[self._owners[theirs]] <= _FEWEST_MODULES
         _fill_ends(counts, lattice, (on_pv & (is_loose | (self._owners[theirs] == number))).reshape(counts.size))
 
-        points = self._in_frame(centres[:, None, None] + _SQUARE @ steps[:, None]).reshape(
-            *counts.size, PIXELS, PIXELS, 2
-        )
+        points = self._in_frame(centres[:, None] + _SQUARE @ steps).reshape(*counts.size, PIXELS, PIXELS, 2)
         x, y = (flat(points[..., axis] * self._grey.shape[1 - axis] - 0.5).astype(np.float32) for axis in range(2))
-        grey = cv2.remap(self._grey.astype(np.float32), x, y, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE).clip(0, 255)
+        grey = cv2.remap(self._grey, x, y, cv2.INTER_LINEAR, None, cv2.BORDER_REPLICATE).clip(0, 255)
+        is_whole = (np.abs(points - 0.5) < 0.5).reshape(len(at), -1).all(axis=1)
         # The middle of a frame is the sharpest, and sees the ground beside a table from straight above.
-        weights = (1 - (2 * at - 1) ** 2).clip(0).prod(axis=1) * (np.abs(points - 0.5) < 0.5).all(
-            axis=(2, 3, 4)
-        ).ravel()
+        weights = (1 - (2 * at - 1) ** 2).clip(0).prod(axis=1) * is_whole
         squares = grey.reshape(counts.size[0], PIXELS, -1, PIXELS).transpose(0, 2, 1, 3)
         rasters = (Raster(counts.origin, each.astype(np.float32)) for each in (squares, weights.reshape(counts.size)))
         return counts, TablePicture(next(rasters), next(rasters), self._survey)
 
     def _in_frame(self, points: Points) -> Points:
         """From 0 to 1 across the frame."""
-        projection = self._view.projection
-        return np.asarray(np.nan_to_num(projection.to_pixels(points) / projection.size).clip(-1, 2))
+        return np.asarray(np.fmin(np.fmax(self._view.projection.to_shares(points), -1), 2))  # NaN is outside too.
 
     def _on_pv(self, at: Points) -> Mask:
         size = np.array(self._overview.on_pv.shape[::-1])
@@ -196,7 +195,7 @@ class Sights:
             values[:, VIEWS], values[:, PEAK] = 1, overview.peaks[members]
             values[:, WIDTH] = view.result.found.pixels_per_cell or 0
             if len(others := overview.levels[self._all.members[self._owners != number]]):
-                values[:, RISE], values[:, COMPARED] = levels - np.median(others), 1
+                values[:, RISE], values[:, COMPARED] = levels - median(others), 1
             seen = Raster.around(lattice.places, 0, 2)
             seen.values[seen.index(places)] = np.column_stack([levels, np.ones(len(levels))])
             first, second = steps.index(places)

@@ -8,7 +8,7 @@ import numpy as np
 from firmware.records import stable_id
 from firmware.thermal.map.ground import Points, gps_reach
 from firmware.thermal.map.tables.lattices import Lattice
-from firmware.thermal.map.tables.places import Recount, cell, turns_between
+from firmware.thermal.map.tables.places import Recount, turns_between
 from firmware.thermal.map.view import View
 from vision.matching import find_shift
 
@@ -39,7 +39,7 @@ class Tracker:
         self._gps_error = gps_error
         self._before: View | None = None
         self._followed: list[_Followed] = []
-        self._last_shift = np.zeros(2)
+        self._last_shift, self._last_gap = np.zeros(2), 0.0
         self._nearness: float | None = None  # Modules stand above the ground, so they move this many times as far.
         self.travelled = np.zeros(2)  # In spans of a frame.
 
@@ -76,7 +76,7 @@ class Tracker:
             for each in old
             if each.track not in continued and _may_return(each, lattices)
         ]
-        self._before, self._last_shift = view, shift / nearness
+        self._before, self._last_shift, self._last_gap = view, shift / nearness, _seconds_between(self._before, view)
         self.travelled = self.travelled + ((1, 0) if ground is None else shift / view.span)
         return tracks
 
@@ -99,8 +99,18 @@ class Tracker:
                 return np.asarray(shift)
         if new.metric and self._gps_error < _EXACT_GPS:
             return moved
-        apart = abs(view.seconds - before.seconds) if view.seconds is not None and before.seconds is not None else 0
-        return self._last_shift if view.is_stream and apart < _STREAM_GAP else None
+        if view.result.shift:
+            centre = np.divide(new.size, 2)
+            return np.asarray(old.to_plane(centre - view.result.shift) @ change - new.to_plane(centre))
+        apart = _seconds_between(before, view)
+        if not (view.is_stream and apart < _STREAM_GAP):
+            return None
+        return self._last_shift * (apart / self._last_gap if apart and self._last_gap else 1)
+
+
+def _seconds_between(before: View | None, view: View) -> float:
+    """0 if it is not known."""
+    return abs(view.seconds - before.seconds) if before and before.seconds is not None and view.seconds else 0
 
 
 def _turn_and_stretch(old: list[Lattice], new: list[Lattice]) -> Points:
@@ -140,10 +150,11 @@ def _links(lattice: Lattice, old: list[_Followed]) -> list[tuple[str, Recount, P
         nearest, apart = known.locate(lattice.centres)
         turn = Recount(turns_between(lattice.steps[0, 0], known.steps[0]))
         shifts = known.places[nearest] - turn.of(lattice.places)
-        for module in np.flatnonzero(np.abs(apart).max(axis=1) < 0.5).tolist():
-            move = Recount(turn.turns, cell(shifts[module]))
+        under = np.abs(apart).max(axis=1) < 0.5
+        for shift, miss in zip(shifts[under].tolist(), (known.centres[nearest] - lattice.centres)[under], strict=True):
+            move = Recount(turn.turns, (shift[0], shift[1]))
             votes[followed.track][move] += 1
-            misses[followed.track, move].append(known.centres[nearest[module]] - lattice.centres[module])
+            misses[followed.track, move].append(miss)
     links = []
     for track, counts in votes.items():
         [(move, count)] = counts.most_common(1)
