@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from acquisition import Frame
 from firmware.demo.simulator import Plant, Shot, ThermalFault, inverter_readings, render
 from firmware.electrical import History, Sample
 from tests.benchmarks.timing import report
@@ -42,7 +43,7 @@ def prepare(folder):
 
 
 def serve(folder):
-    """Frames are taken for as long as the hourly and daily jobs run."""
+    """For as long as the hourly and daily jobs run, frames come faster than they can be searched."""
     from sync import Store
     from tests.firmware.service.rig import Rig
 
@@ -56,7 +57,11 @@ def serve(folder):
         beside = threading.Thread(target=lambda: [job.run_once() for job in 2 * jobs])
         beside.start()
         while beside.is_alive():
-            rig.see(frames[int(rig.uptime) % len(frames)] + np.float32(rig.uptime / 1e4))
+            for _ in range(2):
+                rig.uptime += 1
+                pixels = frames[int(rig.uptime) % len(frames)] + np.float32(rig.uptime / 1e4)
+                rig.service.background.shutter.offer(rig.uptime, Frame("camera", pixels))
+            rig.service.step()
             rig.outcomes.clear()
         assert not any(job.problem for job in jobs)
     peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))

@@ -1,4 +1,4 @@
-"""A first run against a later one, a warm start against a bare import, and the check for blur against the inspection that it guards."""
+"""A first run against a later one, a warm start against a bare import, and the check for blur against a search."""
 
 import os
 import subprocess
