@@ -61,17 +61,18 @@ def label_linked(count: int, firsts: NDArray[np.int64], seconds: NDArray[np.int6
 
 @part
 def _find_runs(mask: NDArray[np.uint8]) -> NDArray[np.int32]:
-    height, width = mask.shape
+    (height, width), flat = mask.shape, mask.reshape(mask.size)
     runs = np.empty((height * ((width + 1) // 2), 4), np.int32)
     edges = np.zeros(width // 8 * 8 + 8, np.uint8)
     words, inner_edges = edges.view(np.uint64), edges[1:]
     places, busy = np.empty(edges.size + 1, np.int32), np.empty(words.size, np.int32)
     count = 0
     for y in range(height if width else 0):
-        row, shifted = mask[y], mask[y, 1:]
-        edges[0], edges[width] = row[0] != 0, row[width - 1] != 0
-        for x in range(width - 1):
+        row, shifted = flat[y * width :], flat[y * width + 1 :]
+        # One pixel too far where there is one, since a width less one would leave a long tail that no vector fits.
+        for x in range(min(width, len(shifted))):
             inner_edges[x] = (row[x] != 0) != (shifted[x] != 0)
+        edges[0], edges[width] = row[0] != 0, row[width - 1] != 0
         # Edges are rare, so eight pixels are passed over at a time. A branch here would mostly be guessed wrong.
         busy_count = found = np.uint64(0)
         for word in range(words.size):

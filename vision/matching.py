@@ -54,10 +54,11 @@ def ground_texture(overview: Overview, size: int) -> Texture:
 def find_shift(one: Texture, other: Texture) -> tuple[float, float] | None:
     """Where in `one` the first pixel of `other` lies, as x and y, by phase correlation. None unless that is plain."""
     size, product = _cross_spectrum(one, other)
-    strength = cv2.magnitude(*cv2.split(product))[..., None]
-    scores = cv2.idft(product / (strength + 0.05 * strength.mean() + 1e-9), flags=cv2.DFT_REAL_OUTPUT)
+    strength = cv2.magnitude(*cv2.split(product))
+    strength = strength + 0.05 * cv2.mean(strength)[0] + 1e-9
+    scores = cv2.idft(product / cv2.merge([strength, strength]), flags=cv2.DFT_REAL_OUTPUT)
     at = np.array(np.unravel_index(scores.argmax(), size))
-    around = np.roll(scores / (scores.std() + 1e-12), _APART - at, (0, 1))
+    around = np.roll(scores / (cv2.meanStdDev(scores)[1].item() + 1e-12), _APART - at, (0, 1))
     peak, near = around[_APART, _APART], around[_APART - 1 : _APART + 2, _APART - 1 : _APART + 2].clip(0)
     around[: 2 * _APART + 1, : 2 * _APART + 1] = 0
     shift = np.where(at < one.shape, at, at - size)

@@ -4,7 +4,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_validator
+from pydantic import Field, StrictBool, StringConstraints, ValidationInfo, field_validator, model_validator
 
 from acquisition import TemperatureUnit
 from acquisition.cameras import CameraModel
@@ -16,6 +16,7 @@ from firmware.config.base import ConfigPath, Count, Name, Positive, Settings, be
 _ModbusUrl = Annotated[str, parsed_by(Address.parse)]
 _DeviceId = Annotated[int, Field(ge=0, le=255)]
 _Pin = Annotated[int, Field(ge=0, le=27)]
+_PresetName = Annotated[str, StringConstraints(strip_whitespace=True, to_lower=True)]
 
 
 class Trigger(StrEnum):
@@ -75,7 +76,7 @@ class IrradianceSettings(Settings):
     log: ConfigPath | None = None
     fixed: float | None = Field(None, ge=0)
     address: _ModbusUrl | None = None
-    preset: str | None = None
+    preset: _PresetName | None = None
     registers: tuple[Register, ...] = ()
     device_id: _DeviceId | None = None
     max_age: Positive = 5
@@ -98,7 +99,7 @@ class InverterSettings(Settings):
     address: _ModbusUrl
     device_id: _DeviceId = 1
     interval: float = Field(60, ge=1, le=3600)
-    preset: str | None = None
+    preset: _PresetName | None = None
     registers: tuple[InverterRegister, ...] = ()
 
     @model_validator(mode="after")

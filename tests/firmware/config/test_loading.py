@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from firmware.config import ConfigError, load_config
+from firmware.config import Config, ConfigError, load_config
 
 FULL = """
 [site]
@@ -104,3 +104,8 @@ def test_no_break_spaces_are_spaces_outside_values(tmp_path):
 def test_an_id_is_the_same_however_its_accent_was_saved(tmp_path):
     (tmp_path / "a.toml").write_text('[[unit]]\nid = "Jose\u0301"', encoding="utf-8")
     assert load_config(tmp_path / "a.toml").unit[0].id == "Jos\u00e9"
+
+
+def test_a_preset_may_be_written_as_its_maker_writes_it():
+    config = Config(inverter=[{"id": "a", "address": "tcp://127.0.0.1", "preset": "GoodWe"}])
+    assert config.inverter[0].preset == "goodwe"
