@@ -9,7 +9,9 @@ PYTEST := $(BIN)/pytest --numprocesses auto --dist loadfile
 demo: $(READY)
 	$(BIN)/pvscout demo --out demo-output
 
+# The kernels come first, or each worker would compile them for itself.
 test: $(READY)
+	$(BIN)/python -c 'import vision; vision.warm_up()'
 	$(PYTEST)
 
 quick: $(READY)

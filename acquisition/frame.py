@@ -12,12 +12,16 @@ ZERO_CELSIUS = 273.15
 
 
 class Scale(StrEnum):
+    """Whether a frame's pixels are °C, or only tell warmer from cooler."""
+
     CELSIUS = "celsius"
     RELATIVE = "relative"
 
 
 @dataclass(frozen=True)
 class Position:
+    """Where the camera was, in degrees north and east."""
+
     latitude: float
     longitude: float
     height: float | None = None  # Metres above take-off, not above the modules.

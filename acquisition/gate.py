@@ -23,12 +23,19 @@ def view_angle(camera: Orientation, tilt: float, azimuth: float | None = None) -
 
 @dataclass(frozen=True)
 class Refusal:
+    """Why the gate refused a frame: a `code` for programs, and a sentence for people."""
+
     code: str
     explanation: str
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """What the gate says of a frame, with the W/m² and the degrees that it used.
+
+    `unverified` names the checks that had no data.
+    """
+
     irradiance: float | None
     view_angle: float | None
     refusals: tuple[Refusal, ...]

@@ -39,6 +39,7 @@ class WeatherTrack:
         self._readings: deque[tuple[float, Reading]] = deque(maxlen=_KEPT)
 
     def add(self, stamp: float, reading: Reading) -> None:
+        """Keep a sensor's reading. `stamp` is in seconds, by a clock that never jumps."""
         with self._lock:
             self._readings.append((stamp, reading))
 
@@ -51,6 +52,7 @@ class WeatherTrack:
         return reading if abs(time - stamp) <= self._max_age else {}
 
     def steady_for(self, stamp: float) -> float:
+        """The seconds before `stamp` in which the irradiance did not jump."""
         with self._lock:
             known = [(time, value) for time, each in self._readings if (value := each.get("irradiance")) is not None]
         times, irradiance = np.array(known, float).reshape(-1, 2).T

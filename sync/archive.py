@@ -68,6 +68,7 @@ class Archive(ABC):
             last = page[-1][0]
 
     def record(self, kind: Kind[R], device: str, id: str) -> R | None:
+        """One device's record of this kind and id, or None."""
         query = "SELECT body FROM records WHERE device = ? AND kind = ? AND id = ?"
         rows = self.database.query(query, device, kind.name, id)
         return self.decode(kind, id, rows[0][0]) if rows else None
@@ -79,6 +80,7 @@ class Archive(ABC):
         return [self.decode(kind, *row) for row in rows]
 
     def versions(self, kind: Kind[R]) -> Iterator[Version]:
+        """A mark for each record of this kind that changes when the record does. No record is decoded."""
         query = """SELECT seq, device, id, origin, revision, change FROM records
             WHERE kind = ? AND seq > ? ORDER BY seq LIMIT ?"""
         last = 0
@@ -131,12 +133,14 @@ class Archive(ABC):
         """Give each kind a view of its name, with a column for each field."""
 
     def decode(self, kind: Kind[R], record_id: str, body: str) -> R:
+        """A record from its stored JSON. Raises StoreError if that is not valid."""
         try:
             return kind.model.model_validate_json(body)
         except ValidationError as error:
             raise self.database.error(f"{kind.name} {record_id!r} is not valid: {describe(error)}") from error
 
     def close(self) -> None:
+        """Close the database."""
         self.database.close()
 
     def __enter__(self) -> Self:

@@ -43,6 +43,7 @@ class Broker:
 
     @classmethod
     def parse(cls, url: str, **settings: Any) -> Self:
+        """From `mqtt://host:port` or `mqtts://host:port`. `settings` are the other fields."""
         return cls(*split_url(url), **settings)
 
     def tls_context(self) -> ssl.SSLContext:

@@ -42,6 +42,7 @@ R = TypeVar("R", bound=Record)
 
 
 def device_wins(office: R, device: R) -> R:
+    """The merge rule for a kind that the office never changes."""
     return device
 
 

@@ -55,6 +55,7 @@ class Store(OwnStore):
             yield Transaction(self, sql)
 
     def card(self) -> Card:
+        """What tells this copy of the store from its clones."""
         return claim_card(self.database, self.directory)
 
     @property
@@ -91,9 +92,11 @@ class Store(OwnStore):
         }
 
     def parked(self) -> list[Parked]:
+        """The records that the collector refused, each with its reason."""
         return self.outbox.parked()
 
     def create_views(self, kinds: Iterable[Kind[Any]]) -> None:
+        """Make an SQL view for each kind, with a column for each field."""
         with self.database.transaction() as sql:
             for kind in kinds:
                 sql.execute(f'DROP VIEW IF EXISTS "{kind.name}"')

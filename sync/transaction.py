@@ -25,10 +25,12 @@ class Transaction:
         self._sql = sql
 
     def get(self, kind: Kind[R], id: str) -> R | None:
+        """This device's record of that kind and id, or None."""
         body = self._body(kind, id)
         return None if body is None else self._store.decode(kind, id, body)
 
     def records(self, kind: Kind[R]) -> Iterator[R]:
+        """All of this device's records of that kind."""
         return (stored.record for stored in self._store.records(kind) if stored.device == self._store.device_id)
 
     def put(self, kind: Kind[R], record: R) -> bool:
@@ -70,6 +72,7 @@ class Transaction:
         )
 
     def get_state(self, key: str) -> str | None:
+        """A value that `set_state` kept, or None."""
         return read_state(self._sql, key)
 
     def set_state(self, key: str, value: str | None) -> None:

@@ -119,6 +119,8 @@ class Uplink:
 
 @dataclass(frozen=True)
 class DrainResult:
+    """How far a sync has come, in numbers of records."""
+
     delivered: int  # confirmed during this call
     waiting: int
     parked: int  # in the store, from earlier calls too

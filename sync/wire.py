@@ -15,28 +15,35 @@ MAX_RECEIPTS = 100  # in one request
 
 
 class Message(NamedTuple):
+    """An MQTT message."""
+
     topic: str
     payload: bytes
     retain: bool = False
 
 
 def records_topic(device: str) -> str:
+    """Where a device sends its records."""
     return f"{PREFIX}/{device}/records"
 
 
 def status_topic(device: str) -> str:
+    """Where a device says whether it is online, and how it is."""
     return f"{PREFIX}/{device}/status"
 
 
 def receipts_topic(device: str) -> str:
+    """Where a device hears which records the collector has stored."""
     return f"{PREFIX}/{device}/receipts"
 
 
 def requests_topic(device: str) -> str:
+    """Where a device asks for the office's changes."""
     return f"{PREFIX}/{device}/requests"
 
 
 def changes_topic(device: str) -> str:
+    """Where a device gets the office's changes."""
     return f"{PREFIX}/{device}/changes"
 
 
@@ -47,6 +54,7 @@ class Payload(BaseModel):
     _left_out_if_empty: ClassVar[tuple[str, ...]] = ()
 
     def encode(self) -> bytes:
+        """The bytes of the message: JSON in UTF-8."""
         empty = {name for name in self._left_out_if_empty if not getattr(self, name)}
         return self.model_dump_json(exclude=empty).encode()
 
@@ -58,6 +66,7 @@ class Payload(BaseModel):
 
 
 def check_size(payload: bytes) -> None:
+    """Raises ValueError if the bytes are too many for one message."""
     if len(payload) > MAX_PAYLOAD:
         raise ValueError(f"larger than the {MAX_PAYLOAD // 1024} KiB that a message may be")
 
@@ -71,6 +80,7 @@ class Revision(Payload):
     revision: Annotated[int, Field(ge=1, lt=2**53)]
 
     def receipt(self, rejection: str | None = None) -> "Receipt":
+        """The collector's answer to this revision. A `rejection` says why it was not stored."""
         reason = rejection and rejection[:MAX_REJECTION]
         return Receipt(kind=self.kind, id=self.id, origin=self.origin, revision=self.revision, rejection=reason)
 

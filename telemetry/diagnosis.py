@@ -27,6 +27,8 @@ _UNUSED = 0.05  # of the best input's power
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """All that the checks found in a plant's readings: its faults, and each unit's days, months and losses."""
+
     days: list[Day]
     faults: list[Fault]
     notes: list[str]  # checks that could not run as asked, since silence would pass for health

@@ -52,6 +52,8 @@ class Status(IntEnum):
 
 @dataclass(frozen=True)
 class Site:
+    """Where the plant is, for the sun's position."""
+
     latitude: float  # degrees north
     longitude: float  # degrees east
 
@@ -119,6 +121,8 @@ class Unit:
 
 @dataclass(frozen=True)
 class Limits:
+    """The limits of the checks. The performance ratio and the residuals are fractions, not percentages."""
+
     min_pr: float = 0.8
     ewma_weight: float = 0.1
     ewma_limit: float = 0.0498  # on the power residual; widened where healthy data demands

@@ -87,6 +87,8 @@ class Summary:
 
 
 class FaultKind(StrEnum):
+    """What is wrong with a unit. docs/electrical.md describes each."""
+
     LOW_PR = "low_pr"
     OUTAGE = "outage"
     NO_DATA = "no_data"

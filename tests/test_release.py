@@ -1,8 +1,12 @@
+import inspect
+import re
 import zipfile
 
 import pytest
 from hatchling.builders.wheel import WheelBuilder
+from typer.testing import CliRunner
 
+from firmware.cli import app
 from tests import interface
 from tests.support import matching
 from vision import ClassLimits
@@ -48,3 +52,21 @@ def test_the_wheel_has_every_file_of_the_packages_and_the_systemd_folder(tmp_pat
         if path.is_file() and "__pycache__" not in path.parts
     }
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info" not in name} == expected
+
+
+def test_every_released_function_and_class_says_what_it_is():
+    named = dict(interface.public_objects())
+    classes = {name: value for name, value in named.items() if isinstance(value, type)}
+    for name, kind in classes.items():
+        named |= {f"{name}.{member}": getattr(kind, member) for member in vars(kind) if not member.startswith("_")}
+    ours = {name: each for name, each in named.items() if name in classes or inspect.isroutine(each)}
+    # A dataclass with no docstring is given its signature as one.
+    assert [name for name, each in ours.items() if (each.__doc__ or "(").split(" ")[0].count("(")] == []
+
+
+def test_help_shows_no_python_type_and_no_doubled_bracket():
+    for line in interface.current():
+        if line.startswith("pvscout "):
+            shown = CliRunner().invoke(app, [*line.split(" --")[0].split()[1:], "--help"]).output
+            assert shown.startswith("Usage:")
+            assert not re.search(r"\[\[|\{|<(list|str|path)", shown.split("Options:")[0]), line

@@ -22,6 +22,8 @@ _MAJORITY = _WINDOW * _WINDOW // 2
 
 
 class PaleSpot(NamedTuple):
+    """A region that the HSV method takes for hot."""
+
     box: Box
 
 

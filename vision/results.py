@@ -16,6 +16,8 @@ from vision.palettes import Palette
 
 
 class Pattern(StrEnum):
+    """The shape of a warm region on a module. docs/detection.md describes each."""
+
     HEALTHY = "healthy"
     CELL = "cell"
     MULTI_CELL = "multi_cell"
@@ -28,6 +30,8 @@ class Pattern(StrEnum):
 
 
 class Box(NamedTuple):
+    """A rectangle in pixels. `x` and `y` are its top left corner."""
+
     x: int
     y: int
     width: int
@@ -44,10 +48,12 @@ class Box(NamedTuple):
         return (self.x, self.y), (right, self.y), (right, bottom), (self.x, bottom)
 
     def contains(self, x: float, y: float) -> bool:
+        """Whether the point lies in the box or on its edge."""
         return self.x <= x <= self.x + self.width and self.y <= y <= self.y + self.height
 
     @classmethod
     def around(cls, points: Iterable[Sequence[float]]) -> Box:
+        """The smallest box around these (x, y) points, rounded to pixels."""
         xs, ys = zip(*((round(x), round(y)) for x, y in points), strict=True)
         return cls(min(xs), min(ys), max(max(xs) - min(xs), 1), max(max(ys) - min(ys), 1))
 

@@ -11,6 +11,8 @@ _LOCAL = (Pattern.CELL, Pattern.MULTI_CELL, Pattern.POINT)
 
 
 class IecClass(IntEnum):
+    """Class 1 needs nothing, class 2 needs a repair, and class 3 is a danger."""
+
     NORMAL = 1
     REPAIR = 2
     SAFETY = 3
@@ -18,6 +20,8 @@ class IecClass(IntEnum):
 
 @dataclass(frozen=True)
 class Severity:
+    """How bad a spot is. `delta_t_1000` is in kelvin at 1000 W/m². What cannot be told is None."""
+
     delta_t_1000: float | None = None
     iec_class: IecClass | None = None
 
@@ -32,6 +36,7 @@ class ClassLimits:
     safety: float = 40.0
 
     def grade(self, spot: Hotspot, irradiance: float | None) -> Severity:
+        """The spot's class, and its ΔT at 1000 W/m². `irradiance` is in W/m², or None if it is not known."""
         if spot.delta_t is None or spot.mean_delta_t is None:
             return Severity()
         if not irradiance:

@@ -14,6 +14,8 @@ _SHUTTER_STATE, _SHUTTER_CLOSED = 0b110000, 0b100000
 
 
 class CameraModel(StrEnum):
+    """The USB thermal cameras that have a driver."""
+
     LEPTON = "lepton"
     BOSON = "boson"
     P2PRO = "p2pro"

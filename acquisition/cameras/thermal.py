@@ -51,6 +51,7 @@ class ThermalCamera:
             raise DeviceError(f"{self._device}: {reason}; unplug the camera and plug it in again") from None
 
     def close(self) -> None:
+        """Let the camera go. The next read opens it again."""
         video, self._video = self._video, None
         if video:
             video.close()

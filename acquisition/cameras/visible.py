@@ -13,6 +13,8 @@ _WAIT_SECONDS = 3.0
 
 
 class VisibleCamera:
+    """The Pi's colour camera. `size` is a photo's width and height in pixels. It opens at the first read."""
+
     def __init__(self, size: tuple[int, int] = (1640, 1232)) -> None:
         self._size = size
         self._camera: Any = None
@@ -31,6 +33,7 @@ class VisibleCamera:
             ) from None
 
     def close(self) -> None:
+        """Let the camera go. The next read opens it again."""
         camera, self._camera = self._camera, None
         if camera is None:
             return

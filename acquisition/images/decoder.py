@@ -66,6 +66,7 @@ class Decoder:
             return replace(self.raster(source, image), palette=palette, is_photo=is_photo)
 
     def raster(self, source: str, image: Image.Image, data: bytes = b"") -> Frame:
+        """The frame of an open picture. With the file's bytes as `data`, a 16-bit colour PNG keeps its depth."""
         check_size(*image.size)
         metadata = image_metadata(image, self.timezone)
         return replace(self.array(source, read_raster(image, data), None, metadata), palette=indexed_palette(image))
@@ -79,6 +80,7 @@ class Decoder:
         return self._described(self.uncalibrated(source, pixels, notes), metadata)
 
     def flir_frame(self, source: str, container: bytes) -> Frame:
+        """One frame of a FLIR recording, in °C. `source` is its name in results."""
         if raw := flir.read_container(container):
             return self._flir(source, raw)
         raise FormatError("the FLIR data has no image")

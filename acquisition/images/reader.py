@@ -34,6 +34,7 @@ class Capture:
     decode: Callable[[], Frame]
 
     def read(self) -> Frame:
+        """Decode the frame. Raises InputError, which names the file and the cause."""
         with _named_errors(self.path, "" if self.index is None else f"frame {self.index}: "):
             return replace(self.decode(), index=self.index)
 

@@ -24,6 +24,8 @@ _COUNTS_WARNING = (
 
 
 class TemperatureUnit(StrEnum):
+    """The unit of an image whose pixels are temperatures."""
+
     CELSIUS = "celsius"
     KELVIN = "kelvin"
     FAHRENHEIT = "fahrenheit"

@@ -34,6 +34,8 @@ class Life(NamedTuple):
 
 @dataclass(frozen=True)
 class FailureList:
+    """The lives of a plant's equipment, from repair to failure. `notes` are warnings for the user."""
+
     unit: str  # Of every length: a key of DAYS_IN.
     lives: list[Life] = field(default_factory=list)
     present: dict[str, Life] = field(default_factory=dict)  # By asset, the life that it is in now.

@@ -20,6 +20,8 @@ from acquisition.weather import steady_for
 
 @dataclass(frozen=True)
 class IrradianceLog:
+    """The irradiance during a survey, in W/m²."""
+
     time: Array  # Unix seconds; for a log with no dates, seconds since midnight in `clock_zone`
     irradiance: Array
     bridge: float  # the longest gap that is interpolated, in seconds
@@ -32,6 +34,7 @@ class IrradianceLog:
         return None if np.isnan(value) else float(value)
 
     def steady_for(self, moment: datetime) -> float:
+        """The seconds before `moment` in which the irradiance did not jump."""
         return steady_for(self.time, self.irradiance, self._place(moment))
 
     def _place(self, moment: datetime) -> float:

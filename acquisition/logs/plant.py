@@ -22,6 +22,8 @@ LOG_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".xlsx", ".xlsm", ".xls"
 
 @dataclass(frozen=True)
 class PlantLog:
+    """What a plant's files hold: each unit's readings, the files that failed, and how each column was read."""
+
     units: dict[str, Series]  # by id; "" for a log that names no unit, or holds only weather
     errors: tuple[InputError, ...]
     notes: tuple[str, ...]  # one-line warnings for the user

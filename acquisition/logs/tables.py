@@ -24,6 +24,7 @@ class Table:
     _grid: Grid
 
     def text(self, column: str | int) -> list[str]:
+        """The cells of a column, given by its header or its number from 0."""
         return list(self._grid.cells(self._place(column)))
 
     def numbers(self, column: str | int) -> NDArray[np.float64]:

@@ -24,6 +24,8 @@ class Line:
 
 @dataclass(frozen=True)
 class Address:
+    """Where a Modbus device is, and how to talk to it. `parse` makes one from a URL."""
+
     scheme: str
     target: str  # a host, or a serial port's path
     port: int | None = None

@@ -136,5 +136,6 @@ class Buses:
         return bus
 
     def close(self) -> None:
+        """Close every connection and serial port."""
         for bus in self._buses.values():
             bus.close()

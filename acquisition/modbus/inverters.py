@@ -52,6 +52,7 @@ class MappedInverter:
         return snapshot.readings(self._fitted)
 
     def close(self) -> None:
+        """Close the connection. The next read opens it again."""
         self._polls_left = 0
         self._bus.close()
 

@@ -61,11 +61,13 @@ class InverterRegister(Register):
         return width(self.type) if self.step is None else self.step
 
     def singly(self) -> Iterator[Self]:
+        """One register for each of the `count` inputs that this one stands for."""
         for index in range(self.count):
             address, number = self.address + index * self._stride, self.input and self.input + index
             yield replace(self, address=address, input=number, count=1)
 
     def words(self, value: float) -> list[str]:
+        """The states or alarms that a value stands for, by `codes` and `bits`."""
         coded = [word for word, codes in self.codes.items() if int(value) & self.mask in codes]
         return coded + [word for word, bits in self.bits.items() if any(int(value) >> bit & 1 for bit in bits)]
 

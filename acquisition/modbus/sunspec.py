@@ -46,6 +46,7 @@ class SunSpecDevice:
         raise DeviceError(f"{self} keeps changing its map or scale factors in mid-read; check whether it is restarting")
 
     def close(self) -> None:
+        """Close the connection. The next read opens it again."""
         self._polls_left = 0
         self._bus.close()
 

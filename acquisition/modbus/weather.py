@@ -31,6 +31,7 @@ class WeatherSensor:
         self._registers = tuple(registers)
 
     def read(self) -> Values:
+        """The readings by quantity, in W/m², °C and m/s. Raises DeviceError."""
         values: Values = {}
         for register in self._registers:
             words = self._bus.read(self._device_id, register.span.start, len(register.span), register.table)
@@ -38,6 +39,7 @@ class WeatherSensor:
         return _possible(values)
 
     def close(self) -> None:
+        """Close the connection. The next read opens it again."""
         self._bus.close()
 
 
@@ -48,12 +50,14 @@ class SunSpecWeather:
         self._device = SunSpecDevice(bus, device_id)
 
     def read(self) -> Values:
+        """The readings by quantity, in W/m², °C and m/s. Raises DeviceError."""
         values = {name: value for name, value in self._device.read()[""].items() if name in _POSSIBLE}
         if not values:
             raise DeviceError(f"{self._device} has no SunSpec weather model (302, 303, 307); check the device id")
         return _possible(values)
 
     def close(self) -> None:
+        """Close the connection. The next read opens it again."""
         self._device.close()
 
 

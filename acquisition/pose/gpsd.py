@@ -17,12 +17,15 @@ _GUESSED = (5, 7, 8)  # Dead reckoning alone, a surveyed place for timing, and a
 
 
 class Gpsd:
+    """Position and time from gpsd. `timeout` is the seconds that a read waits for a fix."""
+
     def __init__(self, host: str = "127.0.0.1", port: int = 2947, *, timeout: float = 5.0) -> None:
         self._host, self._port, self._timeout = host, port, timeout
         self._socket: socket.socket | None = None
         self._rest, self._looked = b"", 0.0
 
     def read(self) -> PoseUpdate:
+        """The next fix. Raises DeviceError, which says what to check."""
         try:
             if update := self._wait_for_fix():
                 return update
@@ -35,6 +38,7 @@ class Gpsd:
         raise DeviceError(f"gpsd at {self._host}:{self._port}: {reason}")
 
     def close(self) -> None:
+        """Close the connection. The next read opens it again."""
         connection, self._socket = self._socket, None
         if connection:
             connection.close()

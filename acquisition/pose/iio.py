@@ -33,6 +33,7 @@ class IioTilt:
         self._mount = Rotation.from_radians(pitch=math.radians(mount_pitch))
 
     def read(self) -> PoseUpdate:
+        """The camera's pitch and roll, with no heading. Raises DeviceError while the cart shakes."""
         device = self._device or self._find()
         for _ in range(_ATTEMPTS):
             try:

@@ -45,6 +45,7 @@ class MavlinkPose:
         self._replay: Iterator[tuple[float, list[Any]]] | None = None
 
     def read(self) -> PoseUpdate:
+        """The autopilot's next news of attitude, position or time. Raises DeviceError, which says what to check."""
         try:
             update = self._wait_for_news()
         except BusyPortError as error:
@@ -68,6 +69,7 @@ class MavlinkPose:
             conversation.tell(text, urgent)
 
     def close(self) -> None:
+        """Close the link. The next read opens it again."""
         conversation, self._conversation, self._replay = self._conversation, None, None
         if conversation:
             conversation.close()

@@ -26,13 +26,16 @@ class Track:
         self._lock = threading.Lock()
 
     def add(self, stamp: float, update: PoseUpdate) -> None:
+        """Keep what a sensor told. `stamp` is in seconds, by a clock that never jumps."""
         self._insert(self._orientations, stamp, update.orientation)
         self._insert(self._positions, stamp, update.position)
 
     def orientation_at(self, stamp: float) -> Orientation | None:
+        """Where the camera pointed at that second, or None if no reading is near enough in time."""
         return self._at(self._orientations, stamp, _between_orientations)
 
     def position_at(self, stamp: float) -> Position | None:
+        """Where the camera was at that second, or None if no reading is near enough in time."""
         return self._at(self._positions, stamp, _between_positions)
 
     def _insert(self, samples: deque[tuple[float, T]], stamp: float, value: T | None) -> None:

@@ -22,15 +22,20 @@ class PoseUpdate:
         return self != PoseUpdate()
 
     def followed_by(self, newer: "PoseUpdate") -> "PoseUpdate":
+        """Both as one. What the `newer` one does not tell stays as it was."""
         return PoseUpdate(
             newer.orientation or self.orientation, newer.position or self.position, newer.unix_time or self.unix_time
         )
 
 
 class PoseSource(Protocol):
-    def read(self) -> PoseUpdate: ...
+    """A sensor that tells where the camera is, or where it points."""
 
-    def close(self) -> None: ...
+    def read(self) -> PoseUpdate:
+        """Wait for what it tells next. Raises DeviceError."""
+
+    def close(self) -> None:
+        """Let the sensor go."""
 
 
 def fix(latitude: float, longitude: float, height: float | None = None) -> Position | None:

@@ -26,6 +26,7 @@ from firmware.cli import (
     sync,
     upkeep,
 )
+from firmware.cli.help import PlainCommand
 from firmware.cli.output import INCOMPLETE, INTERRUPTED, WRONG_USAGE, say, summary_of, warn
 
 _COMMANDS = (
@@ -67,8 +68,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _command in _COMMANDS:
-    app.command(short_help=summary_of(_command))(_command)
-app.command("map", short_help=summary_of(plant_map.plant_map))(plant_map.plant_map)
+    app.command(cls=PlainCommand, short_help=summary_of(_command))(_command)
+app.command("map", cls=PlainCommand, short_help=summary_of(plant_map.plant_map))(plant_map.plant_map)
 app.add_typer(plan.app, name="plan")
 
 

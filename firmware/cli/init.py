@@ -10,7 +10,9 @@ from firmware.cli.output import say
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
-def init(path: Annotated[Path, typer.Argument(metavar="[FILE]")] = Path("pvscout.toml")) -> None:
+def init(
+    path: Annotated[Path, typer.Argument(metavar="[FILE]", help="By default, pvscout.toml.")] = Path("pvscout.toml"),
+) -> None:
     """Write a commented config to start from.
 
     Example: pvscout init plant.toml

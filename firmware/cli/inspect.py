@@ -41,7 +41,9 @@ def inspect(
     view_angle: Annotated[float | None, typer.Option(metavar="DEG", help="To the modules; 90 is face on.")] = None,
     method: Annotated[str | None, typer.Option(metavar="auto|hsv", help="hsv suits only cropped frames.")] = None,
     grid: Annotated[str | None, typer.Option(metavar="RxC", help="Frames are cropped to R by C modules.")] = None,
-    palette: Annotated[str | None, typer.Option(metavar="NAME", help="Needed only for black-hot.")] = None,
+    palette: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For black_hot, or if the wrong one is recognised.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write annotated pictures here.")
     ] = None,

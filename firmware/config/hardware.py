@@ -20,6 +20,8 @@ _PresetName = Annotated[str, StringConstraints(strip_whitespace=True, to_lower=T
 
 
 class Trigger(StrEnum):
+    """When a live camera's frames are taken."""
+
     INTERVAL = "interval"
     BUTTON = "button"
     CONTINUOUS = "continuous"

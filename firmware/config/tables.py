@@ -22,11 +22,15 @@ from vision import Palette
 
 
 class Method(StrEnum):
+    """How a frame is searched. `hsv` suits only frames that are cropped to the modules."""
+
     AUTO = "auto"
     HSV = "hsv"
 
 
 class Profile(StrEnum):
+    """The gate's set of limits. `iec` is the stricter one."""
+
     DEFAULT = "default"
     IEC = "iec"
 
@@ -197,6 +201,8 @@ class StoreSettings(Settings):
 
 
 class Config(Settings):
+    """All settings, with a field for each table of the config file. docs/config.md gives their keys and units."""
+
     site: SiteSettings = SiteSettings()
     array: ArraySettings = ArraySettings()
     layout: LayoutSettings = LayoutSettings()

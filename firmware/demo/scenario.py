@@ -16,6 +16,7 @@ from firmware.demo.simulator import (
     inverter_readings,
     render,
     write_frame,
+    write_inverter_log,
     write_irradiance_log,
 )
 from vision import Pattern
@@ -72,13 +73,14 @@ currency = "USD"
 
 
 def write_recordings(folder: Path) -> Path:
-    """Write the frames, their irradiance log and their config. Returns the config's path."""
+    """Write the frames, their irradiance log, the inverters' log and a config. Returns the config's path."""
     irradiance = {}
     for number, ((name, shot), logged) in enumerate(zip(SHOTS.items(), as_logged(_FLIGHT, _GPS_DRIFT), strict=True)):
         time = _TAKE_OFF + number * _BETWEEN_SHOTS
         irradiance[time] = shot.irradiance
         write_frame(folder / "flight" / name, render(PLANT, shot, seed=number), logged, time, _ORIGIN)
     write_irradiance_log(folder / "irradiance.csv", irradiance)
+    write_inverter_log(folder / "inverters.csv", plant_readings())
     config = folder / "plant.toml"
     config.write_text(_CONFIG, encoding="utf-8")
     return config

@@ -50,6 +50,7 @@ class FleetStore(Archive):
             raise
 
     def create_views(self, kinds: Iterable[Kind[Any]]) -> None:
+        """Make or extend an SQL view for each kind, with a column for each field."""
         with self.database.transaction(_SCHEMA_LOCK) as sql:
             for kind in kinds:
                 _extend_view(sql, kind)

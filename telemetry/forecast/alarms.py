@@ -21,6 +21,8 @@ _FOR_A_MAJORITY = 3  # Units.
 
 @dataclass(frozen=True)
 class Outlook:
+    """A unit's hours against its baseline. `expected` and `floor` are in W, with a value for each hour."""
+
     unit: str
     baselines: Baselines
     hours: Hours

@@ -19,6 +19,8 @@ _LEAST_R_SQUARED = 0.8  # Under this the sensor does not tell the unit's output,
 
 
 class Model(StrEnum):
+    """The kinds of baseline. docs/early-warning.md describes each."""
+
     REGRESSION = "regression"
     WEIBULL_EYRING = "weibull_eyring"
     NEURAL = "neural"
@@ -26,12 +28,16 @@ class Model(StrEnum):
 
 @dataclass(frozen=True)
 class Score:
+    """How well a baseline foretells hours that it was not fitted to."""
+
     r_squared: float
     error: float  # Root mean square, as a fraction of the mean output.
 
 
 @dataclass(frozen=True)
 class Baselines:
+    """Three models of a unit's healthy output, with how well each did on hours that it was not fitted to."""
+
     regression: Regression
     weibull_eyring: WeibullEyring
     neural: Neural

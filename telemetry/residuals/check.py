@@ -14,6 +14,8 @@ from telemetry.results import Fault
 
 @dataclass(frozen=True)
 class UnitCheck:
+    """One unit's readings against its model: the faults, and the charts that show them."""
+
     faults: list[Fault]
     notes: list[str]
     expected: Array  # W for each sample; NaN if unknown

@@ -82,6 +82,7 @@ class Measurements:
 
 
 def dc_power(readings: Readings) -> Array:
+    """W for each sample: voltage times current, or else the logged DC power. NaN where neither is known."""
     product = _column(readings, readings.dc_voltage) * _column(readings, readings.dc_current)
     return np.where(np.isfinite(product), product, _column(readings, readings.dc_power))
 

@@ -27,6 +27,7 @@ class YearPlan:
 
 
 def daily_from_monthly(values: Sequence[float] | Array, year: int) -> Array:
+    """Twelve monthly values, each repeated for every day of its month in that year."""
     return np.repeat(np.asarray(values, float), [monthrange(year, month)[1] for month in range(1, 13)])
 
 

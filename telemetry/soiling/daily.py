@@ -43,6 +43,7 @@ class Daily:
     is_transposed: bool = False  # the index rests on light that was measured in another plane
 
     def date(self, day: int) -> date:
+        """The date of a day's number, which counts from 0."""
         return self.start + timedelta(days=day)
 
 

@@ -12,6 +12,8 @@ _CHANGES = (0.8, 1.2)
 
 @dataclass(frozen=True)
 class Interval:
+    """The number of days between washes that costs least."""
+
     days: float
     cost_share: float  # washing and dirt together, over what is earned
     sensitivity: dict[str, tuple[float | None, ...]]  # the days with the rate, price or cost 20 % lower and higher

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 
 class Palette(StrEnum):
+    """The sets of colours in which cameras draw heat."""
+
     IRON = "iron"
     RAINBOW = "rainbow"
     RAINBOW_HC = "rainbow_hc"

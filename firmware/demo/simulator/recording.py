@@ -1,6 +1,6 @@
-"""Simulated frames and irradiance, saved as a drone and a logger would save them."""
+"""Simulated frames and readings, saved as a drone and a logger would save them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
 
@@ -46,3 +46,12 @@ def write_frame(path: Path, celsius: NDArray[np.float32], shot: Shot, time: date
 def write_irradiance_log(path: Path, readings: Mapping[datetime, float]) -> None:
     rows = (f"{time.isoformat()},{irradiance:.0f}\n" for time, irradiance in readings.items())
     path.write_text("time,irradiance\n" + "".join(rows), encoding="utf-8")
+
+
+def write_inverter_log(path: Path, readings: Iterable[tuple[datetime, dict[str, float], dict[str, float]]]) -> None:
+    rows = (
+        f"{time:%Y-%m-%d %H:%M},{unit},{weather['irradiance']:.0f},{weather['module_temp']:.1f},{power / 1000:.2f}\n"
+        for time, weather, powers in readings
+        for unit, power in powers.items()
+    )
+    path.write_text("time,unit,irradiance,module_temp,ac_power (kW)\n" + "".join(rows), encoding="utf-8")
