@@ -6,7 +6,9 @@ import random
 import re
 import subprocess
 import time
-from collections import Counter
+from bisect import bisect
+from itertools import pairwise
+from pathlib import Path
 
 import tifffile
 
@@ -27,7 +29,7 @@ STORE = "/var/lib/pvscout"
 
 
 def write_flight(folder):
-    """Each frame has a hot cell and no place, so it is a finding of its own."""
+    """Each frame shows one hot cell, so it adds one sighting. The frames of one run become one finding."""
     plant = Plant(columns=12, rows=2, faults=(ThermalFault(Pattern.CELL, 0, 1, 5, 25),))
     shot = Shot(6, 3, height=6, size=(160, 120))
     folder.mkdir()
@@ -36,11 +38,15 @@ def write_flight(folder):
 
 
 def frames_in(text):
-    return re.findall(r"(\d+\.tiff): inspected", text)
+    return [int(number) for number in re.findall(r"(\d+)\.tiff: inspected", text)]
 
 
-def files_of(findings):
-    return Counter(file.rpartition("/")[2] for file in findings if file.endswith(".tiff"))
+def sightings_by_run(findings, runs):
+    """A finding goes with the run that took its best frame. A run can store a last frame that it does not report."""
+    firsts, counts = [frames[0] for frames in runs], [0] * len(runs)
+    for finding in findings:
+        counts[bisect(firsts, int(Path(finding["file"]).stem)) - 1] += finding["sightings"]
+    return counts
 
 
 def prepare(machine, folder):
@@ -60,11 +66,11 @@ def prepare(machine, folder):
 
 
 def test_nothing_that_was_reported_is_lost(machine, office, tmp_path):
-    (broker, store), chance, reported, cuts_while_sending = office, random.Random(0), [], 0
+    (broker, store), chance, runs, cuts_while_sending = office, random.Random(0), [], 0
     prepare(machine, tmp_path / "flight")
 
     def received():
-        return files_of(each.record.file for each in store.records(FINDINGS))
+        return [each.record.model_dump() for each in store.records(FINDINGS)]
 
     for cut in range(CUTS + WHOLE_BOOTS):
         before, log = received(), tmp_path / f"run-{cut}.log"
@@ -77,18 +83,23 @@ def test_nothing_that_was_reported_is_lost(machine, office, tmp_path):
         time.sleep(chance.uniform(0, 4))
         machine.cut_power()
         assert "Traceback" not in log.read_text()
-        reported += frames_in(log.read_text())
+        runs.append(frames_in(log.read_text()))
         cuts_while_sending += received() != before
 
-    # A frame whose finding was lost would be taken again, since the two are stored together.
-    assert len(reported) == len(set(reported))
+    # A frame whose sighting was lost would be taken again, since the two are stored together.
+    reported = [frame for frames in runs for frame in frames]
+    assert reported == sorted(set(reported))
+    taken = [later[0] - frames[0] for frames, later in pairwise(runs)]
     machine.boot()
     machine.link_to(broker)
     machine.run("sudo find /srv/flight -type f -delete")
-    wait_for(lambda: received().keys() >= set(reported), "every reported finding in the office", 900)
+
+    def are_whole(findings):
+        *earlier, last = sightings_by_run(findings, runs)
+        return earlier == taken and last >= len(runs[-1])
+
+    wait_for(lambda: are_whole(received()), "every frame's sighting in the office, once")
     assert machine.run(f"sudo find {STORE} -name '*damaged*'") == ""
-    stored = files_of(json.loads(line)["file"] for line in machine.run("pvscout findings --json").splitlines())
-    assert stored.keys() >= set(reported)
-    assert set(stored.values()) == set(received().values()) == {1}
+    assert are_whole(map(json.loads, machine.run("pvscout findings --json").splitlines()))
     assert cuts_while_sending >= CUTS / 2
-    print(f"{cuts_while_sending} of the runs were sending; {len(reported)} findings were reported, and all kept")
+    print(f"{cuts_while_sending} of the runs were sending; {len(reported)} frames were reported, and all kept")
