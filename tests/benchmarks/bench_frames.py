@@ -2,8 +2,11 @@
 
 import gc
 import tempfile
+import time
 from functools import partial
+from itertools import cycle
 from pathlib import Path
+from statistics import fmean, median
 
 import cv2
 
@@ -15,34 +18,50 @@ from firmware.records import FINDINGS, Clock
 from firmware.thermal import Inspector, Recorder
 from sync import Store
 from tests.benchmarks.opencv_hsv import by_contours
-from tests.benchmarks.timing import cpu_milliseconds, report
+from tests.benchmarks.timing import report
 from tests.flights import standing
 from tests.support import SHARED_DATA
 
 CONFIG = Config()
 
 
-def measure(name, work, count, pictures, at_most=None):
-    found = []
+class Peer:
+    """It is timed between the frames, since a shared machine's speed changes within seconds."""
 
-    def stored(_):
+    def __init__(self, pictures):
+        self._pictures, self.times, self.spent = cycle(pictures), [], 0.0
+
+    def between(self, items):
+        for item in items:
+            yield item
+            picture, start = next(self._pictures), time.thread_time()
+            by_contours(picture)  # This brings it into the cache, so that the peer is at its best.
+            warm = time.thread_time()
+            by_contours(picture)
+            self.times.append(time.thread_time() - warm)
+            self.spent += time.thread_time() - start
+
+
+def measure(name, work, pictures, at_most=None):
+    """The median of five rounds."""
+    rounds = []
+    for _ in range(5):
         with tempfile.TemporaryDirectory() as folder, Store(Path(folder)) as store:
-            work(store)
-            found[:] = standing(each.record for each in store.records(FINDINGS))
-
-    times = cpu_milliseconds({"all": stored, "hsv": lambda _: [by_contours(each) for each in pictures]}, [0], rounds=3)
-    frame, peer = times["all"] / count, times["hsv"] / len(pictures)
-    print(f"{name}: {count} frames at {frame:.1f} ms against {peer:.2f} ms, and {len(found)} findings")
-    report("  in HSV passes", frame / peer, at_most=at_most)
-
-
-def live(rate, store):
-    store_frames(flown.frames(rate), store, CONFIG)
+            peer, start = Peer(pictures), time.process_time()
+            work(store, peer)
+            rounds.append((time.process_time() - start - peer.spent) / sum(peer.times))
+            found = standing(each.record for each in store.records(FINDINGS))
+    print(f"{name}: {len(peer.times)} frames and {len(found)} findings; a pass took {1000 * fmean(peer.times):.2f} ms")
+    report("  in HSV passes", median(rounds), at_most=at_most)
 
 
-def from_files(store):
+def live(rate, store, peer):
+    store_frames(peer.between(flown.frames(rate)), store, CONFIG)
+
+
+def from_files(store, peer):
     inspector, recorder = Inspector(CONFIG), Recorder(store, CONFIG, Clock(CONFIG.site.zone))
-    for capture in (capture for file in files for capture in inspector.captures(file)):
+    for capture in (capture for file in peer.between(files) for capture in inspector.captures(file)):
         recorder.record(inspector.inspect_capture(capture))
     recorder.finish()
 
@@ -51,10 +70,10 @@ cv2.setNumThreads(1)
 vision.warm_up()
 gc.freeze()  # As the service and `inspect` do.
 flown = Pass()
-irons = 5 * [vision.to_picture(frame.pixels) for _, frame in flown.frames(1)]
+irons = [vision.to_picture(frame.pixels) for _, frame in flown.frames(1)]
 for rate, limit in ((30, 5), (9, 5), (1, None)):
-    measure(f"Live, {rate} a second", partial(live, rate), sum(1 for _ in flown.frames(rate)), irons, limit)
+    measure(f"Live, {rate} a second", partial(live, rate), irons, limit)
 
 files = find_images([SHARED_DATA / "flight"])
 irons = [vision.to_picture(cv2.imread(file, cv2.IMREAD_GRAYSCALE)) for file in files[::2]]
-measure("The real flight, from its files", from_files, len(files), irons, 15)
+measure("The real flight, from its files", from_files, irons, 15)
