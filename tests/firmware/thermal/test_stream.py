@@ -6,14 +6,15 @@ from itertools import islice
 
 import pytest
 
-from acquisition import Conditions
+from acquisition import Conditions, Frame
 from firmware.config import Config
 from firmware.demo.speed import PLANT, Pass, store_frames
 from firmware.records import FINDINGS, INSPECTIONS
-from firmware.thermal import Inspector, LiveInspector
+from firmware.thermal import FrameResult, Inspector, LiveInspector
 from firmware.thermal.map.tables import tracking
 from sync import Store
 from tests.cli import pvscout
+from tests.firmware.service.rig import Rig
 from tests.flights import standing, stored
 
 PLANTED = sorted((fault.pattern, fault.column + 1, fault.tier + 1) for fault in PLANT.faults)
@@ -83,6 +84,21 @@ def test_a_slow_search_is_overtaken_and_still_comes_first(flown, monkeypatch):
             return super().search(frame)
 
     assert [each.frame.time for each in results(frames, inspector=Uneven(Config()))] == [f.time for _, f in frames]
+
+
+def test_the_service_follows_and_stores_what_waits_when_it_stops(flown, tmp_path):
+    with Store(tmp_path) as store:
+        rig = Rig(store, camera={"source": "/dev/video-absent", "trigger": "continuous"}, irradiance={"fixed": 800})
+        frames = [frame.pixels for _, frame in islice(flown.frames(9), 34)]
+        for pixels in frames[:-4]:
+            rig.see(pixels, after=1 / 9)
+        for number, pixels in enumerate(frames[-4:], 1):
+            rig.service.background.shutter.offer(rig.uptime + number / 9, Frame("camera", pixels))
+        rig.service.close()
+        taken = [each for each in rig.outcomes if isinstance(each, FrameResult)]
+        assert [id(each.frame.pixels) for each in taken] == list(map(id, frames))
+        assert sum(each.followed for each in taken) > 2 * len(taken) / 3
+        assert sorted(each.kind for each in standing(rig.records(FINDINGS))) == ["cell", "substring"]
 
 
 @pytest.mark.slow
