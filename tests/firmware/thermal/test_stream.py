@@ -98,7 +98,9 @@ def test_the_service_follows_and_stores_what_waits_when_it_stops(flown, tmp_path
         taken = [each for each in rig.outcomes if isinstance(each, FrameResult)]
         assert [id(each.frame.pixels) for each in taken] == list(map(id, frames))
         assert sum(each.followed for each in taken) > 2 * len(taken) / 3
-        assert sorted(each.kind for each in standing(rig.records(FINDINGS))) == ["cell", "substring"]
+        # The third fault comes into view only in the very last frames.
+        found = sorted((each.column, each.kind) for each in standing(rig.records(FINDINGS)))
+        assert found == [(fault.column + 1, fault.pattern) for fault in PLANT.faults[:3]]
 
 
 @pytest.mark.slow
