@@ -80,7 +80,9 @@ def test_nothing_that_was_reported_is_lost(machine, office, tmp_path):
             command = f"sudo mount {STORE} && sudo -u pvscout cat {PIPE}" if cut < CUTS else journal
             machine.link_to(broker, command, stdout=output, stderr=subprocess.STDOUT)
         wait_for(lambda log=log: frames_in(log.read_text()), f"the store to open and take a frame; see {log}")
-        time.sleep(chance.uniform(0, 4))
+        if cut % 2:  # Its task, pictures and map are then on their way.
+            wait_for(lambda before=before: received() != before, "a finding to reach the office")
+        time.sleep(chance.uniform(0, 1 if cut % 2 else 4))
         machine.cut_power()
         assert "Traceback" not in log.read_text()
         runs.append(frames_in(log.read_text()))

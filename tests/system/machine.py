@@ -91,16 +91,25 @@ class Machine:
 
     def keep_memory(self):
         """Switches the machine off. The card must not be mounted, so that the kernel knows nothing of what is on it."""
+        self._end_sessions()  # A tunnel in the memory would keep the broker's port from the next one.
+        listening = f"grep -q ':{BROKER_PORT:04X} 00000000:0000 0A' /proc/net/tcp"
+        wait_for(lambda: self.attempt(listening).returncode == 1, "the old tunnels to end")
         self.run("sync && sudo blockdev --flushbufs /dev/vdb")
         self._qemu.communicate(b'migrate_set_parameter max-bandwidth 9G\nmigrate "exec:cat > memory"\nquit\n')
         self.cut_power()
 
     def cut_power(self):
         """Whatever the machine's kernel had not yet written to its disk is lost."""
-        for process in filter(None, [self._qemu, *self._sessions]):
-            process.kill()
-            process.wait()
-        self._qemu, self._sessions = None, []
+        if self._qemu:
+            self._qemu.kill()
+            self._qemu.wait()
+        self._qemu = None
+        self._end_sessions()
+
+    def _end_sessions(self):
+        while self._sessions:
+            self._sessions[-1].kill()
+            self._sessions.pop().wait()
 
     def attempt(self, command, text=""):
         """In a new login of the ordinary user, in the checkout."""
@@ -130,7 +139,8 @@ class Machine:
 
     def link_to(self, broker, command="cat", **streams):
         """For as long as the command runs."""
-        self.start(command, "-R", f"{HOST}:{BROKER_PORT}:{HOST}:{broker.port}", **streams)
+        tunnel = f"{HOST}:{BROKER_PORT}:{HOST}:{broker.port}"
+        self.start(command, "-oExitOnForwardFailure=yes", "-R", tunnel, **streams)
 
     def _answers(self):
         assert self._qemu.poll() is None, (self.folder / "qemu.log").read_text()
