@@ -11,6 +11,8 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from vision.heat import ASSUMED_SPAN
+
 # In the order of the net's outputs.
 LABELS = (
     "Cell",
@@ -34,7 +36,6 @@ _TYPICAL_GREY = 165  # The training crops' median.
 # The training crops have no temperatures. This makes a cell 10 K hot as bright as their median hot cell.
 _GREY_PER_KELVIN = 4.0
 _MIN_COUNTS_PER_KELVIN = 20.0
-_ASSUMED_SPAN = 30.0  # Kelvin from the coldest to the hottest, in a frame of raw counts.
 _SPAN_SAMPLES = 64
 _MAX_OVERSAMPLING = 32
 _BATCH = 8  # Larger batches take more memory and no less time.
@@ -157,4 +158,4 @@ def _levels_per_kelvin(levels: NDArray[Any]) -> float:
         return 1.0
     step = max(1, min(levels.shape) // _SPAN_SAMPLES)
     low, high = np.percentile(levels[::step, ::step], [1, 99])
-    return max(float(high - low) / _ASSUMED_SPAN, _MIN_COUNTS_PER_KELVIN)
+    return max(float(high - low) / ASSUMED_SPAN, _MIN_COUNTS_PER_KELVIN)

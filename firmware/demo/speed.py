@@ -37,11 +37,11 @@ _HEIGHT, _FIRST_EAST, _PARTS = 20.0, 4.0, 5
 class Pass:
     """A drone's pass along two rows. They are drawn once, since drawing each frame would take longer than the rest."""
 
-    def __init__(self, size: tuple[int, int] = (640, 512), plant: Plant = PLANT) -> None:
+    def __init__(self, size: tuple[int, int] = (640, 512)) -> None:
         self._shot = Shot(_FIRST_EAST, 5, _HEIGHT, size=size)
         self._pixels_a_metre = self._shot.focal_pixels / _HEIGHT
         easts = (_FIRST_EAST + part * size[0] / self._pixels_a_metre for part in range(_PARTS))
-        self._scene = np.hstack([render(plant, replace(self._shot, east=east)) for east in easts])
+        self._scene = np.hstack([render(PLANT, replace(self._shot, east=east)) for east in easts])
 
     def frames(self, rate: float) -> Iterator[tuple[float, Frame]]:
         """Each with its second, from a camera that gives `rate` a second."""

@@ -66,7 +66,7 @@ class LiveInspector:
     def is_ready(self, timeout: float) -> bool:
         """Whether the oldest frame's result is there within this many seconds."""
         search = self._taken[0].search
-        return not search or search.done() or bool(wait([search], timeout).done)
+        return not search or bool(wait([search], timeout).done)
 
     def take(self) -> tuple[float, FrameResult]:
         """The oldest frame's stamp and result. It waits for the search, and raises what that raised."""

@@ -110,7 +110,9 @@ class Tracker:
 
 def _seconds_between(before: View | None, view: View) -> float:
     """0 if it is not known."""
-    return abs(view.seconds - before.seconds) if before and before.seconds is not None and view.seconds else 0
+    if before is None or before.seconds is None or view.seconds is None:
+        return 0
+    return abs(view.seconds - before.seconds)
 
 
 def _turn_and_stretch(old: list[Lattice], new: list[Lattice]) -> Points:
